@@ -1,0 +1,49 @@
+// What every provider is asked, and what it answers.
+
+/** Finest first. */
+export const PRECISIONS = [
+  "rooftop",
+  "interpolated",
+  "street",
+  "postcode",
+  "locality",
+  "region",
+  "country",
+  "unknown",
+] as const;
+export type Precision = (typeof PRECISIONS)[number];
+
+export type AddressRole = "number" | "street" | "city" | "county" | "state" | "postcode" | "country";
+
+export interface Address {
+  /** The whole address on one line, never blank. */
+  text: string;
+  /** The cells whose header tells their role. `street` may hold a whole address; other cells are only in `text`. */
+  parts: Partial<Record<AddressRole, string>>;
+  /** ISO 3166-1 alpha-2, upper case, from `--country`. */
+  country?: string;
+}
+
+export interface Point {
+  lat: number;
+  lng: number;
+}
+
+/** The keys are the names of the output fields. */
+export interface Place extends Point {
+  precision: Precision;
+  formatted?: string;
+  /** 0 to 1. */
+  confidence?: number;
+  partial?: boolean;
+  house_number?: string;
+  street?: string;
+  city?: string;
+  county?: string;
+  state?: string;
+  postcode?: string;
+  country?: string;
+  /** ISO 3166-1 alpha-2, upper case. */
+  country_code?: string;
+  place_id?: string;
+}
