@@ -1,0 +1,92 @@
+// Country codes and names. Every table is read on first use, so importing this costs nothing.
+
+import { createRequire } from "node:module";
+
+const require = createRequire(import.meta.url);
+
+/** Where two languages give one spelling to different countries, the earlier wins. */
+const LANGUAGES = "en es fr de pt it nl pl sv da nb fi cs hu ro tr id vi el ru uk ar he zh ja ko th".split(" ");
+
+/** Everyday names that the ISO lists lack. */
+const INFORMAL_NAMES: Record<string, string[]> = {
+  BN: ["Brunei"],
+  CD: ["DR Congo", "DRC", "Congo-Kinshasa"],
+  CG: ["Congo-Brazzaville"],
+  CV: ["Cabo Verde"],
+  FM: ["Micronesia", "Federated States of Micronesia"],
+  GB: ["Britain", "England", "Scotland", "Wales", "Northern Ireland", "Großbritannien", "Angleterre", "Inglaterra"],
+  IE: ["Republic of Ireland", "Éire"],
+  KR: ["Korea"],
+  LA: ["Laos"],
+  MD: ["Moldova"],
+  MK: ["Macedonia"],
+  MM: ["Burma"],
+  MO: ["Macau"],
+  NL: ["Holland", "Kingdom of the Netherlands"],
+  SY: ["Syria"],
+  SZ: ["Swaziland"],
+  TL: ["East Timor"],
+  US: ["EE. UU.", "EUA", "Vereinigte Staaten", "États-Unis"],
+  VA: ["Vatican", "Vatican City", "Holy See"],
+  VN: ["Viet Nam"],
+};
+
+let alpha3ByCode: Map<string, string> | undefined;
+let codeByName: Map<string, string> | undefined;
+let englishNames: Intl.DisplayNames | undefined;
+
+function codes(): Map<string, string> {
+  alpha3ByCode ??= new Map(require("i18n-iso-countries/codes.json") as [string, string][]);
+  return alpha3ByCode;
+}
+
+function nameKey(name: string): string {
+  return name
+    .normalize("NFD")
+    .toLowerCase()
+    .replace(/^the |[^\p{L}\p{N}]/gu, "");
+}
+
+/** Every known `[name, alpha-2]` pair, the most trusted first. */
+export function* countryNames(): Generator<[name: string, code: string]> {
+  for (const language of LANGUAGES) {
+    const names: Record<string, string | string[]> = require(`i18n-iso-countries/langs/${language}.json`).countries;
+    for (const [code, spellings] of Object.entries(language === "en" ? withInformal(names) : names)) {
+      for (const name of [spellings].flat()) yield [name, code];
+    }
+  }
+}
+
+function withInformal(names: Record<string, string | string[]>): Record<string, string[]> {
+  return Object.fromEntries(
+    Object.entries(names).map(([code, spellings]) => [code, [spellings, INFORMAL_NAMES[code] ?? []].flat()]),
+  );
+}
+
+function indexNames(): Map<string, string> {
+  const index = new Map([...codes()].map(([code, long]) => [nameKey(long), code]));
+  for (const [name, code] of countryNames()) {
+    const key = nameKey(name);
+    if (!index.has(key)) index.set(key, code);
+  }
+  return index;
+}
+
+/** The upper-case alpha-2 code for an alpha-2 code, an alpha-3 code or a name. */
+export function countryCode(text: string): string | undefined {
+  const upper = text.trim().toUpperCase();
+  if (codes().has(upper)) return upper;
+  codeByName ??= indexNames();
+  return codeByName.get(nameKey(text));
+}
+
+export function alpha3(code: string): string | undefined {
+  return codes().get(code.toUpperCase());
+}
+
+/** The short English name, or the code itself when it names no country. */
+export function countryName(code: string): string {
+  if (!alpha3(code)) return code;
+  englishNames ??= new Intl.DisplayNames("en", { type: "region" });
+  return englishNames.of(code.toUpperCase())?.replace(/ SAR China$/, "") ?? code;
+}
