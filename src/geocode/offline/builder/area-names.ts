@@ -1,0 +1,100 @@
+// Chooses the names and abbreviations under which a country, state or county is found.
+
+import { distance } from "fastest-levenshtein";
+import { iso31662 } from "iso-3166";
+import { alpha3, countryNames } from "../../countries.js";
+import { codeKey, NAMING } from "../layout.js";
+import { FILLERS } from "../vocabulary.js";
+import { keyOf, wordsOf } from "../words.js";
+import { addKey, type Feature } from "./feature.js";
+
+/** The share of letters that may differ between the ISO and GeoNames spellings of one area. */
+const MAX_SPELLING_GAP = 0.34;
+
+/** Local names and short forms that neither spelling nor code ties to GeoNames' English name. */
+const OTHER_NAMES: Record<string, string[]> = {
+  "BE.VLG": ["Vlaanderen"],
+  "BE.WAL": ["Wallonie"],
+  "CA.05": ["Newfoundland"],
+  "CA.09": ["PEI"],
+  "CA.10": ["PQ"],
+  "DE.02": ["Bayern"],
+  "DE.06": ["Niedersachsen"],
+  "DE.07": ["Nordrhein-Westfalen", "NRW"],
+  "DE.08": ["Rhineland-Palatinate"],
+  "DE.13": ["Sachsen"],
+  "DE.14": ["Sachsen-Anhalt"],
+  "DE.15": ["Thüringen"],
+  "IT.13": ["Puglia"],
+  "IT.16": ["Toscana"],
+  "MX.09": ["Ciudad de México", "CDMX", "DF"],
+};
+
+/** "Provincia di Roma" is also just "Roma". */
+function bareKey(name: string): string {
+  const words = wordsOf(name.replace(/\s*[[(].*/, "")).filter((word) => !FILLERS.has(word));
+  return (/^(?:de|di|du)$/.test(words[0] ?? "") ? words.slice(1) : words).join("");
+}
+
+function addName(area: Feature, name: string): void {
+  addKey(area, keyOf(name), NAMING.own);
+  addKey(area, bareKey(name), NAMING.own);
+}
+
+function closestInSpelling(name: string, areas: Feature[]): Feature | undefined {
+  const key = bareKey(name);
+  const sameName = areas.find((area) => area.keys.has(key));
+  if (sameName) return sameName;
+  const gaps = areas.map((area) =>
+    area.kind === "state" ? distance(key, bareKey(area.label)) / key.length : Number.POSITIVE_INFINITY,
+  );
+  const smallest = gaps.reduce((a, b) => Math.min(a, b), MAX_SPELLING_GAP);
+  return areas[gaps.indexOf(smallest)];
+}
+
+/** ISO 3166-2 has the local names and the postal abbreviations (NSW, BC, SP) that GeoNames lacks. */
+function addIsoNames(areas: Map<string, Feature>): void {
+  const byCountry = new Map<string, Feature[]>();
+  for (const kind of ["state", "county"]) {
+    for (const [path, area] of areas) {
+      if (area.kind !== kind) continue;
+      const country = path.slice(0, 2);
+      if (!byCountry.has(country)) byCountry.set(country, []);
+      byCountry.get(country)?.push(area);
+    }
+  }
+  for (const { code, name } of iso31662) {
+    const [country = "", abbreviation = ""] = code.split("-");
+    const isLetters = /^[A-Z]{2,}$/.test(abbreviation);
+    const sameCode = isLetters ? areas.get(`${country}.${abbreviation}`) : undefined;
+    // A US territory is a country here, though a county may bear its name.
+    const territory = country === "US" ? areas.get(abbreviation) : undefined;
+    const area = sameCode ?? territory ?? closestInSpelling(name, byCountry.get(country) ?? []);
+    if (!area) continue;
+    addName(area, name);
+    if (isLetters) addKey(area, keyOf(abbreviation), NAMING.code);
+  }
+}
+
+/** `areas` is keyed by dotted code. */
+export function nameAreas(areas: Map<string, Feature>): void {
+  const seen = new Set<string>();
+  for (const [name, code] of countryNames()) {
+    const country = areas.get(code);
+    const key = keyOf(name);
+    if (country && !seen.has(key)) addKey(country, key, NAMING.own);
+    seen.add(key);
+  }
+  for (const [path, area] of areas) {
+    if (area.kind === "country") {
+      addKey(area, codeKey.country(path), NAMING.code);
+      addKey(area, keyOf(area.label), NAMING.own);
+      for (const code of [path, alpha3(path) ?? ""]) addKey(area, keyOf(code), NAMING.code);
+      continue;
+    }
+    for (const name of [area.label, ...(OTHER_NAMES[path] ?? [])]) addName(area, name);
+    // French postcodes give the department but not its region.
+    addKey(area, codeKey.area(path.replace(/^FR\.\w+\./, "FR..")), NAMING.code);
+  }
+  addIsoNames(areas);
+}

@@ -1,0 +1,114 @@
+// Gathers towns, ZIP codes and the areas around them into one list of features.
+
+import { countryName } from "../../countries.js";
+import { roughKm } from "../distance.js";
+import { codeKey, NAMING } from "../layout.js";
+import { keyOf } from "../words.js";
+import { nameAreas } from "./area-names.js";
+import type { Feature } from "./feature.js";
+import { readAreaNames, readRecentTowns, readTowns, readZips } from "./sources.js";
+import { nameTown } from "./town-names.js";
+
+/** Given to towns whose population is unknown. */
+const SMALLEST_POPULATION = 300;
+/** A capital counts as at least this large: it is the best-known bearer of its name. */
+const CAPITAL_POPULATION = 300_000;
+const AREA_KINDS = ["country", "state", "county"] as const;
+
+class Areas {
+  readonly byPath = new Map<string, Feature>();
+  readonly #names = readAreaNames();
+
+  /** The smallest named area on a path of codes, made on first use. */
+  smallest(codes: string[]): Feature | undefined {
+    let parent: Feature | undefined;
+    for (const [depth, kind] of AREA_KINDS.entries()) {
+      const path = codes.slice(0, depth + 1).join(".");
+      let area = this.byPath.get(path);
+      if (!area) {
+        const label = kind === "country" ? countryName(path) : this.#names.get(path);
+        if (!label) break;
+        area = { kind, label, path, parent, lat: 0, lng: 0, population: 0, keys: new Map() };
+        this.byPath.set(path, area);
+      }
+      parent = area;
+    }
+    return parent;
+  }
+}
+
+function collectTowns(areas: Areas): Feature[] {
+  return Array.from(readTowns(), ({ name, alternates, lat, lng, geonameId, path, isCapital, ...record }) => {
+    const population = Math.max(record.population, isCapital ? CAPITAL_POPULATION : SMALLEST_POPULATION);
+    const parent = areas.smallest(path);
+    const town: Feature = { kind: "town", label: name, lat, lng, population, geonameId, parent, keys: new Map() };
+    nameTown(town, alternates);
+    return town;
+  });
+}
+
+function collectZips(areas: Areas): Feature[] {
+  return Array.from(readZips(), ({ zip, town, lat, lng, path }) => {
+    const keys = new Map([[codeKey.zip(zip), NAMING.code]]);
+    return { kind: "postcode", label: town, lat, lng, population: 1, parent: areas.smallest(path), keys };
+  });
+}
+
+/** Towns that only the newer list has, and US post towns that neither has, placed at their first ZIP code. */
+function missingTowns(areas: Areas, towns: Feature[], zips: Feature[]): Feature[] {
+  const keysByState = new Map<Feature | undefined, Set<string>>();
+  const keysIn = (parent: Feature | undefined): Set<string> => {
+    const state = parent?.kind === "county" ? parent.parent : parent;
+    const keys = keysByState.get(state) ?? new Set();
+    keysByState.set(state, keys);
+    return keys;
+  };
+  for (const town of towns) {
+    const known = keysIn(town.parent);
+    for (const key of town.keys.keys()) known.add(key);
+  }
+  // A town that was renamed or moved to another state is still at the same point.
+  const points = new Set(towns.map(({ lat, lng }) => `${lat},${lng}`));
+  const recent = [...readRecentTowns()]
+    .filter(({ lat, lng }) => !points.has(`${lat},${lng}`))
+    .map(({ name, lat, lng, path }) => ({ label: name, lat, lng, parent: areas.smallest(path) }));
+  return [...recent, ...zips].flatMap(({ label, lat, lng, parent }) => {
+    const key = keyOf(label);
+    if (keysIn(parent).has(key)) return [];
+    keysIn(parent).add(key);
+    const town: Feature = { kind: "town", label, lat, lng, parent, population: SMALLEST_POPULATION, keys: new Map() };
+    nameTown(town, []);
+    return [town];
+  });
+}
+
+function median(values: number[]): number {
+  return Float64Array.from(values).sort()[values.length >> 1] ?? 0;
+}
+
+/** Medians, because a mean is dragged out to sea by remote islands and by the date line. */
+function measureAreas(members: Feature[]): void {
+  const membersByArea = new Map<Feature, Feature[]>();
+  for (const member of members) {
+    for (let area = member.parent; area; area = area.parent) {
+      if (!membersByArea.has(area)) membersByArea.set(area, []);
+      membersByArea.get(area)?.push(member);
+      area.population += member.population;
+    }
+  }
+  for (const [area, inside] of membersByArea) {
+    area.lat = median(inside.map(({ lat }) => lat));
+    area.lng = median(inside.map(({ lng }) => lng));
+    area.radiusKm = median(inside.map(({ lat, lng }) => roughKm(lat, lng, area.lat, area.lng)));
+  }
+}
+
+export function collectFeatures(): Feature[] {
+  const areas = new Areas();
+  const towns = collectTowns(areas);
+  const zips = collectZips(areas);
+  const members = [...towns, ...missingTowns(areas, towns, zips), ...zips];
+  measureAreas(members);
+  nameAreas(areas.byPath);
+  return [...areas.byPath.values(), ...members];
+}

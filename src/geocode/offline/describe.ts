@@ -1,0 +1,34 @@
+// Turns a feature into the fields of a result.
+
+import type { Place, Precision } from "../place.js";
+import { type Gazetteer, NONE } from "./gazetteer.js";
+import type { Kind } from "./layout.js";
+
+const PRECISION_OF: Record<Kind, Precision> = {
+  country: "country",
+  state: "region",
+  county: "region",
+  town: "locality",
+  postcode: "postcode",
+};
+
+export function describe(gazetteer: Gazetteer, id: number, confidence: number, postcode?: string): Place {
+  const kind = gazetteer.kind(id);
+  const { lat, lng } = gazetteer.point(id);
+  const place: Place = { lat, lng, precision: PRECISION_OF[kind], confidence };
+  if (kind === "town" || kind === "postcode") place.city = gazetteer.label(id);
+  for (const field of ["county", "state", "country"] as const) {
+    const area = gazetteer.enclosing(id, field);
+    if (area !== NONE) place[field] = gazetteer.label(area);
+  }
+  place.country_code = gazetteer.countryCode(id);
+  if (postcode) {
+    place.postcode = postcode;
+    place.place_id = `zip:${postcode}`;
+  } else if (gazetteer.geonameId(id) !== 0) {
+    place.place_id = `geonames:${gazetteer.geonameId(id)}`;
+  }
+  const region = postcode ? `${place.state ?? ""} ${postcode}`.trim() : place.state;
+  place.formatted = [place.city ?? place.county, region, place.country].filter(Boolean).join(", ");
+  return place;
+}

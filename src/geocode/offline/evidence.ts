@@ -1,0 +1,119 @@
+// Weighs what the rest of an address says for or against one reading of a town's name.
+
+import { featureOf, NONE } from "./gazetteer.js";
+import type { Mention } from "./mentions.js";
+import { followsPostcode } from "./postcodes.js";
+import type { Query } from "./query.js";
+
+export interface Evidence {
+  country: boolean;
+  state: boolean;
+  county: boolean;
+  /** The town lies in the zone of a postcode that has no coordinates. */
+  zone: boolean;
+  zip: boolean;
+  /** The largest town nearby that the address also names, or `NONE`. */
+  neighbour: number;
+}
+
+const ZIP_REACH_KM = 30;
+const POST_TOWN_REACH_KM = 45;
+const POST_TOWN_LIMIT_KM = 100;
+const NEIGHBOUR_KM = 25;
+/** Only the largest bearers of a name are likely to be given as the town nearby. */
+const MAX_NEIGHBOURS_TRIED = 6;
+/** Addresses often give a small area for a town that is just outside it. */
+const SMALL_AREA_KM = 30;
+
+export function areApart(a: Mention, b: Mention): boolean {
+  return a.end <= b.start || b.end <= a.start;
+}
+
+function neighbourIn({ gazetteer }: Query, other: Mention, town: number): number {
+  const country = gazetteer.country(town);
+  for (let index = 0; index < Math.min(other.towns.length, MAX_NEIGHBOURS_TRIED); index++) {
+    const id = featureOf(other.towns[index] ?? NONE);
+    if (gazetteer.country(id) === country && gazetteer.km(id, town) < NEIGHBOUR_KM) return id;
+  }
+  return NONE;
+}
+
+/** Whether a state or country named after the town, and not holding it, shows that it is the wrong one. */
+function rulesOut(query: Query, qualifier: Mention, town: number, isCountryKnown: boolean): boolean {
+  const { gazetteer } = query;
+  const country = gazetteer.country(town);
+  const isAdjacent = (area: number): boolean =>
+    gazetteer.radiusKm(area) < SMALL_AREA_KM && gazetteer.km(area, town) < SMALL_AREA_KM;
+  if (neighbourIn(query, qualifier, town) !== NONE || qualifier.areas.some(isAdjacent)) return false;
+  return qualifier.areas.some((area) => {
+    const kind = gazetteer.kind(area);
+    if (kind === "county") return false;
+    if (kind === "state" && gazetteer.country(area) === country) return true;
+    // Abbreviations are only partly known, so one that is unknown here proves little.
+    return !isCountryKnown;
+  });
+}
+
+function namesForeignCountry({ gazetteer, tokens }: Query, qualifier: Mention): boolean {
+  const isLast = qualifier.end === tokens.length && qualifier.towns.length === 0;
+  return isLast && !qualifier.isCode && qualifier.areas.every((area) => gazetteer.kind(area) === "country");
+}
+
+/** `true` inside the postcode's zone, `false` well outside it, else `undefined`. */
+function isInZone({ gazetteer, zone, department }: Query, town: number): boolean | undefined {
+  const anchor = zone?.anchor ?? (department !== NONE && gazetteer.countryCode(town) === "FR" ? department : NONE);
+  if (anchor === NONE) return undefined;
+  if (gazetteer.contains(anchor, town)) return true;
+  const km = gazetteer.km(anchor, town);
+  if (gazetteer.kind(anchor) !== "town") return km < gazetteer.radiusKm(anchor) + SMALL_AREA_KM ? undefined : false;
+  if (km < POST_TOWN_REACH_KM) return true;
+  return km < (zone?.isCity ? POST_TOWN_REACH_KM : POST_TOWN_LIMIT_KM) ? undefined : false;
+}
+
+function agreesWithZip({ gazetteer, zip, scope }: Query, mention: Mention, town: number): boolean {
+  if (!zip || !gazetteer.contains(gazetteer.country(zip.id), town)) return false;
+  // In "Unter den Linden 1, 10117 Berlin" the code is Berlin's, though New York's 10117 is near a Linden.
+  const isChance = scope === NONE && (!mention.closes || (zip.leads ?? mention.start) !== mention.start);
+  return !isChance && gazetteer.km(zip.id, town) < ZIP_REACH_KM;
+}
+
+/** `undefined` when the address rules the town out. */
+export function weigh(query: Query, mention: Mention, town: number): Evidence | undefined {
+  const { gazetteer } = query;
+  const zone = isInZone(query, town);
+  const evidence: Evidence = {
+    country: query.scope !== NONE,
+    state: false,
+    county: false,
+    zone: zone === true,
+    zip: agreesWithZip(query, mention, town),
+    neighbour: NONE,
+  };
+  let unmet: Mention[] | undefined;
+  for (const qualifier of query.qualifiers) {
+    if (!areApart(qualifier, mention)) continue;
+    const area = qualifier.areas.find((id) => gazetteer.belongsTo(town, id));
+    const isAfter = qualifier.start >= mention.end;
+    if (area === undefined && isAfter) unmet = [...(unmet ?? []), qualifier];
+    if (area !== undefined && (isAfter || !qualifier.isCode)) {
+      evidence[gazetteer.kind(area) as "country" | "state" | "county"] = true;
+    }
+  }
+  if (zone === false && !evidence.state && !evidence.county) return undefined;
+  if (unmet && !evidence.zip) {
+    // "20121 Milano MI" is in the European order, so its "MI" is not Michigan.
+    const isCountryKnown =
+      evidence.country || evidence.state || evidence.zone || followsPostcode(query.tokens, mention);
+    const isAgainst = (qualifier: Mention): boolean =>
+      namesForeignCountry(query, qualifier) ||
+      (!evidence.state && !evidence.zone && rulesOut(query, qualifier, town, isCountryKnown));
+    if (unmet.some(isAgainst)) return undefined;
+  }
+  for (const other of query.mentions) {
+    if (!other.opens || !other.closes || other.isNested || !areApart(other, mention)) continue;
+    const neighbour = neighbourIn(query, other, town);
+    if (neighbour !== town && gazetteer.size(neighbour) > gazetteer.size(evidence.neighbour))
+      evidence.neighbour = neighbour;
+  }
+  return evidence;
+}

@@ -1,0 +1,62 @@
+// Spelling is reduced the same way when the index is built and when it is searched.
+
+const NON_ASCII = /[^ -~\n\t]/;
+const PLAIN_LETTERS: Record<string, string> = {
+  ß: "ss",
+  æ: "ae",
+  œ: "oe",
+  ø: "o",
+  ł: "l",
+  đ: "d",
+  ð: "d",
+  þ: "th",
+  ı: "i",
+  ħ: "h",
+};
+
+const SHORT_FORMS = new Map(
+  Object.entries({
+    saint: "st",
+    sainte: "st",
+    ste: "st",
+    sankt: "st",
+    sint: "st",
+    mount: "mt",
+    fort: "ft",
+    heights: "hts",
+    upon: "on",
+    north: "n",
+    south: "s",
+    east: "e",
+    west: "w",
+    township: "twp",
+    sta: "santa",
+    sto: "santo",
+  }),
+);
+
+/** Lower case without accents or apostrophes; other punctuation stays. */
+export function fold(text: string): string {
+  let plain = text.toLowerCase();
+  if (NON_ASCII.test(plain)) {
+    plain = plain
+      .normalize("NFKD")
+      .replace(/[\u0300-\u036f]|[‘’ʻʼʿ]/g, "")
+      .replace(/[ßæœøłđðþıħ]/g, (letter) => PLAIN_LETTERS[letter] ?? letter)
+      .normalize("NFC");
+  }
+  return /['`&]/.test(plain) ? plain.replace(/['`]/g, "").replaceAll("&", " and ") : plain;
+}
+
+export function shortForm(word: string): string {
+  return SHORT_FORMS.get(word) ?? word;
+}
+
+export function wordsOf(name: string): string[] {
+  return (fold(name).match(/[\p{L}\p{M}\p{N}]+/gu) ?? []).map(shortForm);
+}
+
+/** Spaces are dropped, so that "La Salle" meets "LaSalle". */
+export function keyOf(name: string): string {
+  return wordsOf(name).join("");
+}
