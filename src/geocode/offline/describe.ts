@@ -19,7 +19,7 @@ export function describe(gazetteer: Gazetteer, id: number, confidence: number, p
   if (kind === "town" || kind === "postcode") place.city = gazetteer.label(id);
   for (const field of ["county", "state", "country"] as const) {
     const area = gazetteer.enclosing(id, field);
-    if (area !== NONE) place[field] = gazetteer.label(area);
+    if (area !== NONE) place[field] = gazetteer.areaLabel(area);
   }
   place.country_code = gazetteer.countryCode(id);
   if (postcode) {

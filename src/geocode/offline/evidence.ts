@@ -44,14 +44,14 @@ function rulesOut(query: Query, qualifier: Mention, town: number, isCountryKnown
   const country = gazetteer.country(town);
   const isAdjacent = (area: number): boolean =>
     gazetteer.radiusKm(area) < SMALL_AREA_KM && gazetteer.km(area, town) < SMALL_AREA_KM;
-  if (neighbourIn(query, qualifier, town) !== NONE || qualifier.areas.some(isAdjacent)) return false;
-  return qualifier.areas.some((area) => {
+  const isElsewhere = qualifier.areas.some((area) => {
     const kind = gazetteer.kind(area);
     if (kind === "county") return false;
     if (kind === "state" && gazetteer.country(area) === country) return true;
     // Abbreviations are only partly known, so one that is unknown here proves little.
     return !isCountryKnown;
   });
+  return isElsewhere && !qualifier.areas.some(isAdjacent) && neighbourIn(query, qualifier, town) === NONE;
 }
 
 function namesForeignCountry({ gazetteer, tokens }: Query, qualifier: Mention): boolean {
@@ -89,18 +89,18 @@ export function weigh(query: Query, mention: Mention, town: number): Evidence | 
     zip: agreesWithZip(query, mention, town),
     neighbour: NONE,
   };
-  let unmet: Mention[] | undefined;
+  const unmet: Mention[] = [];
   for (const qualifier of query.qualifiers) {
     if (!areApart(qualifier, mention)) continue;
     const area = qualifier.areas.find((id) => gazetteer.belongsTo(town, id));
     const isAfter = qualifier.start >= mention.end;
-    if (area === undefined && isAfter) unmet = [...(unmet ?? []), qualifier];
+    if (area === undefined && isAfter) unmet.push(qualifier);
     if (area !== undefined && (isAfter || !qualifier.isCode)) {
       evidence[gazetteer.kind(area) as "country" | "state" | "county"] = true;
     }
   }
   if (zone === false && !evidence.state && !evidence.county) return undefined;
-  if (unmet && !evidence.zip) {
+  if (unmet.length > 0 && !evidence.zip) {
     // "20121 Milano MI" is in the European order, so its "MI" is not Michigan.
     const isCountryKnown =
       evidence.country || evidence.state || evidence.zone || followsPostcode(query.tokens, mention);

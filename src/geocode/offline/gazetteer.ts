@@ -27,6 +27,7 @@ export function namingOf(posting: number): number {
 export class Gazetteer {
   readonly #columns: Columns;
   readonly #labels: Buffer;
+  readonly #areaLabels = new Map<number, string>();
   readonly #countryCodes: string;
   /** For each country, the one whose territory it is, or `NONE`. */
   readonly #sovereigns: Uint16Array;
@@ -104,6 +105,13 @@ export class Gazetteer {
   label(id: number): string {
     const { labelStarts } = this.#columns;
     return this.#labels.toString("utf8", labelStarts[id], labelStarts[id + 1]);
+  }
+
+  /** Like `label`, but remembered: a few areas recur in every row. */
+  areaLabel(area: number): string {
+    const label = this.#areaLabels.get(area) ?? this.label(area);
+    this.#areaLabels.set(area, label);
+    return label;
   }
 
   parent(id: number): number {

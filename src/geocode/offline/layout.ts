@@ -83,11 +83,15 @@ export class KeyHash {
   #spread = 0;
 
   add(text: string): this {
+    let check = this.check;
+    let spread = this.#spread;
     for (let index = 0; index < text.length; index++) {
       const unit = text.charCodeAt(index);
-      this.check = Math.imul(this.check ^ unit, 0x01000193);
-      this.#spread = Math.imul((this.#spread ^ (this.#spread >>> 15)) + unit, 0x9e3779b1);
+      check = Math.imul(check ^ unit, 0x01000193);
+      spread = Math.imul((spread ^ (spread >>> 15)) + unit, 0x9e3779b1);
     }
+    this.check = check;
+    this.#spread = spread;
     return this;
   }
 

@@ -2,7 +2,7 @@
 
 import { featureOf, type Gazetteer, NONE, namingOf } from "./gazetteer.js";
 import { KeyHash, NAMING } from "./layout.js";
-import { isInStreetName, opensName, type Span } from "./streets.js";
+import { beside, isInStreetName, opensName, type Span } from "./streets.js";
 import { joinTokens, type Token } from "./tokens.js";
 import { COUNTY_WORDS, FILLERS, PLACEHOLDERS } from "./vocabulary.js";
 
@@ -25,7 +25,7 @@ export const MAX_NAME_WORDS = 7;
 function read(gazetteer: Gazetteer, tokens: Token[], span: Span, postings: number[], scope: number): Mention {
   const { start, end } = span;
   const role = tokens[start]?.role;
-  const isCounty = COUNTY_WORDS.has(tokens[start - 1]?.text ?? "") || tokens[end]?.text === "county";
+  const isCounty = COUNTY_WORDS.has(beside(tokens, start, -1)?.text ?? "") || tokens[end]?.text === "county";
   const mayBeTown = role !== "country" && !(isCounty && role !== "city");
   const mention: Mention = {
     start,
@@ -63,7 +63,7 @@ function findNames(gazetteer: Gazetteer, tokens: Token[], scope: number): Mentio
     for (let end = start + 1; end <= start + MAX_NAME_WORDS; end++) {
       const last = tokens[end - 1];
       // A name may run on into brackets: "Frankfurt (Oder)".
-      if (!last || (last.segment !== first.segment && !last.isAside)) break;
+      if (last?.type !== "word" || (last.segment !== first.segment && !last.isAside)) break;
 
       const postings = gazetteer.lookUp(hash.add(last.text));
       if (!postings) continue;

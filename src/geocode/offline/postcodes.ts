@@ -41,7 +41,7 @@ const CANADIAN_PROVINCES: Record<string, string> = {
 export function findZip(gazetteer: Gazetteer, tokens: Token[], mentions: Mention[]): Zip | undefined {
   for (let index = tokens.length - 1; index >= 0; index--) {
     const token = tokens[index];
-    const match = token?.type === "number" && /^(\d{3,5})(-?\d{4})?$/.exec(token.text);
+    const match = token?.type === "number" && token.text.length > 2 && /^(\d{3,5})(-?\d{4})?$/.exec(token.text);
     if (!match) continue;
     const [, digits = "", plusFour] = match;
     const next = beside(tokens, index, 1);
@@ -84,6 +84,8 @@ export function findZone(gazetteer: Gazetteer, tokens: Token[]): Zone | undefine
 
 /** The department that the address is in, should it be French. */
 export function frenchDepartment(gazetteer: Gazetteer, tokens: Token[]): number {
-  const code = tokens.findLast(({ text, role }) => (role === "postcode" ? /^\d{4,5}$/ : /^\d{5}$/).test(text))?.text;
+  const code = tokens.findLast(
+    ({ type, text, role }) => type === "number" && (role === "postcode" ? /^\d{4,5}$/ : /^\d{5}$/).test(text),
+  )?.text;
   return code ? gazetteer.byKey(codeKey.area(`FR..${code.padStart(5, "0").slice(0, 2)}`)) : NONE;
 }

@@ -69,6 +69,6 @@ export function readQuery(gazetteer: Gazetteer, address: Address, townOnly: bool
     scope,
     zip: findZip(gazetteer, tokens, mentions),
     zone: zone?.country === scope ? zone : undefined,
-    department: frenchDepartment(gazetteer, tokens),
+    department: scope === NONE || gazetteer.countryCode(scope) === "FR" ? frenchDepartment(gazetteer, tokens) : NONE,
   };
 }

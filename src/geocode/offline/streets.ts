@@ -11,7 +11,8 @@ export interface Span {
 
 /** The token `offset` places from `index`, if no comma comes between them. */
 export function beside(tokens: Token[], index: number, offset: number): Token | undefined {
-  const token = tokens[index + offset];
+  // Reading before the start of an array is slow.
+  const token = index + offset < 0 ? undefined : tokens[index + offset];
   return token?.segment === tokens[index]?.segment ? token : undefined;
 }
 

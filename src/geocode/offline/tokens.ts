@@ -27,6 +27,7 @@ const TOKEN = new RegExp(
   [SEPARATOR, BRITISH, CANADIAN, NUMBER, INITIALS, WORD].map(({ source }) => `(${source})`).join("|"),
   "gu",
 );
+const HAN = /[\u4e00-\u9fff]/;
 /** Chinese and Japanese addresses have no spaces; a suffix closes each province, city and ward. */
 const HAN_DIVISION = /[\u4e00-\u9fff]{2,}?[都道府県省市区區]/g;
 
@@ -37,7 +38,8 @@ class TokenList {
 
   add(cell: string | undefined, role?: AddressRole): void {
     if (!cell) return;
-    const text = fold(cell.slice(-MAX_CHARACTERS)).replace(HAN_DIVISION, "$&,");
+    const folded = fold(cell.slice(-MAX_CHARACTERS));
+    const text = HAN.test(folded) ? folded.replace(HAN_DIVISION, "$&,") : folded;
     for (let match = TOKEN.exec(text); match; match = TOKEN.exec(text)) {
       if (match[1]) this.#endSegment(match[1]);
       else if (match[6]) this.#push(shortForm(match[0]), "word", role);

@@ -58,5 +58,5 @@ export function wordsOf(name: string): string[] {
 
 /** Spaces are dropped, so that "La Salle" meets "LaSalle". */
 export function keyOf(name: string): string {
-  return wordsOf(name).join("");
+  return /^[a-z]+$/i.test(name) ? shortForm(name.toLowerCase()) : wordsOf(name).join("");
 }

@@ -1,6 +1,7 @@
 // Gathers towns, ZIP codes and the areas around them into one list of features.
 
 import { countryName } from "../../countries.js";
+import type { Point } from "../../place.js";
 import { roughKm } from "../distance.js";
 import { codeKey, NAMING } from "../layout.js";
 import { keyOf } from "../words.js";
@@ -21,6 +22,8 @@ class Areas {
 
   /** The smallest named area on a path of codes, made on first use. */
   smallest(codes: string[]): Feature | undefined {
+    const known = this.byPath.get(codes.join("."));
+    if (known) return known;
     let parent: Feature | undefined;
     for (const [depth, kind] of AREA_KINDS.entries()) {
       const path = codes.slice(0, depth + 1).join(".");
@@ -38,7 +41,8 @@ class Areas {
 }
 
 function collectTowns(areas: Areas): Feature[] {
-  return Array.from(readTowns(), ({ name, alternates, lat, lng, geonameId, path, isCapital, ...record }) => {
+  return Array.from(readTowns(), (record) => {
+    const { name, alternates, lat, lng, geonameId, path, isCapital } = record;
     const population = Math.max(record.population, isCapital ? CAPITAL_POPULATION : SMALLEST_POPULATION);
     const parent = areas.smallest(path);
     const town: Feature = { kind: "town", label: name, lat, lng, population, geonameId, parent, keys: new Map() };
@@ -52,6 +56,11 @@ function collectZips(areas: Areas): Feature[] {
     const keys = new Map([[codeKey.zip(zip), NAMING.code]]);
     return { kind: "postcode", label: town, lat, lng, population: 1, parent: areas.smallest(path), keys };
   });
+}
+
+/** One number for each point; coordinates have five decimals, so the two cannot overlap. */
+function pointKey({ lat, lng }: Point): number {
+  return lat * 1e8 + lng;
 }
 
 /** Towns that only the newer list has, and US post towns that neither has, placed at their first ZIP code. */
@@ -68,9 +77,9 @@ function missingTowns(areas: Areas, towns: Feature[], zips: Feature[]): Feature[
     for (const key of town.keys.keys()) known.add(key);
   }
   // A town that was renamed or moved to another state is still at the same point.
-  const points = new Set(towns.map(({ lat, lng }) => `${lat},${lng}`));
+  const points = new Set(towns.map(pointKey));
   const recent = [...readRecentTowns()]
-    .filter(({ lat, lng }) => !points.has(`${lat},${lng}`))
+    .filter((town) => !points.has(pointKey(town)))
     .map(({ name, lat, lng, path }) => ({ label: name, lat, lng, parent: areas.smallest(path) }));
   return [...recent, ...zips].flatMap(({ label, lat, lng, parent }) => {
     const key = keyOf(label);

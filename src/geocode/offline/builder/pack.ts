@@ -49,15 +49,15 @@ export function packFeatures(unordered: Feature[]): Omit<Columns, "stamp"> {
   const areaIds = new Map(areas.map((area, id) => [area, id]));
   return {
     kindEnds: runningTotals(groups.map(({ length }) => length)).slice(1),
-    lat: Int32Array.from(features, ({ lat }) => Math.round(lat * UNITS_PER_DEGREE)),
-    lng: Int32Array.from(features, ({ lng }) => Math.round(lng * UNITS_PER_DEGREE)),
-    size: Uint8Array.from(features, ({ population }) => Math.round(Math.log10(population) * SIZE_STEPS)),
-    parent: Uint16Array.from(features, ({ parent }) => areaIds.get(parent ?? NO_FEATURE) ?? 0),
-    geonameId: Uint32Array.from(features, ({ geonameId }) => geonameId ?? 0),
+    lat: new Int32Array(features.map(({ lat }) => Math.round(lat * UNITS_PER_DEGREE))),
+    lng: new Int32Array(features.map(({ lng }) => Math.round(lng * UNITS_PER_DEGREE))),
+    size: new Uint8Array(features.map(({ population }) => Math.round(Math.log10(population) * SIZE_STEPS))),
+    parent: new Uint16Array(features.map(({ parent }) => areaIds.get(parent ?? NO_FEATURE) ?? 0)),
+    geonameId: new Uint32Array(features.map(({ geonameId }) => geonameId ?? 0)),
     labelStarts: runningTotals(features.map(({ label }) => Buffer.byteLength(label))),
     labels: Buffer.from(features.map(({ label }) => label).join("")),
     countryCodes: Buffer.from(areas.map(({ kind, path }) => (kind === "country" ? path : "")).join("")),
-    radiusKm: Uint16Array.from(areas, ({ radiusKm }) => radiusKm ?? 0),
+    radiusKm: new Uint16Array(areas.map(({ radiusKm }) => radiusKm ?? 0)),
     ...packKeys(features),
   };
 }

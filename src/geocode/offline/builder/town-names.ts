@@ -12,9 +12,9 @@ const DIGRAPHS: Record<string, string> = { ä: "ae", ö: "oe", ü: "ue", ø: "oe
 
 function addName(town: Feature, name: string, naming: number): void {
   addKey(town, keyOf(name), naming);
-  const lower = name.toLowerCase();
-  const spelledOut = lower.replace(/[äöüøå]/g, (letter) => DIGRAPHS[letter] ?? letter);
-  if (spelledOut !== lower) addKey(town, keyOf(spelledOut), naming);
+  if (!/[äöüøå]/i.test(name)) return;
+  const spelledOut = name.toLowerCase().replace(/[äöüøå]/g, (letter) => DIGRAPHS[letter] ?? letter);
+  addKey(town, keyOf(spelledOut), naming);
 }
 
 function isWorthKeeping(town: Feature, alternate: string): boolean {
