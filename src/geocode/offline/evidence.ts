@@ -71,7 +71,7 @@ function isInZone({ gazetteer, zone, department }: Query, town: number): boolean
 }
 
 function agreesWithZip({ gazetteer, zip, scope }: Query, mention: Mention, town: number): boolean {
-  if (!zip || !gazetteer.contains(gazetteer.country(zip.id), town)) return false;
+  if (!zip || !gazetteer.belongsTo(town, zip.country)) return false;
   // In "Unter den Linden 1, 10117 Berlin" the code is Berlin's, though New York's 10117 is near a Linden.
   const isChance = scope === NONE && (!mention.closes || (zip.leads ?? mention.start) !== mention.start);
   return !isChance && gazetteer.km(zip.id, town) < ZIP_REACH_KM;

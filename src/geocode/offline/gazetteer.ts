@@ -24,6 +24,10 @@ export function namingOf(posting: number): number {
   return posting & 3;
 }
 
+function degrees(units = 0): number {
+  return units / UNITS_PER_DEGREE;
+}
+
 export class Gazetteer {
   readonly #columns: Columns;
   readonly #labels: Buffer;
@@ -79,13 +83,12 @@ export class Gazetteer {
 
   point(id: number): Point {
     const { lat, lng } = this.#columns;
-    return { lat: (lat[id] ?? 0) / UNITS_PER_DEGREE, lng: (lng[id] ?? 0) / UNITS_PER_DEGREE };
+    return { lat: degrees(lat[id]), lng: degrees(lng[id]) };
   }
 
   km(from: number, to: number): number {
-    const a = this.point(from);
-    const b = this.point(to);
-    return roughKm(a.lat, a.lng, b.lat, b.lng);
+    const { lat, lng } = this.#columns;
+    return roughKm(degrees(lat[from]), degrees(lng[from]), degrees(lat[to]), degrees(lng[to]));
   }
 
   /** The base-10 logarithm of the population: 5 is 100,000 people. */

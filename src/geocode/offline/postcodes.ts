@@ -9,6 +9,7 @@ import type { Token } from "./tokens.js";
 
 export interface Zip {
   id: number;
+  country: number;
   code: string;
   /** Only the US writes ZIP+4. */
   hasPlusFour: boolean;
@@ -56,7 +57,13 @@ export function findZip(gazetteer: Gazetteer, tokens: Token[], mentions: Mention
     const id = gazetteer.byKey(codeKey.zip(code));
     if (id === NONE) continue;
     const leads = next?.type === "word" && !followsArea ? index + 1 : undefined;
-    return { id, code, hasPlusFour: digits.length === 5 && plusFour?.length === 5, leads };
+    return {
+      id,
+      country: gazetteer.country(id),
+      code,
+      hasPlusFour: digits.length === 5 && plusFour?.length === 5,
+      leads,
+    };
   }
   return undefined;
 }

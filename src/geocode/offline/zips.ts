@@ -21,7 +21,7 @@ export function zipStanding(query: Query, match: TownMatch | undefined): ZipStan
   const { gazetteer, zip, scope, qualifiers, tokens } = query;
   if (!zip) return "none";
   if (match?.evidence.zip) return "confirmed";
-  const country = gazetteer.country(zip.id);
+  const { country } = zip;
   if (scope !== NONE && scope !== country) return "none";
   if (match && gazetteer.country(match.town) !== country && (match.evidence.country || match.evidence.state))
     return "none";
