@@ -1,0 +1,74 @@
+// Whole jobs against the reference simulator of Google's API, and on the real address files.
+import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { readFileSync } from "node:fs";
+import { resolve } from "node:path";
+import { test } from "node:test";
+import { assertAnswered, assertEnds } from "../test/support/assertions.js";
+import { addresses, run } from "../test/support/cli.js";
+
+const data = (path) => resolve(process.argv[2], path);
+
+async function simulator(t, flags = "") {
+  const child = spawn(process.execPath, [data("simulator.mjs"), ...flags.split(" ").filter(Boolean)]);
+  t.after(() => child.kill());
+  const url = String((await once(child.stdout, "data"))[0]).trim();
+  return {
+    url,
+    args: ["geocode", "--provider", "google", "--base-url", url],
+    stats: async () => (await fetch(`${url}/stats`)).json(),
+  };
+}
+
+async function assertUsesQuota(t, { stats }) {
+  const { busy_ms, throttled, requests } = await stats();
+  const use = 4000 / (0.2 * busy_ms);
+  t.diagnostic(`quota use ${use.toFixed(3)}, ${((100 * throttled) / requests).toFixed(1)}% throttled`);
+  assert.ok(use >= 0.95 && throttled / requests <= 0.03);
+}
+
+const METERED = "--latency 50 --sigma 0.3 --quota 200 --meter";
+
+for (const meter of ["bucket", "fixed", "sliding"]) {
+  test(`uses the quota of a ${meter} meter`, async (t) => {
+    const server = await simulator(t, `${METERED} ${meter}`);
+    assertAnswered((await run(server.args, { input: addresses(4000) })).rows, 4000);
+    await assertUsesQuota(t, server);
+  });
+
+  test(`is never throttled under --rate by a ${meter} meter`, async (t) => {
+    const { args, stats } = await simulator(t, `${METERED} ${meter}`);
+    assertAnswered((await run([...args, "--rate", "180/s"], { input: addresses(1000) })).rows, 1000);
+    assert.equal((await stats()).throttled, 0);
+  });
+}
+
+test("loses no row to one fault in ten", async (t) => {
+  const { args } = await simulator(t, "--faults 0.1");
+  assertAnswered((await run(args, { input: addresses(2000) })).rows, 2000);
+});
+
+for (const { file, rows, address_columns } of JSON.parse(readFileSync(data("addresses/index.json"), "utf8"))) {
+  test(`${file} goes through whole, with nothing told`, async (t) => {
+    const result = await run([
+      ...(await simulator(t)).args,
+      data(`addresses/${file}`),
+      "--fields",
+      "+query",
+      "--to",
+      "ndjson",
+    ]);
+    assertEnds(result, 0);
+    assert.equal(result.rows.length, rows);
+    for (const row of result.rows.filter(({ geo_status }) => geo_status !== "skipped")) {
+      assert.equal(row.geo_formatted, row.geo_query);
+      const words = address_columns.flatMap((name) => row[name].match(/\p{L}{5,}|\d+/gu) ?? []);
+      assert.ok(
+        words.every((word) => row.geo_query.includes(word)) && !row.geo_query.includes("\uFFFD"),
+        row.geo_query,
+      );
+    }
+    t.diagnostic(`${result.stderr.match(/--address.*/)}; ${result.stderr.trim().split("\n").at(-1)}`);
+  });
+}

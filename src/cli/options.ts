@@ -1,0 +1,78 @@
+// The options that the row commands share.
+import { type Command, Option } from "commander";
+import { DEFAULTS } from "../defaults.js";
+import { formatDuration } from "../duration.js";
+import { INPUT_FORMATS, OUTPUT_FORMATS } from "../formats/names.js";
+import { LOG_LEVELS } from "../report/log.js";
+import * as values from "./values.js";
+
+export function option<Value>(flags: string, help: string, parse?: (text: string, earlier: Value) => Value): Option {
+  const made = new Option(flags, help);
+  return parse ? made.argParser(parse) : made;
+}
+
+function timed(flags: string, help: string, ms: number, parse = values.positiveDuration): Option {
+  return option(flags, help, parse).default(ms, formatDuration(ms));
+}
+
+export function inputOptions(): Option[] {
+  return [
+    option("--format <name>", "instead of detecting it").choices(INPUT_FORMATS),
+    option("--delimiter <char>", "instead of detecting it", values.delimiter),
+    option("--encoding <name>", "instead of detecting it", values.encoding),
+    option("--no-header", "the first line is data"),
+    option("--skip-lines <n>", "lines to ignore at the top", values.wholeNumber(0)),
+    option("--limit <n>", "only the first N rows", values.wholeNumber(0)),
+  ];
+}
+
+export function outputOptions(): Option[] {
+  return [
+    option("-o, --output <file>", "write here, whole or not at all; .gz compresses"),
+    option("--to <format>", "default: from -o, else as the input").choices(OUTPUT_FORMATS),
+    option("--keep <columns>", "the input columns to copy (default: all)"),
+    option("--unordered", "write each row when it is ready"),
+    option("--no-formula-guard", "never put ' before text that a spreadsheet would run"),
+  ];
+}
+
+export function fieldOptions(prefix: string): Option[] {
+  return [
+    option("--fields <list>", "the columns to add; a leading + adds to the usual ones"),
+    option("--prefix <text>", "goes before the added columns' names").default(prefix),
+    option("--update", "the input has the added columns: redo rows that are not ok").conflicts("overwrite"),
+    option("--overwrite", "the input has the added columns: redo all rows"),
+  ];
+}
+
+export function flowOptions(): Option[] {
+  return [
+    option("--concurrency <n>", "most requests in flight", values.wholeNumber(1)).default(DEFAULTS.concurrency),
+    option("--bundle-size <n>", "rows read ahead as one group", values.wholeNumber(1)).default(DEFAULTS.bundleSize),
+    timed("--linger <time>", "on a pipe, the longest wait for a bundle to fill", DEFAULTS.linger, values.duration),
+    option("--rate <n/s|n/m>", "a ceiling, retries included; repeat for two windows", values.repeated(values.rate)),
+    option("--retries <n>", "for faults; throttling and outages use none", values.wholeNumber(0)).default(
+      DEFAULTS.retries,
+    ),
+    timed("--timeout <time>", "the deadline for one attempt", DEFAULTS.timeout),
+    timed("--give-up-after <time>", "stop when nothing is answered for this long", DEFAULTS.giveUpAfter),
+  ];
+}
+
+export function reportingOptions(): Option[] {
+  return [
+    option("-q, --quiet", "print errors only"),
+    option("--log-level <level>", "how much to print").choices(LOG_LEVELS).default("info"),
+    option("--log-format <format>", "how to print it").choices(["text", "json"]).default("text"),
+    option("--summary <file>", "write the counts as JSON, however the run ends"),
+    option("--min-match <share>", "exit 1 with a smaller share of ok rows", values.share),
+    option("--config <file>", "JSON of options by their long names; flags win"),
+  ];
+}
+
+export function addGroups(command: Command, groups: Record<string, Option[]>): Command {
+  for (const [heading, options] of Object.entries(groups)) {
+    for (const made of options) command.addOption(made.helpGroup(`${heading}:`));
+  }
+  return command;
+}

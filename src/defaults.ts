@@ -1,0 +1,9 @@
+/** Durations are in ms. */
+export const DEFAULTS = {
+  concurrency: 32,
+  bundleSize: 3000,
+  linger: 100,
+  retries: 5,
+  timeout: 30_000,
+  giveUpAfter: 300_000,
+} as const;

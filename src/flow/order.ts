@@ -1,0 +1,139 @@
+// Starts bundles while the reorder buffer has room, and hands on their results as soon as order allows.
+import Denque from "denque";
+
+export interface OrderOptions<Bundle, Out> {
+  /** Starts a bundle's work, as pieces in output order. */
+  start: (bundle: Bundle) => (Out | Promise<Out>)[];
+  /** The share of the buffer that a bundle fills; 1 is all of it. */
+  weigh: (bundle: Bundle) => number;
+  ordered: boolean;
+  /** Aborted by the caller to stop the run, and here when the consumer leaves. */
+  stop: AbortController;
+}
+
+interface Piece<Out> {
+  weight: number;
+  done: boolean;
+  value?: Out;
+}
+
+/** Lets one waiter sleep until something changes. */
+class Bell {
+  #wake: (() => void) | undefined;
+
+  wait(): Promise<void> {
+    return new Promise((resolve) => {
+      this.#wake = resolve;
+    });
+  }
+
+  /** Wakes it after this turn of the event loop, so that results that come together leave together. */
+  ring(): void {
+    if (this.#wake) setImmediate(this.#wake);
+    this.#wake = undefined;
+  }
+}
+
+class ReorderBuffer<Bundle, Out> {
+  readonly #options: OrderOptions<Bundle, Out>;
+  readonly #pieces = new Denque<Piece<Out>>();
+  readonly #room = new Bell();
+  readonly progress = new Bell();
+  #load = 0;
+  running = 0;
+  feeding = true;
+  failure: { error: unknown } | undefined;
+
+  constructor(options: OrderOptions<Bundle, Out>) {
+    this.#options = options;
+  }
+
+  async feed(bundles: AsyncIterable<Bundle>): Promise<void> {
+    try {
+      for await (const bundle of bundles) {
+        if (!this.feeding) break;
+        const pieces = this.#options.start(bundle);
+        const weight = this.#options.weigh(bundle) / pieces.length;
+        for (const piece of pieces) this.#add(piece, weight);
+        this.progress.ring();
+        while (this.#load >= 1 && this.feeding) await this.#room.wait();
+        if (!this.feeding) break;
+      }
+      this.#endFeeding();
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  /** No more is started. The first failure is the cause; the others follow from it. */
+  fail(error: unknown): void {
+    this.failure ??= { error };
+    this.#endFeeding();
+  }
+
+  takeReady(): Out[] {
+    const ready: Out[] = [];
+    while (this.#pieces.peekFront()?.done) {
+      const piece = this.#pieces.shift() as Piece<Out>;
+      this.#load -= piece.weight;
+      ready.push(piece.value as Out);
+    }
+    if (this.#load < 1) this.#room.ring();
+    return ready;
+  }
+
+  #add(work: Out | Promise<Out>, weight: number): void {
+    const { ordered } = this.#options;
+    this.#load += weight;
+    if (!(work instanceof Promise)) {
+      this.#pieces.push({ weight, done: true, value: work });
+      return;
+    }
+    const piece: Piece<Out> = { weight, done: false, value: undefined };
+    if (ordered) this.#pieces.push(piece);
+    this.running++;
+    work.then(
+      (value) => {
+        piece.value = value;
+        piece.done = true;
+        this.running--;
+        if (!ordered) this.#pieces.push(piece);
+        this.progress.ring();
+      },
+      (error) => {
+        this.running--;
+        this.fail(error);
+      },
+    );
+  }
+
+  #endFeeding(): void {
+    this.feeding = false;
+    this.#room.ring();
+    this.progress.ring();
+  }
+}
+
+/** After a failure it lets the started work settle, yields the finished leading results, and then throws. */
+export async function* inOrder<Bundle, Out>(
+  bundles: AsyncIterable<Bundle>,
+  options: OrderOptions<Bundle, Out>,
+): AsyncGenerator<Out[]> {
+  const { stop } = options;
+  const buffer = new ReorderBuffer(options);
+  stop.signal.throwIfAborted();
+  stop.signal.addEventListener("abort", () => buffer.fail(stop.signal.reason));
+  void buffer.feed(bundles);
+  try {
+    for (;;) {
+      const ready = buffer.takeReady();
+      if (ready.length > 0) yield ready;
+      else if (buffer.feeding || buffer.running > 0) await buffer.progress.wait();
+      else break;
+    }
+    if (buffer.failure) throw stop.signal.aborted ? stop.signal.reason : buffer.failure.error;
+  } finally {
+    if (buffer.feeding || buffer.running > 0) stop.abort();
+    while (buffer.running > 0) await buffer.progress.wait();
+  }
+}

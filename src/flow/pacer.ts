@@ -1,0 +1,140 @@
+// Learns a quota that nobody told us from the server's refusals. Pure: the time is passed in, in ms.
+import { CATCH_UP_MS } from "./ceiling.js";
+import { type Sending, Traffic } from "./traffic.js";
+
+/** The refusals that one overshoot causes. They cut the pace once, however many they are. */
+interface Burst {
+  first: Sending;
+  last: Sending;
+  refusals: number;
+  /** It came while we still kept under the last limit. */
+  early: boolean;
+  /** The server named the wait, so the wait says little about its window. */
+  toldToWait: boolean;
+  /** Set once everyone has to wait until a single probe is admitted. */
+  hold?: { probeAt: number; probe?: Sending };
+}
+
+const UNKNOWN = Number.POSITIVE_INFINITY;
+const SHORTEST_WINDOW_MS = 1000;
+const LONGEST_WINDOW_MS = 120_000;
+/** Fewer refusals in a row only grazed the limit; this many mean that the window is spent. */
+const REFUSALS_TO_HOLD = 3;
+/** A pace is judged on no fewer requests, however slow it is. */
+const SMALLEST_SAMPLE = 8;
+/** When this many cuts in a row did not end the refusals, our pace is not their cause. */
+const FUTILE_CUTS = 4;
+
+/** The share of the last limit to send at, this many windows after meeting it: gentle near it, then steep. */
+export function growth(windows: number): number {
+  return 0.99 + 0.015 * windows + (windows / 3) ** 9;
+}
+
+export class Pacer {
+  readonly #traffic = new Traffic();
+  /** Cost for each ms that the server last let through. */
+  #limit = UNKNOWN;
+  #windowMs = SHORTEST_WINDOW_MS;
+  #cutAt = Number.NEGATIVE_INFINITY;
+  #nextAt = 0;
+  #burst: Burst | undefined;
+  #earlyCuts = { count: 0, limitBefore: UNKNOWN };
+
+  /** When the next request may go; Infinity while a probe is out. */
+  readyAt(): number {
+    const hold = this.#burst?.hold;
+    if (!hold) return this.#nextAt;
+    return hold.probe ? Number.POSITIVE_INFINITY : hold.probeAt;
+  }
+
+  send(now: number, cost: number): Sending {
+    const sending = this.#traffic.add(now, cost);
+    this.#nextAt = Math.max(this.#nextAt, now - CATCH_UP_MS) + cost / this.#rate(now);
+    if (this.#burst?.hold) this.#burst.hold.probe = sending;
+    return sending;
+  }
+
+  /** The server let it past its meter, whatever became of it then. */
+  admitted(sending: Sending, now: number): void {
+    const burst = this.#burst;
+    if (burst?.hold?.probe !== sending) return;
+    const openedAt = this.#traffic.opening(burst.last.at, sending.at);
+    this.#cut(this.#traffic.trickle(burst.first, burst.last) ?? this.#windowRate(burst, openedAt), burst, now);
+    this.#traffic.openedAt = openedAt;
+    this.#nextAt = sending.at;
+    this.#burst = undefined;
+  }
+
+  refused(sending: Sending, now: number, toldToWait: boolean): void {
+    sending.refused = true;
+    const burst = this.#burstOf(sending, now, toldToWait);
+    if (!burst) return;
+    if (sending.at < burst.first.at) burst.first = sending;
+    if (sending.at > burst.last.at) burst.last = sending;
+    if (++burst.refusals >= REFUSALS_TO_HOLD) burst.hold ??= { probeAt: now };
+    if (burst.hold?.probe !== sending) return;
+    const backoff = Math.max(60, 0.35 * (sending.at - burst.first.at));
+    burst.hold = { probeAt: Math.min(sending.at + backoff, this.#traffic.nextWholeSecond(sending.at) + 5) };
+  }
+
+  /** The burst that this refusal belongs to or starts; none if it is a straggler from one that is over. */
+  #burstOf(sending: Sending, now: number, toldToWait: boolean): Burst | undefined {
+    const current = this.#burst;
+    if (sending.at < this.#cutAt || current?.hold) return current;
+    if (current && this.#traffic.passed(current.last.at, now) === 0) return current;
+    const early = this.#windowsSinceCut(sending.at) < 1;
+    const burst: Burst = { first: sending, last: sending, refusals: 0, early, toldToWait };
+    if (toldToWait || this.#limit === UNKNOWN) burst.hold = { probeAt: now };
+    else this.#graze(burst, now);
+    this.#burst = burst;
+    return burst;
+  }
+
+  #graze(burst: Burst, now: number): void {
+    const { at, cost } = burst.first;
+    const gap = cost / this.#limit;
+    // At a slow pace, a whole turn is too much to lose for having come a moment early.
+    if (gap > 100) this.#nextAt = Math.min(this.#nextAt, at + gap / 4);
+    const goodput = this.#traffic.goodput(Math.max(this.#windowMs, SMALLEST_SAMPLE * gap), at);
+    this.#cut(Math.min(this.#rate(now), goodput ?? this.#limit), burst, now);
+  }
+
+  /** A meter that refills by the window shows its rate only over the spending and the wait together. */
+  #windowRate(burst: Burst, openedAt: number): number {
+    const waited = openedAt - burst.first.at;
+    const cycle = openedAt - this.#traffic.openedAt;
+    const paced = this.#limit !== UNKNOWN;
+    if (paced && burst.toldToWait && cycle > 2 * waited) {
+      const goodput = this.#traffic.goodput(SHORTEST_WINDOW_MS, burst.first.at) ?? this.#limit;
+      // Each overshoot costs a whole wait here, so keep further off and try less often.
+      this.#setWindow(4 * waited);
+      return 0.96 * goodput;
+    }
+    const span = Math.min(cycle, paced ? Math.max(this.#windowMs, 2.5 * waited) : LONGEST_WINDOW_MS);
+    const goodput = this.#traffic.goodput(span, openedAt);
+    if (goodput && waited >= span / 4) this.#setWindow(span);
+    return goodput ?? this.#limit;
+  }
+
+  #cut(limit: number, { early }: Burst, now: number): void {
+    const cuts = this.#earlyCuts;
+    if (!early) cuts.count = 0;
+    else if (cuts.count++ === 0) cuts.limitBefore = this.#limit;
+    const futile = cuts.count >= FUTILE_CUTS && limit < 0.9 * cuts.limitBefore;
+    if (futile) cuts.count = 0;
+    this.#limit = futile ? 2 * cuts.limitBefore : limit;
+    this.#cutAt = now;
+  }
+
+  #setWindow(ms: number): void {
+    this.#windowMs = Math.min(Math.max(ms, SHORTEST_WINDOW_MS), LONGEST_WINDOW_MS);
+  }
+
+  #windowsSinceCut(now: number): number {
+    return (now - this.#cutAt) / Math.max(this.#windowMs, SMALLEST_SAMPLE / this.#limit);
+  }
+
+  #rate(now: number): number {
+    return this.#limit * growth(this.#windowsSinceCut(now));
+  }
+}

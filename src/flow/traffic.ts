@@ -1,0 +1,61 @@
+// The recent requests, and what they tell of a server's quota. Times are in ms, rates in cost for each ms.
+import Denque from "denque";
+
+export interface Sending {
+  readonly at: number;
+  /** In the provider's units: a batch may count as many queries. */
+  readonly cost: number;
+  refused: boolean;
+}
+
+const HISTORY_LIMIT = 20_000;
+const SECOND = 1000;
+
+export class Traffic {
+  readonly #history = new Denque<Sending>([], { capacity: HISTORY_LIMIT });
+  /** When the server's window last opened, as far as we saw. */
+  openedAt = Number.NaN;
+
+  add(at: number, cost: number): Sending {
+    const sending = { at, cost, refused: false };
+    if (this.#history.isEmpty()) this.openedAt = at;
+    this.#history.push(sending);
+    return sending;
+  }
+
+  /** The cost of what was sent in this span and not refused. */
+  passed(from: number, to: number): number {
+    let cost = 0;
+    for (let index = this.#history.length - 1; index >= 0; index--) {
+      const sending = this.#history.peekAt(index) as Sending;
+      if (sending.at < from) break;
+      if (sending.at < to && !sending.refused) cost += sending.cost;
+    }
+    return cost;
+  }
+
+  /** The rate that got through in the `span` before `to`, looking no further back than the last opening. */
+  goodput(span: number, to: number): number | undefined {
+    const from = Math.max(to - span, this.openedAt, this.#history.peekFront()?.at ?? 0);
+    const passed = this.passed(from, to);
+    return passed > 0 ? passed / (to - from) : undefined;
+  }
+
+  /** A meter that refills all the time lets some through amid a burst of refusals, at just its rate. */
+  trickle(first: Sending, last: Sending): number | undefined {
+    const passed = this.passed(first.at, last.at);
+    const span = last.at - first.at;
+    return passed >= 3 * first.cost && span < SECOND / 5 ? passed / span : undefined;
+  }
+
+  /** Windows last whole seconds, so these are the likeliest moments for one to open. */
+  nextWholeSecond(after: number): number {
+    return this.openedAt + (Math.floor((after - this.openedAt) / SECOND) + 1) * SECOND;
+  }
+
+  /** The best guess at when a window opened, between a refused and an admitted request. */
+  opening(refusedAt: number, admittedAt: number): number {
+    const second = this.nextWholeSecond(admittedAt) - SECOND;
+    return second > refusedAt ? second : (refusedAt + admittedAt) / 2;
+  }
+}

@@ -1,0 +1,66 @@
+// What a format is to the rest of the program.
+import { GeosluiceError } from "../errors.js";
+import { LIMITS } from "../limits.js";
+import type { InputRow, Row, Shape } from "../table/row.js";
+import type { ReadingHints } from "../table/task.js";
+import type { InputFormat } from "./names.js";
+
+export interface ReadOptions {
+  format?: InputFormat;
+  delimiter?: string;
+  encoding?: string;
+  /** False where the first line is data. */
+  header?: boolean;
+  skipLines?: number;
+  hints: ReadingHints;
+}
+
+export interface Table {
+  /** None where each row names its own columns. */
+  header?: Shape;
+  delimiter?: string;
+  rows: AsyncIterable<InputRow[]>;
+}
+
+export interface WriteOptions {
+  formulaGuard: boolean;
+}
+
+export type Chunk = string | Uint8Array;
+
+export interface Encoder {
+  head?: Chunk;
+  write: (rows: readonly Row[]) => Chunk | Promise<Chunk>;
+  end?: () => Chunk | Promise<Chunk>;
+}
+
+export type Writer = (shape: Shape, options: WriteOptions) => Encoder;
+
+export function inputError(file: string, line: number, message: string): GeosluiceError {
+  return new GeosluiceError(`${file}, line ${line}: ${message}`);
+}
+
+/** What an unreadable row's `error` says. It holds the text, so nothing of the row is lost. */
+export function rowProblem(file: string, line: number, cause: string, text: string): string {
+  return `${file}, line ${line}: ${cause}: ${text}`;
+}
+
+export function checkRowSize(text: string, file: string, line: number, remedy: string): void {
+  // Counting bytes is slow, and no character takes more than three for each unit.
+  if (
+    text.length * 3 > LIMITS.rowBytes &&
+    (text.length > LIMITS.rowBytes || Buffer.byteLength(text) > LIMITS.rowBytes)
+  ) {
+    throw inputError(file, line, `the row is longer than the limit of 16 MiB; ${remedy}`);
+  }
+}
+
+export function checkWidth(columns: number, file: string, line: number): void {
+  if (columns > LIMITS.columns) {
+    throw inputError(
+      file,
+      line,
+      "the row has more than the limit of 16,384 columns; check its line ends and delimiter",
+    );
+  }
+}

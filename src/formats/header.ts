@@ -1,0 +1,81 @@
+// Finds the header among a table's first lines, and turns lines of cells into rows under it.
+import type { Column, InputRow, Shape, Value } from "../table/row.js";
+import type { ReadingHints } from "../table/task.js";
+import { rowProblem } from "./format.js";
+
+const TITLE_LINES = 10;
+
+function isEmpty(cell: Value): boolean {
+  return cell === "" || cell === null || cell === undefined;
+}
+
+function filled(cells: string[]): string[] {
+  return cells.filter((cell) => cell.trim() !== "");
+}
+
+/** The index of the header, which has only empty lines and titles above it. */
+export function findHeader(lines: string[][], { wants }: ReadingHints): number {
+  const first = lines.findIndex((cells) => filled(cells).length > 0);
+  if (first < 0) return lines.length;
+  let widestAbove = 0;
+  for (const [index, cells] of lines.slice(0, first + TITLE_LINES).entries()) {
+    const names = filled(cells);
+    const wider = names.length > widestAbove;
+    if (
+      (wider || (names.length === 1 && widestAbove === 1 && index > first && isBlank(lines[index - 1]))) &&
+      names.some(wants)
+    )
+      return index;
+    widestAbove = Math.max(widestAbove, names.length);
+    if (widestAbove > 2) break;
+  }
+  const wide = lines.findIndex((cells) => filled(cells).length > 1);
+  const titled =
+    wide > first && wide < first + TITLE_LINES && looksLikeHeader(lines[wide] as string[], lines[wide + 1]);
+  return titled ? wide : first;
+}
+
+function isBlank(cells: string[] | undefined): boolean {
+  return cells !== undefined && filled(cells).length === 0;
+}
+
+/** Unlike the pieces of an address that was cut at its commas, or a row of data. */
+function looksLikeHeader(cells: string[], next: string[] | undefined): boolean {
+  return next?.length === cells.length && cells.every((cell) => !/^[\s\d-]/.test(cell));
+}
+
+/** `below` is a sample of the rows, which shows whether a blank last header is a column or a trailing separator. */
+export function shapeOf(labels: string[], below: string[][]): Shape {
+  let width = labels.length;
+  const unused = (index: number): boolean => labels[index] === "" && below.every((cells) => isEmpty(cells[index]));
+  while (width > 1 && unused(width - 1)) width--;
+  const written = new Set(labels.map((label) => label.trim()));
+  const taken = new Set<string>();
+  const repeats = new Map<string, number>();
+  return labels.slice(0, width).map((label, index): Column => {
+    const base = label.trim() || `column_${index + 1}`;
+    let name = base;
+    while (taken.has(name) || (name !== label.trim() && written.has(name))) {
+      repeats.set(base, (repeats.get(base) ?? 1) + 1);
+      name = `${base}_${repeats.get(base)}`;
+    }
+    taken.add(name);
+    return name === label ? { name } : { name, label };
+  });
+}
+
+export interface Line {
+  line: number;
+  text: string;
+}
+
+/** Nothing for a line that is no row. A short line lacks only its last cells, as spreadsheets save it. */
+export function rowUnder(shape: Shape, cells: Value[], file: string, { line, text }: Line): InputRow | undefined {
+  if (shape.length > 1 && cells.every(isEmpty)) return undefined;
+  const size = text.length;
+  if (cells.length === shape.length) return { shape, values: cells, file, line, size };
+  const values = shape.map((_, index) => cells[index] ?? "");
+  if (cells.slice(shape.length).every(isEmpty)) return { shape, values, file, line, size };
+  const cause = `${cells.length} cells under ${shape.length} columns (quote a cell that holds the delimiter)`;
+  return { shape, values, file, line, size, problem: rowProblem(file, line, cause, text) };
+}

@@ -1,0 +1,104 @@
+// Cuts text into records, each with its line number and its text. csv-parse cannot do this part: it holds a finished
+// line back until more arrives, and lets an unclosed quote swallow the rows after it.
+import { checkRowSize, checkWidth, inputError } from "./format.js";
+
+export interface TextRecord {
+  text: string;
+  line: number;
+}
+
+const [LF, CR, QUOTE] = [10, 13, 34];
+const [CELL_START, BARE, QUOTED, AFTER_QUOTE] = [0, 1, 2, 3];
+const UNCLOSED = 'a quote (") opens here and is not closed; close it, or write a quote inside a quoted cell as ""';
+
+export class RecordCutter {
+  readonly #file: string;
+  /** Without a delimiter there are no cells or quotes, and a record is a line. */
+  readonly #delimiter: number;
+  readonly #start: number;
+  #state: number;
+  #held = "";
+  #afterCr = false;
+  #line: number;
+  #recordLine: number;
+  #quoteLine = 0;
+  #cells = 1;
+
+  constructor(file: string, delimiter?: string, firstLine = 1) {
+    this.#file = file;
+    this.#delimiter = delimiter?.charCodeAt(0) ?? -1;
+    this.#state = this.#start = delimiter ? CELL_START : BARE;
+    this.#line = this.#recordLine = firstLine;
+  }
+
+  /** Adds the records that `text` completes to `records`, which keeps the good ones if this throws. */
+  cut(text: string, records: TextRecord[]): void {
+    let from = 0;
+    let state = this.#state;
+    for (let index = 0; index < text.length; index++) {
+      const code = text.charCodeAt(index);
+      if (code === LF || code === CR) {
+        const secondHalf = code === LF && (index === 0 ? this.#afterCr : text.charCodeAt(index - 1) === CR);
+        if (!secondHalf) this.#line++;
+        if (state === QUOTED) continue;
+        if (!secondHalf) records.push(this.#close(text.slice(from, index)));
+        from = index + 1;
+        state = this.#start;
+      } else if (state === QUOTED) {
+        if (code === QUOTE) state = AFTER_QUOTE;
+      } else if (code === this.#delimiter) {
+        this.#cells++;
+        state = CELL_START;
+      } else if (state !== BARE) {
+        state = this.#stateAfter(state, code);
+      }
+    }
+    this.#state = state;
+    if (text !== "") this.#afterCr = text.endsWith("\r");
+    this.#held += text.slice(from);
+    this.#check(this.#held);
+  }
+
+  end(records: TextRecord[]): void {
+    if (this.#state === QUOTED) throw inputError(this.#file, this.#quoteLine, UNCLOSED);
+    if (this.#held !== "") records.push(this.#close(""));
+  }
+
+  #stateAfter(state: number, code: number): number {
+    if (code === QUOTE && state === CELL_START) this.#quoteLine = this.#line;
+    if (code === QUOTE) return QUOTED;
+    // `"Big" Joe` is merely loose, but a quote that ends like that lines later was never meant to reach there.
+    if (state === AFTER_QUOTE && this.#quoteLine < this.#line) throw inputError(this.#file, this.#quoteLine, UNCLOSED);
+    return BARE;
+  }
+
+  #close(rest: string): TextRecord {
+    const record = { text: this.#held + rest, line: this.#recordLine };
+    this.#check(record.text);
+    this.#held = "";
+    this.#cells = 1;
+    this.#recordLine = this.#line;
+    return record;
+  }
+
+  #check(text: string): void {
+    checkWidth(this.#cells, this.#file, this.#recordLine);
+    checkRowSize(text, this.#file, this.#recordLine, "look for an unclosed quote or missing line ends");
+  }
+}
+
+export async function* cutRecords(text: AsyncIterable<string>, cutter: RecordCutter): AsyncGenerator<TextRecord[]> {
+  let records: TextRecord[] = [];
+  try {
+    for await (const chunk of text) {
+      cutter.cut(chunk, records);
+      if (records.length > 0) yield records;
+      records = [];
+    }
+    cutter.end(records);
+  } catch (error) {
+    if (records.length > 0) yield records;
+    throw error;
+  }
+  if (records.length > 0) yield records;
+}

@@ -1,0 +1,118 @@
+// The one HTTP client: kept-alive connections, proxies, a real deadline, a size limit, and no secret in what comes back.
+import { EventEmitter } from "node:events";
+import { type Dispatcher, EnvHttpProxyAgent } from "undici";
+import { formatDuration, LONGEST_TIMER_MS } from "../duration.js";
+import { codeOf, GeosluiceError, messageOf } from "../errors.js";
+import type { Outcome } from "../flow/outcome.js";
+import { LIMITS } from "../limits.js";
+import { VERSION } from "../version.js";
+import { ACCEPT_ENCODING, decodeBody } from "./body.js";
+import { header, type Reply, type Request } from "./message.js";
+import { redirected } from "./redirect.js";
+import { retryAfterMs } from "./retry-after.js";
+import type { Secrets } from "./secrets.js";
+
+const HEADERS = { "user-agent": `geosluice/${VERSION}`, "accept-encoding": ACCEPT_ENCODING };
+const CONNECT_TIMEOUT_MS = 6000;
+const MOST_REDIRECTS = 5;
+const TOO_LARGE = /UND_ERR_RES_EXCEEDED_MAX_SIZE|ERR_BUFFER_TOO_LARGE/;
+/** UND_ERR_ABORTED, when our deadline has not passed, is a proxy that refused the tunnel. */
+const NO_CONNECTION =
+  /ECONNREFUSED|ENOTFOUND|EAI_|UNREACH|EHOSTDOWN|CONNECT_TIMEOUT|UND_ERR_ABORTED|UND_ERR_PRX|CERT|SSL|TLS|SIGNATURE/;
+
+export class Client {
+  readonly #agent: Dispatcher;
+  readonly #secrets: Secrets;
+
+  constructor(connections: number, secrets: Secrets) {
+    this.#secrets = secrets;
+    try {
+      // undici's own time-outs only measure silence, so they are off and `exchange` keeps the deadline.
+      const timeouts = { headersTimeout: 0, bodyTimeout: 0, connect: { timeout: CONNECT_TIMEOUT_MS } };
+      this.#agent = new EnvHttpProxyAgent({
+        connections,
+        maxResponseSize: LIMITS.replyBytes,
+        ...timeouts,
+        ...proxies(),
+      });
+    } catch {
+      throw new GeosluiceError(
+        "HTTP_PROXY or HTTPS_PROXY is not a URL such as http://proxy.example:3128; mend or unset it",
+      );
+    }
+  }
+
+  /** One attempt, from sending to the outcome that `read` finds in the reply. It never rejects. */
+  async exchange<Answer>(
+    request: Request,
+    read: (reply: Reply) => Outcome<Answer>,
+    timeoutMs: number,
+  ): Promise<Outcome<Answer>> {
+    // An emitter serves undici as a signal, at a fraction of an AbortController's cost.
+    const deadline = Object.assign(new EventEmitter(), { aborted: false });
+    const expire = (): void => {
+      deadline.aborted = true;
+      deadline.emit("abort");
+    };
+    const timer = setTimeout(expire, Math.min(timeoutMs, LONGEST_TIMER_MS));
+    let outcome: Outcome<Answer>;
+    try {
+      const reply = await this.#follow(request, deadline);
+      outcome = read(reply);
+      if (outcome.kind !== "answer") outcome.pauseMs = retryAfterMs(reply, Date.now()) ?? outcome.pauseMs;
+    } catch (error) {
+      outcome = failureFrom(error, deadline.aborted ? timeoutMs : undefined);
+    } finally {
+      clearTimeout(timer);
+    }
+    if (outcome.kind !== "answer") outcome.reason = this.#secrets.redactMessage(outcome.reason);
+    return outcome;
+  }
+
+  /** Cuts off whatever is still in flight. */
+  close(): Promise<void> {
+    return this.#agent.destroy();
+  }
+
+  async #follow(first: Request, signal: EventEmitter): Promise<Reply> {
+    for (let request = first, hops = 0; ; hops++) {
+      const { origin, pathname, search } = new URL(request.url);
+      const { method = "GET", body } = request;
+      const headers = request.headers ? { ...HEADERS, ...request.headers } : HEADERS;
+      const response = await this.#agent.request({ origin, path: pathname + search, method, headers, body, signal });
+      const wire = Buffer.from(await response.body.arrayBuffer());
+      const reply = { status: response.statusCode, headers: response.headers, text: "" };
+      const next = hops < MOST_REDIRECTS ? redirected(request, reply, this.#secrets) : undefined;
+      if (next) {
+        request = next;
+        continue;
+      }
+      reply.text = this.#secrets.redactData(
+        decodeBody(wire, header(reply, "content-encoding"), header(reply, "content-type")),
+      );
+      return reply;
+    }
+  }
+}
+
+/** As with curl, a proxy may be given without its scheme. */
+function proxies(): { httpProxy?: string; httpsProxy?: string } {
+  const read = (name: string): string | undefined => {
+    const value = process.env[name] ?? process.env[name.toUpperCase()];
+    return value && !value.includes("://") ? `http://${value}` : value;
+  };
+  return { httpProxy: read("http_proxy"), httpsProxy: read("https_proxy") };
+}
+
+function failureFrom(error: unknown, expiredAfterMs: number | undefined): Outcome<never> {
+  const code = codeOf(error) ?? "";
+  if (TOO_LARGE.test(code)) return { kind: "rejected", reason: "the reply is larger than the limit of 64 MiB" };
+  if (expiredAfterMs !== undefined) {
+    return { kind: "fault", reason: `timed out after ${formatDuration(expiredAfterMs)} (--timeout)` };
+  }
+  const message = (messageOf(error).split("\n")[0] as string).slice(0, 200);
+  const reason = message.includes(code) ? message : `${message} (${code})`.trim();
+  // Several addresses that all failed give an AggregateError with any one's code.
+  const unreachable = NO_CONNECTION.test(code) || error instanceof AggregateError;
+  return { kind: "fault", reason, scope: unreachable ? "unreachable" : undefined };
+}

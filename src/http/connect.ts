@@ -1,0 +1,37 @@
+// A paced, retrying connection to one service: the flow's `Service` over the HTTP client.
+import type { Rate } from "../flow/ceiling.js";
+import type { Outcome, Result } from "../flow/outcome.js";
+import { type CallOptions, Service } from "../flow/service.js";
+import type { Context } from "../table/task.js";
+import type { Reply, Request } from "./message.js";
+
+export interface NetworkOptions {
+  concurrency: number;
+  retries: number;
+  timeout: number;
+  giveUpAfter: number;
+}
+
+export type Send = <Answer>(
+  request: Request,
+  read: (reply: Reply) => Outcome<Answer>,
+  options?: CallOptions & { timeout?: number },
+) => Promise<Result<Answer>>;
+
+export async function connect(
+  name: string,
+  rates: readonly Rate[],
+  options: NetworkOptions,
+  context: Context,
+): Promise<Send> {
+  // undici takes longer to load than all else, and offline runs never need it.
+  const { Client } = await import("./client.js");
+  const { pool, usage, log, signal, secrets } = context;
+  const { retries, giveUpAfter } = options;
+  const client = new Client(options.concurrency, secrets);
+  const abandon = (): Promise<void> => client.close();
+  context.defer(abandon);
+  const service = new Service({ name, rates, retries, giveUpAfter, pool, usage, log, signal, abandon });
+  return (request, read, call) =>
+    service.call(() => client.exchange(request, read, call?.timeout ?? options.timeout), call);
+}

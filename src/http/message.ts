@@ -1,0 +1,50 @@
+// Requests and replies as plain data, and what a reply means when only HTTP is known of it.
+import type { Outcome } from "../flow/outcome.js";
+
+export interface Request {
+  url: string;
+  method?: string;
+  /** Names in lower case. */
+  headers?: Record<string, string>;
+  body?: string;
+}
+
+export interface Reply {
+  status: number;
+  headers: Record<string, string | string[] | undefined>;
+  text: string;
+}
+
+export function header({ headers }: Reply, name: string): string | undefined {
+  const value = headers[name];
+  return (Array.isArray(value) ? value[0] : value)?.trim();
+}
+
+/** The body as JSON, or undefined if it is not. */
+export function parseBody({ text }: Reply): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+/** The status, with the server's own words: `detail`, or the start of the body. */
+export function describe({ status, text }: Reply, detail?: string): string {
+  const words = (detail || text.slice(0, 2000).replace(/<[^>]*>/g, " ")).replace(/[\s\p{Cc}]+/gu, " ").trim();
+  return `HTTP ${status}${words && `: ${words.slice(0, 300)}`}`;
+}
+
+/** What to do about a reply that holds no answer. */
+export function failureOf(reply: Reply, detail?: string): Outcome<never> {
+  const { status } = reply;
+  const reason = describe(reply, detail);
+  if (status === 429) return { kind: "throttled", reason };
+  if (status === 402) return { kind: "quota_spent", reason };
+  if (status === 401 || status === 403) return { kind: "key_refused", reason };
+  if (status === 407) return { kind: "fault", reason, scope: "unreachable" };
+  if (status >= 502 && status <= 504) return { kind: "fault", reason, scope: "unavailable" };
+  if (status >= 500 || status === 408) return { kind: "fault", reason };
+  if (status >= 300) return { kind: "rejected", reason };
+  return { kind: "fault", reason: `unreadable reply (${reason})` };
+}

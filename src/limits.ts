@@ -1,0 +1,9 @@
+const MiB = 1024 * 1024;
+
+export const LIMITS = {
+  rowBytes: 16 * MiB,
+  columns: 16_384,
+  jsonDepth: 256,
+  queryCharacters: 2000,
+  replyBytes: 64 * MiB,
+} as const;

@@ -1,0 +1,115 @@
+// The road that every row takes, for every command and for the library: bundle, start, reorder.
+import { bundle } from "./flow/bundles.js";
+import { inOrder } from "./flow/order.js";
+import { type Log, Usage } from "./flow/outcome.js";
+import { Pool } from "./flow/pool.js";
+import { peek } from "./formats/peek.js";
+import { Secrets } from "./http/secrets.js";
+import { type InputRow, type OutputRow, type Shape, union } from "./table/row.js";
+import type { Context, Task } from "./table/task.js";
+
+export interface RunOptions {
+  concurrency: number;
+  bundleSize: number;
+  linger: number;
+  limit?: number;
+  unordered?: boolean;
+}
+
+export interface RowSource {
+  headers: Shape[];
+  /** More rows may be a long time coming. */
+  live: boolean;
+  rows: () => AsyncIterable<InputRow[]>;
+}
+
+export interface Started {
+  input: Shape;
+  shape: Shape;
+  rows: AsyncGenerator<OutputRow[]>;
+}
+
+const BUNDLES_AHEAD = 4;
+const BUNDLE_CHARACTERS = 16_000_000;
+/** Keeps the pool full behind a slow row when bundles are small. */
+const ROWS_AHEAD_FOR_EACH_SLOT = 64;
+
+export class Run implements Context {
+  readonly usage = new Usage();
+  readonly pool: Pool;
+  readonly log: Log;
+  readonly secrets: Secrets;
+  readonly #options: RunOptions;
+  readonly #stop = new AbortController();
+  readonly #cleanUps: (() => unknown)[] = [];
+
+  constructor(options: RunOptions, log: Log, secrets = new Secrets()) {
+    this.#options = options;
+    this.pool = new Pool(options.concurrency);
+    this.log = log;
+    this.secrets = secrets;
+  }
+
+  get signal(): AbortSignal {
+    return this.#stop.signal;
+  }
+
+  stop(reason: unknown): void {
+    this.#stop.abort(reason);
+  }
+
+  defer(cleanUp: () => unknown): void {
+    this.#cleanUps.push(cleanUp);
+  }
+
+  /** For waits that know nothing of the run, such as for input. */
+  unlessStopped<Value>(promise: Promise<Value>): Promise<Value> {
+    return new Promise((resolve, reject) => {
+      promise.then(resolve, reject);
+      this.signal.throwIfAborted();
+      this.signal.addEventListener("abort", () => reject(this.signal.reason));
+    });
+  }
+
+  /** Reads the first bundle, which settles the columns. Nothing is sent until the rows are asked for. */
+  async start(source: RowSource, task: Task): Promise<Started> {
+    const { bundleSize: size, linger, limit, concurrency, unordered } = this.#options;
+    const lingerMs = source.live ? linger : undefined;
+    const weighRow = (row: InputRow): number => row.size / BUNDLE_CHARACTERS;
+    const bundles = bundle(take(source.rows(), limit), { size, lingerMs, weigh: weighRow });
+    const readable = (head: InputRow[][]): boolean =>
+      head.length >= BUNDLES_AHEAD || head.some((rows) => rows.some(({ shape }) => shape.length > 0));
+    const { head, all } = await this.unlessStopped(peek(bundles, { needs: readable }));
+    const input = union([...source.headers, ...head.flat().map(({ shape }) => shape)]);
+    const work = await task.prepare(input, this);
+    const rowsAhead = Math.max(BUNDLES_AHEAD * size, ROWS_AHEAD_FOR_EACH_SLOT * concurrency);
+    const weigh = (rows: InputRow[]): number =>
+      Math.max(rows.length / rowsAhead, rows.reduce((sum, row) => sum + weighRow(row), 0) / BUNDLES_AHEAD);
+    const rows = inOrder(all, { start: work.start, weigh, ordered: !unordered, stop: this.#stop });
+    return { input, shape: input.length === 0 && head.length === 0 ? [] : work.shape, rows };
+  }
+
+  /** Runs every clean-up, and then throws the first one's error, if any failed. */
+  async close(): Promise<void> {
+    const errors: unknown[] = [];
+    this.#stop.abort();
+    for (const cleanUp of this.#cleanUps.splice(0).reverse()) {
+      try {
+        await cleanUp();
+      } catch (error) {
+        errors.push(error);
+      }
+    }
+    if (errors.length > 0) throw errors[0];
+  }
+}
+
+async function* take<Item>(chunks: AsyncIterable<Item[]>, count = Number.POSITIVE_INFINITY): AsyncGenerator<Item[]> {
+  let left = count;
+  if (left === 0) return;
+  for await (const items of chunks) {
+    yield items.length > left ? items.slice(0, left) : items;
+    left -= items.length;
+    if (left <= 0) return;
+  }
+}

@@ -1,0 +1,116 @@
+// The work of every command that writes each row back with a look-up's fields.
+import { GeosluiceError } from "../errors.js";
+import { NO_EFFORT } from "../flow/outcome.js";
+import { cellReader, selectColumns } from "./columns.js";
+import { chooseFields, type Field, type FieldSet, type Finding } from "./fields.js";
+import { type InputRow, Json, type OutputRow, perShape, positions, type Shape, type Value } from "./row.js";
+import type { Work } from "./task.js";
+
+export interface AppendOptions {
+  keep?: string;
+  fields?: string;
+  prefix: string;
+  update?: boolean;
+  overwrite?: boolean;
+}
+
+/** A row that was never looked up has a bare finding, so a command's own facts are all optional. */
+export interface Lookup<Found extends Finding> extends FieldSet<Found> {
+  find: (row: InputRow) => Found | Promise<Found>;
+}
+
+export function appendFields<Found extends Finding>(input: Shape, lookup: Lookup<Found>, options: AppendOptions): Work {
+  const kept =
+    options.keep === undefined || input.length === 0 ? undefined : selectColumns(input, options.keep, "--keep");
+  const fields = addedFields(input, kept, lookup, options);
+  const layoutOf = perShape((shape) => layOut(shape, kept, fields, options));
+  const isDone = doneBefore(input, options);
+
+  const finish = (row: InputRow, found: Found): OutputRow => {
+    const { shape, sources } = layoutOf(row.shape);
+    const values = sources.map(({ position, field }) => (field ? (field.value(found) ?? null) : row.values[position]));
+    const timeMs = found.effort.attempts > 0 ? found.effort.timeMs : undefined;
+    return { shape, values, file: row.file, line: row.line, status: found.status, error: found.error, timeMs };
+  };
+  const copy = (row: InputRow): OutputRow => {
+    const { shape, sources } = layoutOf(row.shape);
+    const values = sources.map(({ position, field }) =>
+      field ? retype(row.values[position], field) : row.values[position],
+    );
+    return { shape, values, file: row.file, line: row.line, status: "ok" };
+  };
+  const start = (row: InputRow): OutputRow | Promise<OutputRow> => {
+    if (row.problem) return finish(row, { status: "error", error: row.problem, effort: NO_EFFORT } as Found);
+    if (isDone(row)) return copy(row);
+    const found = lookup.find(row);
+    return found instanceof Promise ? found.then((settled) => finish(row, settled)) : finish(row, found);
+  };
+  const layOutFirst = (bundle: InputRow[]): InputRow[] => {
+    // A clash must stop the run before any row of its bundle is paid for.
+    for (const row of bundle) layoutOf(row.shape);
+    return bundle;
+  };
+  return { shape: layoutOf(input).shape, start: (bundle) => layOutFirst(bundle).map(start) };
+}
+
+/** The fields asked for, and any that an earlier run left in the output, which would otherwise go stale. */
+function addedFields<Found>(
+  input: Shape,
+  kept: string[] | undefined,
+  set: FieldSet<Found>,
+  options: AppendOptions,
+): Field<Found>[] {
+  const present = new Set(kept ?? positions(input).keys());
+  const redo = options.update || options.overwrite;
+  const left = [...set.usual, ...set.onRequest].filter(({ name }) => redo && present.has(options.prefix + name));
+  const fields = new Set([...chooseFields(set, options.fields), ...left]);
+  return [...fields].map((field) => ({ ...field, name: options.prefix + field.name }));
+}
+
+interface Layout<Found> {
+  shape: Shape;
+  /** For each output column: its position in the input row, and the field that fills it anew. */
+  sources: { position: number; field: Field<Found> | undefined }[];
+}
+
+function layOut<Found>(
+  input: Shape,
+  kept: string[] | undefined,
+  fields: Field<Found>[],
+  options: AppendOptions,
+): Layout<Found> {
+  const inputAt = positions(input);
+  const clash = fields.find(({ name }) => inputAt.has(name));
+  if (clash && !options.update && !options.overwrite) {
+    throw new GeosluiceError(
+      `the input already has a column "${clash.name}". Use --update to redo the rows that are not ok, ` +
+        "--overwrite to redo all, or --prefix to add columns under other names",
+    );
+  }
+  const added = new Map(fields.map((field) => [field.name, field]));
+  const names = [...new Set([...(kept ?? inputAt.keys()), ...added.keys()])];
+  return {
+    shape: names.map((name) => added.get(name) ?? input[inputAt.get(name) ?? -1] ?? { name }),
+    sources: names.map((name) => ({ position: inputAt.get(name) ?? -1, field: added.get(name) })),
+  };
+}
+
+function doneBefore(input: Shape, { update, prefix }: AppendOptions): (row: InputRow) => boolean {
+  if (!update) return () => false;
+  const name = `${prefix}status`;
+  const added = input.some((column) => prefix !== "" && column.name.startsWith(prefix));
+  if (added && !positions(input).has(name)) {
+    throw new GeosluiceError(`--update needs the column "${name}" to tell which rows are done; --overwrite redoes all`);
+  }
+  const status = cellReader(name);
+  return (row) => status(row) === "ok";
+}
+
+/** Gives a field that went through a text format its type back. */
+function retype(value: Value, { type }: Field<never>): Value {
+  if (typeof value !== "string") return value ?? null;
+  if (value === "") return null;
+  if (type === "boolean" && /^(true|false)$/i.test(value)) return value.toLowerCase() === "true";
+  const numeric = (type === "number" || type === "integer") && /^-?(0|[1-9]\d*)(\.\d+)?$/.test(value);
+  return numeric ? new Json(value) : value;
+}

@@ -1,0 +1,105 @@
+// Rows as they travel from a reader to a writer.
+
+/** A number, array or object kept as its JSON text, so that no digit and no key order is lost. */
+export class Json {
+  readonly text: string;
+
+  constructor(text: string) {
+    this.text = text;
+  }
+}
+
+/** `undefined` is a key that the row lacks. */
+export type Value = string | number | boolean | Json | null | undefined;
+
+export type ColumnType = "string" | "number" | "integer" | "boolean" | "json";
+
+export interface Column {
+  /** Unique within its row. */
+  readonly name: string;
+  /** The header as it was written, where that was blank, padded or repeated. */
+  readonly label?: string;
+  readonly type?: ColumnType;
+  /** Its text comes from a server. */
+  readonly remote?: boolean;
+}
+
+/** Rows of one shape share one array, so work on a shape is done once; see `perShape`. */
+export type Shape = readonly Column[];
+
+export interface Row {
+  readonly shape: Shape;
+  readonly values: readonly Value[];
+  readonly file: string;
+  readonly line: number;
+}
+
+export interface InputRow extends Row {
+  /** In characters, roughly. */
+  readonly size: number;
+  /** Why the row could not be read, with its place and its text. */
+  readonly problem?: string;
+}
+
+export const STATUSES = ["ok", "imprecise", "no_match", "skipped", "error"] as const;
+export type Status = (typeof STATUSES)[number];
+
+export interface OutputRow extends Row {
+  readonly status: Status;
+  /** Only where the row made requests. */
+  readonly timeMs?: number;
+  readonly error?: string;
+}
+
+export function perShape<Plan>(plan: (shape: Shape) => Plan): (shape: Shape) => Plan {
+  const plans = new WeakMap<Shape, Plan>();
+  return (shape) => {
+    if (!plans.has(shape)) plans.set(shape, plan(shape));
+    return plans.get(shape) as Plan;
+  };
+}
+
+const REMEMBERED_SHAPES = 1000;
+
+/** Gives equal lists of names the same shape. */
+export function shapeMaker(column: (name: string) => Column = (name) => ({ name })): (names: string[]) => Shape {
+  const shapes = new Map<string, Shape>();
+  let last: Shape = [];
+  return (names) => {
+    if (names.length === last.length && names.every((name, index) => name === last[index]?.name)) return last;
+    const key = JSON.stringify(names);
+    if (shapes.size >= REMEMBERED_SHAPES) shapes.clear();
+    last = shapes.get(key) ?? names.map(column);
+    shapes.set(key, last);
+    return last;
+  };
+}
+
+/** Every column once, in the order of first appearance. */
+export function union(shapes: Iterable<Shape>): Shape {
+  const columns = new Map<string, Column>();
+  for (const shape of new Set(shapes)) {
+    for (const column of shape) if (!columns.has(column.name)) columns.set(column.name, column);
+  }
+  return [...columns.values()];
+}
+
+export function positions(shape: Shape): Map<string, number> {
+  return new Map(shape.map(({ name }, index) => [name, index]));
+}
+
+/** As it stands in a cell. Numbers are plain decimals. */
+export function textOf(value: Value): string {
+  if (typeof value === "string") return value;
+  if (value instanceof Json) return value.text;
+  if (typeof value !== "number") return value === null || value === undefined ? "" : String(value);
+  const text = String(value);
+  return text.includes("e")
+    ? value.toLocaleString("en-US", { useGrouping: false, maximumSignificantDigits: 17 })
+    : text;
+}
+
+export function jsonOf(value: Value): string {
+  if (value instanceof Json) return value.text;
+  return typeof value === "number" && Number.isFinite(value) ? textOf(value) : JSON.stringify(value ?? null);
+}

@@ -1,0 +1,37 @@
+// What makes one row command differ from another.
+import type { Log, Usage } from "../flow/outcome.js";
+import type { Pool } from "../flow/pool.js";
+import type { Secrets } from "../http/secrets.js";
+import type { InputRow, OutputRow, Shape } from "./row.js";
+
+/** What a run lends to its task. */
+export interface Context {
+  pool: Pool;
+  usage: Usage;
+  log: Log;
+  secrets: Secrets;
+  signal: AbortSignal;
+  /** Runs when the run ends, however it ends; the latest first. */
+  defer: (cleanUp: () => unknown) => void;
+}
+
+export interface Work {
+  /** The output's columns. */
+  shape: Shape;
+  /** Starts a bundle's rows, as pieces in output order. */
+  start: (bundle: InputRow[]) => (OutputRow | Promise<OutputRow>)[];
+}
+
+/** What a task knows that helps to read a file right. */
+export interface ReadingHints {
+  /** Whether the task would use a column of this name, which marks the header among the first lines. */
+  wants: (name: string) => boolean;
+  /** Whether bare lines of text would do as input. */
+  takesText?: boolean;
+}
+
+export interface Task {
+  hints: ReadingHints;
+  /** `input` is the input's columns; none if it is empty. */
+  prepare: (input: Shape, context: Context) => Promise<Work>;
+}

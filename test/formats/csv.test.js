@@ -1,0 +1,172 @@
+import assert from "node:assert/strict";
+import { describe, test } from "node:test";
+import { gunzipSync, gzipSync } from "node:zlib";
+import { assertAnswered, assertEnds } from "../support/assertions.js";
+import { ABC, addresses, column, csvRows, folder, run } from "../support/cli.js";
+import { google, match } from "../support/server.js";
+
+const QUERIES = ["geocode", "--fields", "status,query,error", "--to", "ndjson"];
+const latin1 = (text) => Buffer.from(text, "latin1");
+const CLEAN = 'id,address\n1,6 allée des Chèvres\n2,"Lindenweg 4, Musterdorf"\n';
+
+describe("the same table, saved another way", { concurrency: 3 }, () => {
+  const WAYS = {
+    "a byte order mark and CRLF": `\uFEFF"id",address\r\n1,6 allée des Chèvres\r\n2,"Lindenweg 4, Musterdorf"\r\n`,
+    "mixed line ends, none at the end": 'id,address\r\n1,6 allée des Chèvres\r2,"Lindenweg 4, Musterdorf"',
+    "Windows-1252": latin1(CLEAN),
+    "UTF-16 with a mark": Buffer.from(`\uFEFF${CLEAN}`, "utf16le"),
+    "UTF-16, big end first, without a mark": Buffer.from(CLEAN, "utf16le").swap16(),
+    semicolons: "id;address\n1;6 allée des Chèvres\n2;Lindenweg 4, Musterdorf\n",
+    tabs: "id\taddress\n1\t6 allée des Chèvres\n2\tLindenweg 4, Musterdorf\n",
+    "pipes, named by sep=": "sep=|\nid|address\n1|6 allée des Chèvres\n2|Lindenweg 4, Musterdorf\n",
+    "a title": `Our address list\nSecond quarter\n\n${CLEAN}`,
+    "a padded title": `Address list,\n,\n${CLEAN}`,
+    "empty rows": `\n${CLEAN.replace("\n2", "\n\n,\n2")}\n\n`,
+    "trailing separators": CLEAN.replaceAll("\n", ",,\n"),
+    "padded headers": CLEAN.replace("id,address", " id , address "),
+    gzip: gzipSync(CLEAN),
+  };
+  for (const [way, input] of Object.entries(WAYS)) {
+    test(way, async () => {
+      const result = await run(["geocode", "--fields", "query", "--to", "ndjson"], { input });
+      assertEnds(result, 0);
+      const row = (id, address) => ({ id, address, geo_query: address });
+      assert.deepEqual(result.rows, [row("1", "6 allée des Chèvres"), row("2", "Lindenweg 4, Musterdorf")]);
+    });
+  }
+});
+
+describe("delimited input", { concurrency: 3 }, () => {
+  test("the encoding is right after 5 MB of ASCII, and for 0x80 to 0x9F", async () => {
+    const ascii = `note,address\n${`${"x".repeat(50_000)},\n`.repeat(100)}`;
+    for (const last of [latin1("a,\x80 l\x92\x9cil all\xe9e\n"), Buffer.from("a,€ l’œil allée\n")]) {
+      const { rows } = await run([...QUERIES, "--keep", "address"], {
+        input: Buffer.concat([Buffer.from(ascii), last]),
+      });
+      assert.equal(rows.at(-1).geo_query, "€ l’œil allée");
+    }
+  });
+
+  test("--encoding is obeyed, and refuses text that is not in it", async () => {
+    const input = latin1("address\nok\n\xcc\xee\xf1\xea\xe2\xe0\n");
+    assert.equal((await run([...QUERIES, "--encoding", "windows-1251"], { input })).rows[1].address, "Москва");
+    assertEnds(await run([...QUERIES, "--encoding", "utf8"], { input }), 2, /line 3: the text is not utf-8/);
+  });
+
+  test("a stray comma makes an error row with its line and text, and is not sent", async (t) => {
+    const server = await google(t);
+    const result = await run(server.args, {
+      input: 'id,name,address\r\n1,"O\r\nak",1 Alder Way\r\n2,Elm, Inc,2 Birch Way\r\n3,Ash,3 Cedar Way\r\n',
+    });
+    assertEnds(result, 1);
+    assert.deepEqual(column(result.rows, "geo_status"), ["ok", "error", "ok"]);
+    assert.match(result.rows[1].geo_error, /line 4: .*: 2,Elm, Inc,2 Birch Way$/);
+    assert.equal(server.requests.length, 2);
+  });
+
+  test("an unclosed quote is named by its line, after the rows before it", async () => {
+    for (const rest of ["3,Rome\n", '3,"Rome"\n4,Bern\n']) {
+      const result = await folder({ "in.csv": `id,city\n1,Lyon\n2,"Oslo\n${rest}` }).run(["geocode", "in.csv"]);
+      assertEnds(result, 2, /in\.csv, line 3: a quote .* is not closed/);
+      assert.deepEqual(column(result.rows, "city"), ["Lyon"]);
+    }
+  });
+
+  test("loose quotes and short rows are read as meant", async () => {
+    const { rows } = await run(QUERIES, { input: 'address,note\n"Big" Lane 5,5" pipe\n7 Moss St\n' });
+    assert.deepEqual(
+      rows.map(({ address, note }) => [address, note]),
+      [
+        ['"Big" Lane 5', '5" pipe'],
+        ["7 Moss St", ""],
+      ],
+    );
+  });
+
+  test("in one column, a blank line is a row and a comma is text", async () => {
+    const { rows } = await run(QUERIES, { input: "address\n1 Alder Way, Exampleton\n\n2 Birch Way, Exampleton\n" });
+    assert.deepEqual(column(rows, "geo_query"), ["1 Alder Way, Exampleton", null, "2 Birch Way, Exampleton"]);
+  });
+
+  test("blank and repeated headers keep their cells", async () => {
+    const input = "x,x,,2020,__proto__,city\n1,2,3,4,5,Lyon\n";
+    assert.equal(
+      (await run(["geocode", "--fields", "status"], { input })).stdout,
+      "x,x,,2020,__proto__,city,geo_status\n1,2,3,4,5,Lyon,ok\n",
+    );
+    const json = await run(["geocode", "--fields", "status", "--to", "ndjson"], { input });
+    assert.equal(
+      json.stdout,
+      '{"x":"1","x_2":"2","column_3":"3","2020":"4","__proto__":"5","city":"Lyon","geo_status":"ok"}\n',
+    );
+  });
+
+  test("--no-header, --skip-lines and --delimiter overrule detection", async () => {
+    const flags = ["--no-header", "--skip-lines", 2, "--delimiter", "~", "--address", 2];
+    const { rows } = await run([...QUERIES, ...flags], { input: 'a "title\r\nmore\r\n1~Lyon, France\r\n' });
+    assert.deepEqual(
+      rows.map((row) => [row.column_1, row.geo_query]),
+      [["1", "Lyon, France"]],
+    );
+  });
+
+  test("an empty file gives nothing, and a header alone gives a header", async () => {
+    const [empty, header] = [
+      await run(["geocode"]),
+      await run(["geocode", "--fields", "lat"], { input: "id,address" }),
+    ];
+    assert.deepEqual([empty.code, empty.stdout, header.code, header.stdout], [0, "", 0, "id,address,geo_lat\n"]);
+  });
+
+  test("a missing file or a folder is named before any request", async (t) => {
+    const server = await google(t);
+    const place = folder({ "in.csv": ABC });
+    assertEnds(await place.run([...server.args, "in.csv", "gone.csv"]), 2, /cannot read gone\.csv: no such file/);
+    assertEnds(await place.run([...server.args, "."]), 2, /is a folder/);
+    assertEnds(await place.run([...server.args, "in.csv", "-o", "gone/out.csv"]), 2, /cannot write gone\/out\.csv/);
+    assert.equal(server.requests.length, 0);
+  });
+
+  test("a gzip file that was cut short is no success", async () => {
+    assertEnds(
+      await run(["geocode"], { input: gzipSync(addresses(3000)).subarray(0, -500) }),
+      2,
+      /gzip data is damaged/,
+    );
+  });
+
+  test("each limit is refused by name", async () => {
+    assertEnds(await run(QUERIES, { input: `id,address\n1,"${"é".repeat(9 << 20)}"\n` }), 2, /line 2: .*16 MiB/);
+    assertEnds(await run(QUERIES, { input: `address${",a".repeat(16_384)}\n` }), 2, /line 1: .*16,384 columns/);
+    const { rows } = await run(QUERIES, { input: `address\n${"a".repeat(2001)}\n${"a".repeat(2000)}\n` });
+    assert.deepEqual([/2,000 characters/.test(rows[0].geo_error), rows[1].geo_status], [true, "no_match"]);
+  });
+
+  test("several files run as one, with columns matched by name", async () => {
+    const place = folder({ "a.csv": "id,city\n1,Lyon\n", "b.tsv": "city\tnote\tid\nOslo\tx\t2\n" });
+    const { stdout } = await place.run(["geocode", "a.csv", "b.tsv", "-", "--fields", "status"], {
+      input: '{"city":"Bern","id":3}\n',
+    });
+    assert.equal(stdout, "id,city,note,geo_status\n1,Lyon,,ok\n2,Oslo,x,ok\n3,Bern,,ok\n");
+  });
+});
+
+describe("delimited output", { concurrency: 3 }, () => {
+  test("its format comes from --to, then -o, then the input", async (t) => {
+    const server = await google(t);
+    const place = folder({ "in.tsv": ABC.replaceAll(",", "\t") });
+    assert.match((await place.run([...server.args, "in.tsv"])).stdout, /^id\taddress\tgeo_status/);
+    await place.run([...server.args, "in.tsv", "-o", "out.jsonl"]);
+    assert.match(place.read("out.jsonl"), /^\{"id":"1"/);
+    await place.run([...server.args, "in.tsv", "-o", "out.csv.gz"]);
+    assertAnswered(csvRows(gunzipSync(place.bytes("out.csv.gz"))), 3);
+  });
+
+  test("only a server's text is guarded against formulas, and numbers are plain", async (t) => {
+    const server = await google(t, () => match("=1+1", { geometry: { location: { lat: 1e-7, lng: -73.9 } } }));
+    const args = [...server.args, "--fields", "formatted,lat,lng"];
+    const input = "id,address\n=A1,-5 Moss St\n";
+    assert.match((await run(args, { input })).stdout, /\n=A1,-5 Moss St,'=1\+1,0\.0000001,-73\.9\n$/);
+    assert.match((await run([...args, "--no-formula-guard"], { input })).stdout, /St,=1\+1,/);
+  });
+});

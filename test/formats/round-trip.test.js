@@ -1,0 +1,77 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import fc from "fast-check";
+import { readTable, WRITERS } from "../../dist/formats/registry.js";
+
+const awkward = fc.constantFrom(
+  ",",
+  ";",
+  "\t",
+  '"',
+  "\n",
+  "\r",
+  "\r\n",
+  " ",
+  "é",
+  "東",
+  "😀",
+  "a",
+  "0",
+  "\\",
+  "{",
+  "]",
+  ":",
+);
+const cell = fc.string({ unit: awkward, maxLength: 6 });
+const tables = fc.integer({ min: 1, max: 4 }).chain((width) => {
+  const row = fc
+    .array(cell, { minLength: width, maxLength: width })
+    .filter((cells) => width === 1 || cells.some(Boolean));
+  return fc.array(row, { minLength: 1, maxLength: 8 });
+});
+const cuts = fc.array(fc.integer({ min: 1, max: 20 }), { minLength: 1 });
+
+async function encode(format, shape, table) {
+  const encoder = await WRITERS[format](shape, {});
+  const chunks = [encoder.head, await encoder.write(table.map((values) => ({ shape, values }))), await encoder.end?.()];
+  return Buffer.concat(chunks.map((chunk) => Buffer.from(chunk ?? "")));
+}
+
+async function decode(bytes, sizes, options) {
+  async function* chunks() {
+    for (let at = 0, turn = 0; at < bytes.length; at += sizes[turn++ % sizes.length])
+      yield bytes.subarray(at, at + sizes[turn % sizes.length]);
+  }
+  const source = { name: "table", extension: "", live: false, bytes: chunks(), note() {} };
+  const rows = [];
+  for await (const some of (await readTable(source, { hints: { wants: (name) => name === "c0" }, ...options })).rows)
+    rows.push(...some);
+  return rows;
+}
+
+for (const format of ["csv", "tsv", "ndjson"]) {
+  test(`any table survives ${format}, however its bytes are cut`, () => {
+    const property = fc.asyncProperty(tables, cuts, async (table, sizes) => {
+      const shape = table[0].map((_, index) => ({ name: `c${index}` }));
+      const rows = await decode(await encode(format, shape, table), sizes, { format });
+      assert.deepEqual(
+        rows.map(({ values }) => values),
+        table,
+      );
+    });
+    return fc.assert(property, { seed: 2, numRuns: 200 });
+  });
+}
+
+test("any text is read the same however its bytes are cut, or refused by its line", () => {
+  const property = fc.asyncProperty(fc.string({ unit: awkward, maxLength: 40 }), cuts, async (text, sizes) => {
+    const bytes = Buffer.from(`c0,c1\n${text}`);
+    const read = (by) =>
+      decode(bytes, by, { format: "csv" }).catch((error) => {
+        assert.match(error.message, /^table, line \d+: a quote/);
+        return error.message;
+      });
+    assert.deepEqual(await read(sizes), await read([bytes.length]));
+  });
+  return fc.assert(property, { seed: 3, numRuns: 500 });
+});

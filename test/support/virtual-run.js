@@ -1,0 +1,33 @@
+// Drives the pacer against a meter in virtual time, so that minutes of traffic take milliseconds.
+import { Pacer } from "../../dist/flow/pacer.js";
+import { logNormal, seededRandom } from "./random.js";
+
+export function virtualRun({ admit, rows, seed = 1, latency = 50, concurrency = 32, retryAfterMs = 0 }) {
+  const random = seededRandom(seed);
+  const pacer = new Pacer();
+  const flying = [];
+  let [now, pausedUntil, unsent, requests, throttled] = [0, 0, rows, 0, 0];
+  while (unsent > 0 || flying.length > 0) {
+    const free = unsent > 0 && flying.length < concurrency;
+    const sendAt = free ? Math.max(now, pausedUntil, Math.ceil(pacer.readyAt())) : Number.POSITIVE_INFINITY;
+    if (sendAt < (flying[0]?.backAt ?? Number.POSITIVE_INFINITY)) {
+      now = sendAt + 0.02;
+      flying.push({ sending: pacer.send(now, 1), ok: admit(now), backAt: now + logNormal(random, latency, 0.3) });
+      flying.sort((a, b) => a.backAt - b.backAt);
+      unsent--;
+      requests++;
+      continue;
+    }
+    const { sending, ok, backAt } = flying.shift();
+    now = Math.max(now, backAt);
+    if (ok) {
+      pacer.admitted(sending, now);
+    } else {
+      pacer.refused(sending, now, retryAfterMs > 0);
+      pausedUntil = now + retryAfterMs;
+      unsent++;
+      throttled++;
+    }
+  }
+  return { seconds: now / 1000, throttledShare: throttled / requests };
+}
