@@ -1,6 +1,6 @@
 // Learns a quota that nobody told us from the server's refusals. Pure: the time is passed in, in ms.
 import { CATCH_UP_MS } from "./ceiling.js";
-import { type Sending, Traffic } from "./traffic.js";
+import { type Sending, Traffic, windowNear } from "./traffic.js";
 
 /** The refusals that one overshoot causes. They cut the pace once, however many they are. */
 interface Burst {
@@ -56,16 +56,18 @@ export class Pacer {
 
   /** The server let it past its meter, whatever became of it then. */
   admitted(sending: Sending, now: number): void {
+    this.#traffic.replied(now);
     const burst = this.#burst;
     if (burst?.hold?.probe !== sending) return;
     const openedAt = this.#traffic.opening(burst.last.at, sending.at);
     this.#cut(this.#traffic.trickle(burst.first, burst.last) ?? this.#windowRate(burst, openedAt), burst, now);
-    this.#traffic.openedAt = openedAt;
+    this.#traffic.reopened(openedAt);
     this.#nextAt = sending.at;
     this.#burst = undefined;
   }
 
   refused(sending: Sending, now: number, toldToWait: boolean): void {
+    this.#traffic.replied(now);
     sending.refused = true;
     const burst = this.#burstOf(sending, now, toldToWait);
     if (!burst) return;
@@ -112,8 +114,10 @@ export class Pacer {
     }
     const span = Math.min(cycle, paced ? Math.max(this.#windowMs, 2.5 * waited) : LONGEST_WINDOW_MS);
     const goodput = this.#traffic.goodput(span, openedAt);
-    if (goodput && waited >= span / 4) this.#setWindow(span);
-    return goodput ?? this.#limit;
+    if (!goodput) return this.#limit;
+    if (waited < span / 4) return goodput;
+    this.#setWindow(windowNear(span));
+    return (goodput * span) / windowNear(span);
   }
 
   #cut(limit: number, { early }: Burst, now: number): void {

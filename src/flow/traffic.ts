@@ -11,16 +11,32 @@ export interface Sending {
 const HISTORY_LIMIT = 20_000;
 const SECOND = 1000;
 
+/** A span that is nearly whole seconds is taken for a window of that length, measured a little off. */
+export function windowNear(span: number): number {
+  const whole = Math.round(span / SECOND) * SECOND;
+  return whole > 0 && Math.abs(span - whole) < 0.4 * SECOND ? whole : span;
+}
+
 export class Traffic {
   readonly #history = new Denque<Sending>([], { capacity: HISTORY_LIMIT });
   /** When the server's window last opened, as far as we saw. */
   openedAt = Number.NaN;
+  /** The same, but never too early: the first requests reach the server only after the connections are made. */
+  #openBy: number | undefined;
 
   add(at: number, cost: number): Sending {
     const sending = { at, cost, refused: false };
     if (this.#history.isEmpty()) this.openedAt = at;
     this.#history.push(sending);
     return sending;
+  }
+
+  replied(now: number): void {
+    this.#openBy ??= now;
+  }
+
+  reopened(at: number): void {
+    this.openedAt = this.#openBy = at;
   }
 
   /** The cost of what was sent in this span and not refused. */
@@ -50,7 +66,8 @@ export class Traffic {
 
   /** Windows last whole seconds, so these are the likeliest moments for one to open. */
   nextWholeSecond(after: number): number {
-    return this.openedAt + (Math.floor((after - this.openedAt) / SECOND) + 1) * SECOND;
+    const start = this.#openBy ?? this.openedAt;
+    return start + (Math.floor((after - start) / SECOND) + 1) * SECOND;
   }
 
   /** The best guess at when a window opened, between a refused and an admitted request. */

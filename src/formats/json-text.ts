@@ -40,7 +40,7 @@ export function topLevelTexts(text: string): string[] | undefined {
 }
 
 /** `text` is valid JSON. */
-export function valueOf(text: string): Value {
+export function parseValue(text: string): Value {
   if (text.charCodeAt(0) === QUOTE) return text.includes("\\") ? JSON.parse(text) : text.slice(1, -1);
   if (text === "true" || text === "false" || text === "null") return JSON.parse(text);
   return jsonValue(text);
@@ -68,7 +68,7 @@ export function membersOf(text: string): Members | string {
   if (!text.trimStart().startsWith("{")) return "not a JSON object";
   const members = new Map<string, Value>();
   for (let index = 0; index < texts.length; index += 2) {
-    members.set(valueOf(texts[index] as string) as string, valueOf(texts[index + 1] as string));
+    members.set(parseValue(texts[index] as string) as string, parseValue(texts[index + 1] as string));
   }
   return { names: [...members.keys()], values: [...members.values()] };
 }

@@ -6,13 +6,20 @@ export function virtualRun({ admit, rows, seed = 1, latency = 50, concurrency = 
   const random = seededRandom(seed);
   const pacer = new Pacer();
   const flying = [];
+  const connectMs = 150 * random();
+  let arrival = connectMs;
   let [now, pausedUntil, unsent, requests, throttled] = [0, 0, rows, 0, 0];
   while (unsent > 0 || flying.length > 0) {
     const free = unsent > 0 && flying.length < concurrency;
     const sendAt = free ? Math.max(now, pausedUntil, Math.ceil(pacer.readyAt())) : Number.POSITIVE_INFINITY;
     if (sendAt < (flying[0]?.backAt ?? Number.POSITIVE_INFINITY)) {
       now = sendAt + 0.02;
-      flying.push({ sending: pacer.send(now, 1), ok: admit(now), backAt: now + logNormal(random, latency, 0.3) });
+      arrival = Math.max(arrival, now + 2 * random());
+      flying.push({
+        sending: pacer.send(now, 1),
+        ok: admit(arrival - connectMs),
+        backAt: arrival + logNormal(random, latency, 0.3),
+      });
       flying.sort((a, b) => a.backAt - b.backAt);
       unsent--;
       requests++;
@@ -29,5 +36,5 @@ export function virtualRun({ admit, rows, seed = 1, latency = 50, concurrency = 
       throttled++;
     }
   }
-  return { seconds: now / 1000, throttledShare: throttled / requests };
+  return { seconds: (now - connectMs) / 1000, throttledShare: throttled / requests };
 }
