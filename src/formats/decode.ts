@@ -58,7 +58,15 @@ async function* decodeByLine(bytes: AsyncIterable<Buffer>, source: Source): Asyn
     if (isUtf8(line)) return line.toString();
     source.note("Windows-1252");
     // Node 20 gets 0x80 to 0x9F wrong unless it is streaming.
-    return legacy.decode(line, { stream: true });
+    const asLegacy = (bytes: Buffer): string => legacy.decode(bytes, { stream: true });
+    const runs = line
+      .toString("latin1")
+      .split(/([\x80-\xff]+)/)
+      .map((run) => Buffer.from(run, "latin1"));
+    const broken = runs.filter((run) => !isUtf8(run)).length;
+    // Half of the runs are ASCII. If most of the others are UTF-8, the line is UTF-8 with a stray byte.
+    if (4 * broken >= runs.length - 1) return asLegacy(line);
+    return runs.map((run) => (isUtf8(run) ? run.toString() : asLegacy(run))).join("");
   };
   for await (const piece of wholeLines(bytes)) {
     if (isUtf8(piece)) yield piece.toString();

@@ -21,7 +21,7 @@ describe("the same table, saved another way", { concurrency: 3 }, () => {
     "pipes, named by sep=": "sep=|\nid|address\n1|6 allée des Chèvres\n2|Lindenweg 4, Musterdorf\n",
     "a title": `Our address list\nSecond quarter\n\n${CLEAN}`,
     "a padded title": `Address list,\n,\n${CLEAN}`,
-    "empty rows": `\n${CLEAN.replace("\n2", "\n\n,\n2")}\n\n`,
+    "empty rows": `\n${CLEAN.replace("\n2", "\n\n,\n  \n2")}\n\n`,
     "trailing separators": CLEAN.replaceAll("\n", ",,\n"),
     "padded headers": CLEAN.replace("id,address", " id , address "),
     gzip: gzipSync(CLEAN),
@@ -45,6 +45,11 @@ describe("delimited input", { concurrency: 3 }, () => {
       });
       assert.equal(rows.at(-1).geo_query, "€ l’œil allée");
     }
+  });
+
+  test("a stray byte does not spoil the UTF-8 around it", async () => {
+    const input = Buffer.concat([Buffer.from("address\nallée des Chèvres "), latin1("\xb0\n")]);
+    assert.equal((await run(QUERIES, { input })).rows[0].address, "allée des Chèvres °");
   });
 
   test("--encoding is obeyed, and refuses text that is not in it", async () => {
