@@ -6,4 +6,5 @@ export const DEFAULTS = {
   retries: 5,
   timeout: 30_000,
   giveUpAfter: 300_000,
+  cacheTtl: 30 * 86_400_000,
 } as const;

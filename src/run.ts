@@ -5,10 +5,11 @@ import { type Log, Usage } from "./flow/outcome.js";
 import { Pool } from "./flow/pool.js";
 import { peek } from "./formats/peek.js";
 import { Secrets } from "./http/secrets.js";
+import { Ledger, type LedgerOptions } from "./store/ledger.js";
 import { type InputRow, type OutputRow, type Shape, union } from "./table/row.js";
 import type { Context, Task } from "./table/task.js";
 
-export interface RunOptions {
+export interface RunOptions extends LedgerOptions {
   concurrency: number;
   bundleSize: number;
   linger: number;
@@ -18,6 +19,8 @@ export interface RunOptions {
 
 export interface RowSource {
   headers: Shape[];
+  /** Some of it has no header. */
+  open: boolean;
   /** More rows may be a long time coming. */
   live: boolean;
   rows: () => AsyncIterable<InputRow[]>;
@@ -37,6 +40,7 @@ const ROWS_AHEAD_FOR_EACH_SLOT = 64;
 export class Run implements Context {
   readonly usage = new Usage();
   readonly pool: Pool;
+  readonly ledger: Ledger;
   readonly log: Log;
   readonly secrets: Secrets;
   readonly #options: RunOptions;
@@ -46,6 +50,7 @@ export class Run implements Context {
   constructor(options: RunOptions, log: Log, secrets = new Secrets()) {
     this.#options = options;
     this.pool = new Pool(options.concurrency);
+    this.ledger = new Ledger(options, this);
     this.log = log;
     this.secrets = secrets;
   }
@@ -54,13 +59,9 @@ export class Run implements Context {
     return this.#stop.signal;
   }
 
-  stop(reason: unknown): void {
-    this.#stop.abort(reason);
-  }
+  readonly stop = (reason: unknown): void => this.#stop.abort(reason);
 
-  defer(cleanUp: () => unknown): void {
-    this.#cleanUps.push(cleanUp);
-  }
+  readonly defer = (cleanUp: () => unknown): void => void this.#cleanUps.push(cleanUp);
 
   /** For waits that know nothing of the run, such as for input. */
   unlessStopped<Value>(promise: Promise<Value>): Promise<Value> {
@@ -81,7 +82,7 @@ export class Run implements Context {
       head.length >= BUNDLES_AHEAD || head.some((rows) => rows.some(({ shape }) => shape.length > 0));
     const { head, all } = await this.unlessStopped(peek(bundles, { needs: readable }));
     const input = union([...source.headers, ...head.flat().map(({ shape }) => shape)]);
-    const work = await task.prepare(input, this);
+    const work = await task.prepare({ shape: input, open: source.open }, this);
     const rowsAhead = Math.max(BUNDLES_AHEAD * size, ROWS_AHEAD_FOR_EACH_SLOT * concurrency);
     const weigh = (rows: InputRow[]): number =>
       Math.max(rows.length / rowsAhead, rows.reduce((sum, row) => sum + weighRow(row), 0) / BUNDLES_AHEAD);

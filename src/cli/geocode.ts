@@ -4,6 +4,7 @@ import {
   fieldOptions,
   flowOptions,
   inputOptions,
+  ledgerOptions,
   option,
   outputOptions,
   reportingOptions,
@@ -37,6 +38,7 @@ export function geocodeCommand(): Command {
       option("--batch-size <n>", "rows in one call, where the provider takes batches", values.wholeNumber(1)),
     ],
     Flow: flowOptions(),
+    Spending: ledgerOptions(),
     Reporting: reportingOptions(),
   });
   return rowAction(command, async () => (await import("../geocode/task.js")).geocodeTask);

@@ -1,6 +1,7 @@
 import { Command, CommanderError } from "commander";
 import { EXIT, GeosluiceError } from "../errors.js";
 import { VERSION } from "../version.js";
+import { cacheCommand } from "./cache.js";
 import { geocodeCommand } from "./geocode.js";
 
 const EXAMPLES = `Examples:
@@ -36,7 +37,8 @@ export async function main(argv: string[]): Promise<void> {
     .version(VERSION)
     .addHelpText("before", EXAMPLES)
     .addHelpText("afterAll", EXIT_CODES)
-    .addCommand(geocodeCommand());
+    .addCommand(geocodeCommand())
+    .addCommand(cacheCommand());
   configure(program);
   try {
     await program.parseAsync(argv);

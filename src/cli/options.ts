@@ -76,3 +76,13 @@ export function addGroups(command: Command, groups: Record<string, Option[]>): C
   }
   return command;
 }
+
+export function ledgerOptions(): Option[] {
+  return [
+    option("--cache <path>", "keep answers between runs"),
+    timed("--cache-ttl <time>", "how long a cached answer is good", DEFAULTS.cacheTtl, values.duration),
+    option("--max-lookups <n>", "stop with 75 rather than make more", values.wholeNumber(0)),
+    option("--dry-run", "send nothing; print what a run would cost"),
+    option("--no-dedupe", "send equal queries again"),
+  ];
+}

@@ -7,7 +7,9 @@ import { Secrets } from "../http/secrets.js";
 import { createLog, type LogOptions, shows } from "../report/log.js";
 import { Progress } from "../report/progress.js";
 import { describeSummary, Tally } from "../report/tally.js";
+import { describePlan } from "../store/dry-run.js";
 import type { OutputRow } from "../table/row.js";
+import type { Context } from "../table/task.js";
 
 export interface ReportOptions extends LogOptions {
   output?: string;
@@ -20,6 +22,8 @@ const ERRORS_SHOWN = 5;
 export class Reporter {
   readonly secrets = new Secrets();
   readonly log: Log;
+  /** For what the user asked to see. */
+  readonly #logAlways: Log;
   readonly #options: ReportOptions;
   readonly #tally = new Tally();
   readonly #progress = new Progress();
@@ -27,7 +31,9 @@ export class Reporter {
 
   constructor(options: ReportOptions) {
     this.#options = options;
-    this.log = createLog(options, this.secrets, (line) => this.#progress.print(line));
+    const print = (line: string): void => this.#progress.print(line);
+    this.log = createLog(options, this.secrets, print);
+    this.#logAlways = createLog({ ...options, quiet: false, logLevel: "info" }, this.secrets, print);
   }
 
   async begin(usage: Usage, expectedRows: () => number | undefined): Promise<void> {
@@ -51,16 +57,33 @@ export class Reporter {
     }
   }
 
+  /** In a dry run, a row has no result to count. */
+  countUnsent(rows: OutputRow[]): void {
+    this.#tally.rows += rows.length;
+  }
+
   /** `failure` is what ended the run early, if anything did. Returns the exit code. */
-  end(usage: Usage, failure: unknown): number {
+  end({ usage, ledger }: Context, failure: unknown): number {
     this.#progress.stop();
-    const summary = this.#tally.summary(usage);
+    const plan = failure === undefined ? ledger.dryRun?.plan(this.#tally.rows) : undefined;
+    const summary = {
+      ...this.#tally.summary(usage),
+      ...(plan && { lookups: plan.lookups, cache_hits: plan.cache_hits, dry_run: plan }),
+    };
     const readerLeft = failure instanceof GeosluiceError && failure.exitCode === EXIT.done;
-    if (this.#began && !readerLeft) this.log.info(describeSummary(summary), summary);
-    const exitCode = readerLeft ? EXIT.done : failure === undefined ? this.#judge() : this.#explain(failure);
+    let exitCode: number = EXIT.done;
+    if (plan) {
+      this.#logAlways.info(describePlan(plan), plan);
+    } else if (!readerLeft) {
+      if (this.#began) this.log.info(describeSummary(summary), summary);
+      const worthAdvice = usage.lookups > 0 || (failure instanceof GeosluiceError && failure.exitCode >= EXIT.later);
+      exitCode =
+        failure === undefined ? this.#judge() : this.#explain(failure, worthAdvice ? ledger.advice() : undefined);
+    }
     const file = this.#options.summary;
     try {
-      if (file !== undefined) writeFileSync(file === "-" ? 2 : file, `${JSON.stringify(summary)}\n`);
+      if (file !== undefined)
+        writeFileSync(file === "-" ? 2 : file, `${this.secrets.redactData(JSON.stringify(summary))}\n`);
     } catch (error) {
       if (this.#began) return this.#explain(fileError("write", file as string, error));
     }
@@ -77,9 +100,9 @@ export class Reporter {
     return errors > 0 || rate < minMatch ? EXIT.rowsFailed : EXIT.done;
   }
 
-  #explain(failure: unknown): number {
+  #explain(failure: unknown, advice?: string): number {
     if (failure instanceof GeosluiceError) {
-      this.log.error(failure.message);
+      this.log.error(advice ? `${failure.message}\n${advice}` : failure.message);
       return failure.exitCode;
     }
     this.log.error(`this is a bug; please report it. ${failure instanceof Error ? failure.stack : failure}`);

@@ -1,33 +1,35 @@
 // A row command from start to end: files in, the run, files out, the report.
-import { GeosluiceError } from "../errors.js";
-import { findTarget, type Target } from "../formats/destination.js";
+import { findTarget } from "../formats/destination.js";
 import type { ReadOptions, WriteOptions } from "../formats/format.js";
 import { Input } from "../formats/input.js";
 import type { OutputFormat } from "../formats/names.js";
 import { openOutput, outputFormat } from "../formats/output.js";
-import { Run, type RunOptions, type Started } from "../run.js";
-import { positions } from "../table/row.js";
+import { Run, type RunOptions } from "../run.js";
 import type { Task } from "../table/task.js";
+import { checkDistinct, checkNothingDropped, type Narrowing } from "./protect.js";
 import { Reporter, type ReportOptions } from "./reporter.js";
 import { stopOnSignals } from "./signals.js";
 
-export interface CommandOptions extends RunOptions, Omit<ReadOptions, "hints">, WriteOptions, ReportOptions {
+export interface CommandOptions extends RunOptions, Omit<ReadOptions, "hints">, WriteOptions, ReportOptions, Narrowing {
   to?: OutputFormat;
-  keep?: string;
 }
 
 /** Returns the exit code. */
 export async function runCommand(files: string[], options: CommandOptions, createTask: () => Task): Promise<number> {
+  checkDistinct(files, { "-o": options.output, "--cache": options.cache, "--summary": options.summary });
   const reporter = new Reporter(options);
   const run = new Run(options, reporter.log, reporter.secrets);
-  stopOnSignals(run, () => reporter.end(run.usage, run.signal.reason));
+  stopOnSignals(run, () => {
+    run.ledger.save()?.catch(() => {});
+    reporter.end(run, run.signal.reason);
+  });
   let failure: unknown;
   const fail = (error: unknown): void => {
     failure ??= error;
   };
   await transfer(files, options, createTask, run, reporter).catch(fail);
   await run.close().catch(fail);
-  return reporter.end(run.usage, failure);
+  return reporter.end(run, failure);
 }
 
 async function transfer(
@@ -38,35 +40,30 @@ async function transfer(
   reporter: Reporter,
 ): Promise<void> {
   const task = createTask();
+  const target = findTarget(options.output);
+  // Before the input is opened: if it is the output too, the lock's last holder may have just replaced it.
+  if (target.file && (await run.ledger.journal(target.file))) run.log.info(`Resuming from ${target.file}.resume`);
   const input = new Input(files, { ...options, hints: task.hints }, run.log);
   run.defer(() => input.close());
-  const target = findTarget(options.output);
   await run.unlessStopped(input.readHeaders());
   const started = await run.start(input, task);
-  protectInput(input, target, started, options);
+  checkNothingDropped(input, target, started, options);
+  await reporter.begin(run.usage, () => {
+    const rows = input.expectedRows();
+    return rows === undefined ? options.limit : Math.min(rows, options.limit ?? rows);
+  });
+  if (options.dryRun) {
+    for await (const rows of started.rows) reporter.countUnsent(rows);
+    return;
+  }
   const format = outputFormat(options.to, target, input.format);
   const output = await run.unlessStopped(openOutput(target, format, started.shape, options));
   run.defer(output.close);
-  const expectedRows = (): number | undefined => {
-    const rows = input.expectedRows();
-    return rows === undefined ? options.limit : Math.min(rows, options.limit ?? rows);
-  };
-  await reporter.begin(run.usage, expectedRows);
   for await (const rows of started.rows) {
     await output.write(rows);
     reporter.count(rows);
   }
+  await run.ledger.save();
   await output.finish();
-}
-
-/** The output may replace an input only if it will hold all of it. */
-function protectInput(input: Input, { name, stats }: Target, started: Started, options: CommandOptions): void {
-  if (!input.origins.some((origin) => origin.stats.ino === stats?.ino && origin.stats.dev === stats.dev)) return;
-  const written = positions(started.shape);
-  const dropsColumns =
-    started.input.some((column) => !written.has(column.name)) ||
-    (options.keep !== undefined && input.headers.length === 0);
-  const cause = options.limit !== undefined ? "--limit" : options.skipLines ? "--skip-lines" : dropsColumns && "--keep";
-  if (cause)
-    throw new GeosluiceError(`${name} is also an input, and ${cause} would drop a part of it; write to another file`);
+  run.ledger.finish(options.limit === undefined);
 }

@@ -47,8 +47,7 @@ export class Ceiling {
   #nextAt: number | undefined;
 
   constructor(rates: readonly Rate[]) {
-    const [shortest] = rates.toSorted((a, b) => a.perMs - b.perMs || a.count - b.count);
-    this.#gapMs = shortest ? shortest.perMs / shortest.count : 0;
+    this.#gapMs = evenGapMs(rates);
     this.#windows = rates.map((rate) => new Window(rate));
   }
 
@@ -60,4 +59,19 @@ export class Ceiling {
     this.#nextAt = Math.max(this.#nextAt ?? now, now - CATCH_UP_MS) + cost * this.#gapMs;
     for (const window of this.#windows) window.send(now, cost);
   }
+}
+
+/** How long these rates make that many requests take, at the least. */
+export function leastTimeMs(rates: readonly Rate[], requests: number): number {
+  const gap = evenGapMs(rates);
+  const under = ({ count, perMs }: Rate): number => {
+    const fullWindows = Math.ceil(requests / count) - 1;
+    return fullWindows * perMs + (requests - fullWindows * count) * gap;
+  };
+  return Math.max(0, ...rates.map(under));
+}
+
+function evenGapMs(rates: readonly Rate[]): number {
+  const [shortest] = rates.toSorted((a, b) => a.perMs - b.perMs || a.count - b.count);
+  return shortest ? shortest.perMs / shortest.count : 0;
 }

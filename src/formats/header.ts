@@ -71,7 +71,7 @@ export interface Line {
 
 /** Nothing for a line that is no row. A short line lacks only its last cells, as spreadsheets save it. */
 export function rowUnder(shape: Shape, cells: Value[], file: string, { line, text }: Line): InputRow | undefined {
-  if (shape.length > 1 && (cells.every(isEmpty) || text.trim() === "")) return undefined;
+  if (shape.length > 1 && (cells.every(isEmpty) || (cells.length === 1 && text.trim() === ""))) return undefined;
   const size = text.length;
   if (cells.length === shape.length) return { shape, values: cells, file, line, size };
   const values = shape.map((_, index) => cells[index] ?? "");

@@ -16,7 +16,7 @@ export class Input {
   readonly headers: Shape[] = [];
   readonly #options: ReadOptions;
   readonly #log: Log;
-  readonly #open = new Map<Origin, OpenTable>();
+  readonly #tables = new Map<Origin, OpenTable>();
   readonly #streams = new Set<Readable>();
   readonly #bytesRead = new Map<Origin, number>();
   readonly #guesses = new Map<string, Set<string>>();
@@ -36,6 +36,10 @@ export class Input {
     this.#log = log;
   }
 
+  get open(): boolean {
+    return this.headers.length < this.origins.length;
+  }
+
   get live(): boolean {
     return this.origins.some(({ stats }) => !stats.isFile());
   }
@@ -48,13 +52,13 @@ export class Input {
       if (index === 0) [this.format, this.delimiter] = [table.format, table.delimiter];
       // There may be more files than descriptors.
       if (index > 0 && origin.path !== "-" && origin.stats.isFile()) this.#release(origin, table.stream);
-      else this.#open.set(origin, table);
+      else this.#tables.set(origin, table);
     }
   }
 
   async *rows(): AsyncGenerator<InputRow[]> {
     for (const origin of this.origins) {
-      const table = this.#open.get(origin) ?? (await this.#read(origin));
+      const table = this.#tables.get(origin) ?? (await this.#read(origin));
       for await (const rows of table.rows) {
         this.#rowsRead += rows.length;
         yield rows;

@@ -12,10 +12,13 @@ export interface AccountOptions {
   baseUrl?: string;
   param?: [string, string][];
   rate?: Rate[];
+  dryRun?: boolean;
 }
 
 export interface Account {
   rates: readonly Rate[];
+  /** What changes the answers: the host and the parameters, but no key. */
+  settings: unknown;
   request: (call: Call) => Request;
 }
 
@@ -27,7 +30,7 @@ export function openAccount(provider: Provider, options: AccountOptions, secrets
   const key = findKey(provider, options);
   const extra = [...base.searchParams, ...(options.param ?? [])];
   if (key) extra.push([provider.key.parameter, key]);
-  if (isPublic && !extra.some(([name]) => name === provider.key.parameter)) {
+  if (isPublic && !options.dryRun && !extra.some(([name]) => name === provider.key.parameter)) {
     throw new GeosluiceError(
       `${provider.name} needs a key: set ${keyVariables(provider)[0]}, or give --key-file or --key`,
     );
@@ -42,7 +45,11 @@ export function openAccount(provider: Provider, options: AccountOptions, secrets
     );
     return { url: `${root}${path}?${[...own, ...extra].map((pair) => pair.map(encode).join("=")).join("&")}`, headers };
   };
-  return { rates: options.rate ?? (isPublic ? provider.rates : []), request };
+  const settings = [
+    root,
+    extra.filter(([name]) => !SECRET_PARAMETER.test(name)).sort(([a], [b]) => Number(a > b) - Number(a < b)),
+  ];
+  return { settings, rates: options.rate ?? (isPublic ? provider.rates : []), request };
 }
 
 export function keyVariables({ name, key }: Provider): string[] {

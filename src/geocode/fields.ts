@@ -1,14 +1,13 @@
 // The columns that geocoding adds.
-import { jsonValue } from "../formats/json-text.js";
 import { CLOSING_FIELDS, type Field, type FieldSet, type Finding, STATUS_FIELD } from "../table/fields.js";
-import type { ColumnType } from "../table/row.js";
+import { type ColumnType, Json } from "../table/row.js";
 import type { Place } from "./place.js";
 
 export interface Answer {
   /** None where nothing matched. */
   place?: Place;
-  /** The provider's reply for this query, as JSON. */
-  raw: string;
+  /** The provider's reply for this query, as JSON on one line. The gazetteer's reply is the place itself. */
+  raw?: string;
 }
 
 export interface Located extends Finding {
@@ -48,6 +47,11 @@ export const FIELDS: FieldSet<Located> = {
     ofPlace("confidence", "number"),
     ofPlace("partial", "boolean"),
     ...ADDRESS_PARTS.map((name) => ofPlace(name)),
-    { name: "raw", type: "json", remote: true, value: ({ answer }) => answer && jsonValue(answer.raw) },
+    {
+      name: "raw",
+      type: "json",
+      remote: true,
+      value: ({ answer }) => answer && new Json(answer.raw ?? JSON.stringify(answer.place ?? null)),
+    },
   ],
 };

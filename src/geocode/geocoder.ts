@@ -1,6 +1,7 @@
 // One provider, ready to be asked.
 import { GeosluiceError } from "../errors.js";
-import { NO_EFFORT, type Outcome, type Result } from "../flow/outcome.js";
+import { type Ask, NO_EFFORT, type Outcome } from "../flow/outcome.js";
+import { jsonValue } from "../formats/json-text.js";
 import { connect, type NetworkOptions } from "../http/connect.js";
 import type { Reply } from "../http/message.js";
 import { didYouMean } from "../suggest.js";
@@ -15,13 +16,31 @@ export interface GeocoderOptions extends AccountOptions, NetworkOptions {
   language?: string;
 }
 
-export type Geocoder = (address: Address) => Located | Promise<Located>;
+/** Spacing and letter case do not make an address new. */
+const ADDRESSES = {
+  identify: ({ text, country = "" }: Address): string =>
+    `${country}|${text.toUpperCase().toLowerCase().normalize().replace(/\s+/g, " ").replace(/ ?, ?/g, ",")}`,
+  show: ({ text }: Address): string => text,
+};
 
-export function openGeocoder(options: GeocoderOptions, context: Context): Promise<Geocoder> {
-  return options.provider === "offline" ? openOffline(options, context) : openNetwork(options, context);
+export async function openGeocoder(
+  options: GeocoderOptions,
+  context: Context,
+): Promise<(address: Address) => Promise<Located>> {
+  const { provider } = options;
+  const ask = await (provider === "offline" ? openOffline : openNetwork)(options, context);
+  return async (address) => {
+    const { verdict, effort } = await ask(address);
+    const query = address.text;
+    if (verdict.kind !== "answer") return { status: "error", error: verdict.reason, query, provider, effort };
+    return { status: verdict.answer.place ? "ok" : "no_match", query, provider, effort, answer: verdict.answer };
+  };
 }
 
-async function openOffline({ key, keyFile, baseUrl }: GeocoderOptions, { log }: Context): Promise<Geocoder> {
+async function openOffline(
+  { key, keyFile, baseUrl }: GeocoderOptions,
+  { log, ledger }: Context,
+): Promise<Ask<Address, Answer>> {
   if ((key ?? keyFile ?? baseUrl) !== undefined) {
     throw new GeosluiceError(
       "the default provider, offline, takes no --key or --base-url; add --provider, as in --provider google",
@@ -29,19 +48,14 @@ async function openOffline({ key, keyFile, baseUrl }: GeocoderOptions, { log }: 
   }
   log.info("The offline provider finds towns and US postcodes only; for street level, choose another --provider");
   const { findPlace } = await import("./offline/index.js");
-  return (address) => {
-    const place = findPlace(address);
-    const answer = {
-      place,
-      get raw() {
-        return JSON.stringify(place ?? null);
-      },
-    };
-    return located("offline", address, { verdict: { kind: "answer", answer }, effort: NO_EFFORT });
-  };
+  const ask: Ask<Address, Answer> = async (address) => ({
+    verdict: { kind: "answer", answer: { place: findPlace(address) } },
+    effort: NO_EFFORT,
+  });
+  return ledger.guard(ask, { ...ADDRESSES, name: "offline", settings: [], rates: [], free: true });
 }
 
-async function openNetwork(options: GeocoderOptions, context: Context): Promise<Geocoder> {
+async function openNetwork(options: GeocoderOptions, context: Context): Promise<Ask<Address, Answer>> {
   const provider = PROVIDERS.find(({ name }) => name === options.provider);
   if (!provider) {
     const names = ["offline", ...PROVIDERS.map(({ name }) => name)];
@@ -49,18 +63,16 @@ async function openNetwork(options: GeocoderOptions, context: Context): Promise<
       `--provider: there is no "${options.provider}"${didYouMean(options.provider, names)} The providers are ${names.join(", ")}`,
     );
   }
-  const account = openAccount(provider, options, context.secrets);
-  const send = await connect(provider.name, account.rates, options, context);
+  const { name } = provider;
+  const { language } = options;
+  const { rates, settings, request } = openAccount(provider, options, context.secrets);
+  const send = await connect(name, rates, options, context);
   const read = (reply: Reply): Outcome<Answer> => {
     const outcome = provider.read(reply);
-    return outcome.kind === "answer" ? { kind: "answer", answer: { place: outcome.answer, raw: reply.text } } : outcome;
+    return outcome.kind === "answer"
+      ? { kind: "answer", answer: { place: outcome.answer, raw: jsonValue(reply.text).text } }
+      : outcome;
   };
-  return async (address) =>
-    located(provider.name, address, await send(account.request(provider.forward(address, options.language)), read));
-}
-
-function located(provider: string, { text: query }: Address, { verdict, effort }: Result<Answer>): Located {
-  if (verdict.kind !== "answer") return { status: "error", error: verdict.reason, query, provider, effort };
-  const { answer } = verdict;
-  return { status: answer.place ? "ok" : "no_match", query, provider, effort, answer };
+  const ask: Ask<Address, Answer> = (address) => send(request(provider.forward(address, language)), read);
+  return context.ledger.guard(ask, { ...ADDRESSES, name, settings: ["forward", settings, language ?? ""], rates });
 }

@@ -19,7 +19,7 @@ export function geocodeTask(settings: GeocodeSettings): Task {
       takesText: settings.address === undefined,
     },
     async prepare(input, context) {
-      const addressOf = input.length > 0 ? addressReader(input, settings, context.log) : () => undefined;
+      const addressOf = input.shape.length > 0 ? addressReader(input.shape, settings, context.log) : () => undefined;
       const geocoder = await openGeocoder(settings, context);
       const find = (row: InputRow): Located | Promise<Located> => {
         const address = addressOf(row);

@@ -1,10 +1,10 @@
 // The work of every command that writes each row back with a look-up's fields.
 import { GeosluiceError } from "../errors.js";
 import { NO_EFFORT } from "../flow/outcome.js";
-import { cellReader, selectColumns } from "./columns.js";
+import { cellReader, keptColumns } from "./columns.js";
 import { chooseFields, type Field, type FieldSet, type Finding } from "./fields.js";
 import { type InputRow, Json, type OutputRow, perShape, positions, type Shape, type Value } from "./row.js";
-import type { Work } from "./task.js";
+import type { InputColumns, Work } from "./task.js";
 
 export interface AppendOptions {
   keep?: string;
@@ -19,9 +19,13 @@ export interface Lookup<Found extends Finding> extends FieldSet<Found> {
   find: (row: InputRow) => Found | Promise<Found>;
 }
 
-export function appendFields<Found extends Finding>(input: Shape, lookup: Lookup<Found>, options: AppendOptions): Work {
-  const kept =
-    options.keep === undefined || input.length === 0 ? undefined : selectColumns(input, options.keep, "--keep");
+export function appendFields<Found extends Finding>(
+  columns: InputColumns,
+  lookup: Lookup<Found>,
+  options: AppendOptions,
+): Work {
+  const input = columns.shape;
+  const kept = keptColumns(columns, options.keep);
   const fields = addedFields(input, kept, lookup, options);
   const layoutOf = perShape((shape) => layOut(shape, kept, fields, options));
   const isDone = doneBefore(input, options);

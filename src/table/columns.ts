@@ -2,6 +2,7 @@
 import { GeosluiceError } from "../errors.js";
 import { didYouMean } from "../suggest.js";
 import { perShape, positions, type Row, type Shape, textOf, type Value } from "./row.js";
+import type { InputColumns } from "./task.js";
 
 const NULL_MARKERS = new Set(["NULL", "null", "nan", "NaN", "N/A", "#N/A", "\\N"]);
 const LISTED_COLUMNS = 30;
@@ -46,6 +47,13 @@ export function findColumn(shape: Shape, item: string, flag: string): string {
 export function selectColumns(shape: Shape, list: string, flag: string): string[] {
   const items = matchColumn(shape, list) === undefined ? list.split(",") : [list];
   return items.flatMap((item) => findColumns(shape, item, flag));
+}
+
+/** What `--keep` names. Where columns may appear later, it may name those too. */
+export function keptColumns({ shape, open }: InputColumns, list: string | undefined): string[] | undefined {
+  if (list === undefined || shape.length === 0) return undefined;
+  const later = open ? list.split(",").filter((item) => !/^[\d\s-]*$/.test(item) && !matchColumn(shape, item)) : [];
+  return selectColumns([...shape, ...later.map((name) => ({ name: name.trim() }))], list, "--keep");
 }
 
 /** The words in these flags' values that may be names of columns. */

@@ -2,6 +2,7 @@
 import type { Log, Usage } from "../flow/outcome.js";
 import type { Pool } from "../flow/pool.js";
 import type { Secrets } from "../http/secrets.js";
+import type { Ledger } from "../store/ledger.js";
 import type { InputRow, OutputRow, Shape } from "./row.js";
 
 /** What a run lends to its task. */
@@ -10,7 +11,10 @@ export interface Context {
   usage: Usage;
   log: Log;
   secrets: Secrets;
+  ledger: Ledger;
   signal: AbortSignal;
+  /** Ends the run early, in good order. */
+  stop: (reason: unknown) => void;
   /** Runs when the run ends, however it ends; the latest first. */
   defer: (cleanUp: () => unknown) => void;
 }
@@ -30,8 +34,14 @@ export interface ReadingHints {
   takesText?: boolean;
 }
 
+export interface InputColumns {
+  /** Those of the headers and the first bundle; none if the input is empty. */
+  shape: Shape;
+  /** Rows name their own columns, so more may appear later. */
+  open: boolean;
+}
+
 export interface Task {
   hints: ReadingHints;
-  /** `input` is the input's columns; none if it is empty. */
-  prepare: (input: Shape, context: Context) => Promise<Work>;
+  prepare: (input: InputColumns, context: Context) => Promise<Work>;
 }

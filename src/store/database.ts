@@ -1,0 +1,93 @@
+// Opens one of our SQLite files, and refuses without touching it any file that is damaged, newer or not ours.
+import { chmodSync, statSync, writeFileSync } from "node:fs";
+import { resolve } from "node:path";
+import Sqlite from "libsql";
+import { codeOf, fileError, GeosluiceError, messageOf } from "../errors.js";
+
+export type Database = Sqlite.Database;
+
+export const FORMAT_VERSION = 1;
+/** "GEOS" in ASCII. */
+const APPLICATION_ID = 0x47454f53;
+const SMALLEST_DATABASE = 512;
+/** Checking reads the whole file. In a larger one, damage is found when it is met. */
+const CHECKED_BYTES = 64 << 20;
+
+export const SCHEMA = `
+  CREATE TABLE IF NOT EXISTS answers (
+    key TEXT NOT NULL UNIQUE, source TEXT NOT NULL, stored_at INTEGER NOT NULL, expires_at INTEGER NOT NULL,
+    checksum INTEGER NOT NULL, value TEXT NOT NULL
+  )`;
+
+/** Makes the file if need be, private to its owner. SQLite gives its side files the same mode. */
+export function connect(path: string): Database {
+  try {
+    writeFileSync(path, "", { flag: "wx", mode: 0o600 });
+  } catch (error) {
+    if (codeOf(error) !== "EEXIST") throw fileError("write", path, error);
+  }
+  const stats = statSync(path, { throwIfNoEntry: false });
+  // SQLite would take a very short file for an empty database, and write over it.
+  if (stats && (!stats.isFile() || (stats.size > 0 && stats.size < SMALLEST_DATABASE))) throw notOurs(path);
+  // An absolute path is never taken for a URL.
+  return guarded(path, () => new Sqlite(resolve(path)));
+}
+
+export function scalar(database: Database, sql: string): unknown {
+  return (database.prepare(sql).raw().all()[0] as unknown[] | undefined)?.[0];
+}
+
+/** Checks the file, and sets up an empty one. */
+export function adopt(database: Database, path: string): void {
+  const identity =
+    "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema) FROM pragma_application_id, pragma_user_version";
+  const [id, version, tables] = database.prepare(identity).raw().all()[0] as [number, number, number];
+  if (id === 0 && version === 0 && tables === 0) {
+    chmodSync(path, 0o600);
+    database.exec(
+      `BEGIN IMMEDIATE; ${SCHEMA}; PRAGMA application_id = ${APPLICATION_ID}; PRAGMA user_version = ${FORMAT_VERSION}; COMMIT`,
+    );
+  } else if (id !== APPLICATION_ID) {
+    throw notOurs(path);
+  } else if (version > FORMAT_VERSION) {
+    throw new GeosluiceError(
+      `${path} is in format ${version}, from a newer geosluice; this one reads up to ${FORMAT_VERSION}. Upgrade, or use another path`,
+    );
+  } else if (statSync(path).size < CHECKED_BYTES && scalar(database, "PRAGMA quick_check(1)") !== "ok") {
+    throw damaged(path);
+  }
+  // A commit then survives kill -9 without waiting for the disk, and a power cut costs only the last ones.
+  database.exec("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL");
+}
+
+export function isBusy(error: unknown): boolean {
+  return /database is locked/.test(messageOf(error));
+}
+
+export function damaged(path: string): GeosluiceError {
+  return new GeosluiceError(
+    `${path} is damaged, and was left as it is. Restore it, or move it away to start afresh and pay for its answers again`,
+  );
+}
+
+function notOurs(path: string): GeosluiceError {
+  return new GeosluiceError(
+    `${path} is not a geosluice cache or journal, or its start is damaged; it was left as it is. Move it away, or use another path`,
+  );
+}
+
+/** Runs `work`, and puts SQLite's errors in the user's terms. */
+export function guarded<Value>(path: string, work: () => Value): Value {
+  try {
+    return work();
+  } catch (error) {
+    const message = messageOf(error);
+    if (error instanceof GeosluiceError) throw error;
+    if (/not a database/.test(message)) throw notOurs(path);
+    if (/malformed|no such (table|column)|unsupported file format/.test(message)) throw damaged(path);
+    const remedy = /full|I\/O/.test(message)
+      ? "the disk is full, a file size limit is reached or the disk fails; free some space and run again"
+      : `${message}; check that it and its folder can be written, and that no other program holds it`;
+    throw new GeosluiceError(`cannot write ${path}: ${remedy}`);
+  }
+}

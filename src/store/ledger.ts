@@ -1,0 +1,128 @@
+// All that keeps a run from paying twice, stacked: key -> known already? -> budget -> ask -> shelves.
+import { hash } from "node:crypto";
+import { existsSync } from "node:fs";
+import { DEFAULTS } from "../defaults.js";
+import type { Rate } from "../flow/ceiling.js";
+import type { Ask } from "../flow/outcome.js";
+import type { Context } from "../table/task.js";
+import { budget } from "./budget.js";
+import { DryRun } from "./dry-run.js";
+import type { Journal } from "./journal.js";
+import { Memory, type Shelf } from "./memory.js";
+import type { Scratch } from "./scratch.js";
+
+export interface LedgerOptions {
+  cache?: string;
+  cacheTtl: number;
+  /** False sends equal queries again. */
+  dedupe?: boolean;
+  maxLookups?: number;
+  dryRun?: boolean;
+}
+
+/** What the ledger must know of whoever is asked. */
+export interface Subject<Query> {
+  name: string;
+  /** Everything but the query that changes an answer. It is part of stored keys, so it never changes its form. */
+  settings: unknown;
+  /** Equal for queries that have the same answer. Also a part of stored keys. */
+  identify: (query: Query) => string;
+  show: (query: Query) => string;
+  rates: readonly Rate[];
+  /** It is quicker to ask than to remember, and costs nothing. */
+  free?: boolean;
+}
+
+export type Payer = <Query, Answer>(ask: Ask<Query, Answer>, subject: Subject<Query>) => Ask<Query, Answer>;
+
+type Host = Pick<Context, "usage" | "defer" | "stop">;
+
+export class Ledger {
+  readonly dryRun: DryRun | undefined;
+  readonly #options: LedgerOptions;
+  readonly #host: Host;
+  readonly #pay: Payer;
+  #journal: Journal | undefined;
+  #opening: Promise<{ memory: Memory; scratch: Scratch }> | undefined;
+  #memory: Memory | undefined;
+  #journalDone = false;
+
+  constructor(options: LedgerOptions, host: Host) {
+    this.#options = options;
+    this.#host = host;
+    this.dryRun = options.dryRun ? new DryRun() : undefined;
+    this.#pay = this.dryRun?.payer ?? budget(options.maxLookups);
+  }
+
+  /** Locks this output, and journals beside it. Returns whether an earlier run left answers there. */
+  async journal(output: string): Promise<boolean> {
+    const { Journal, journalPath } = await import("./journal.js");
+    if (this.dryRun && !existsSync(journalPath(output))) return false;
+    const journal = await Journal.open(output, Math.max(this.#options.cacheTtl, DEFAULTS.cacheTtl));
+    this.#journal = journal;
+    this.#host.defer(() => journal.close(!this.#journalDone));
+    return journal.resumed;
+  }
+
+  async guard<Query, Answer>(ask: Ask<Query, Answer>, subject: Subject<Query>): Promise<Ask<Query, Answer>> {
+    const { dryRun } = this;
+    if (subject.free && !dryRun) return ask;
+    this.#opening ??= this.#open();
+    const { memory, scratch } = await this.#opening;
+    const pay = this.#pay(ask, subject);
+    const settings = JSON.stringify([subject.name, subject.settings]);
+    const dedupes = this.#options.dedupe !== false;
+    return (query) => {
+      const key = hash("sha256", `${settings}\n${subject.identify(query)}`, "base64url").slice(0, 22);
+      const turn = dedupes && !dryRun ? 1 : scratch.count(key);
+      if (turn === 1 || !dedupes) dryRun?.meet(() => subject.show(query));
+      // Without dedupe each repeat is a query of its own, known by its turn, so that resuming skips just those that were sent.
+      return memory.once(dedupes || turn === 1 ? key : `${key}#${turn}`, subject.name, () => pay(query));
+    };
+  }
+
+  save(): Promise<void> | undefined {
+    return this.#memory?.save();
+  }
+
+  /** The output is whole. The journal goes, unless a rerun would have use for it. */
+  finish(wholeInput: boolean): void {
+    const holdsMore = this.#journal?.resumed && !(wholeInput && this.#memory);
+    this.#journalDone = !this.#memory?.sawFault && !holdsMore;
+  }
+
+  /** What a rerun would find. None if nothing was there to pay for. */
+  advice(): string | undefined {
+    if (!this.#memory || this.dryRun) return undefined;
+    const kept = this.#journal?.path ?? (this.#options.cache === undefined ? undefined : "the cache");
+    if (kept) return `Finished work is saved in ${kept}; run the same command to go on.`;
+    return "Nothing was saved, so a rerun pays again; with -o FILE or --cache it would not.";
+  }
+
+  async #open(): Promise<{ memory: Memory; scratch: Scratch }> {
+    const { cache: path, cacheTtl } = this.#options;
+    const { defer, usage, stop } = this.#host;
+    const [{ Scratch }, { Cache }] = await Promise.all([import("./scratch.js"), import("./cache.js")]);
+    const shelves: Shelf[] = [];
+    const writes = !this.dryRun;
+    if (this.#journal) shelves.push({ store: this.#journal.store, keeps: ({ kind }) => writes && kind !== "fault" });
+    if (path !== undefined && (writes || existsSync(path))) {
+      const cache = await Cache.open(path);
+      defer(() => cache.close());
+      shelves.push({ store: cache.store(cacheTtl), keeps: ({ kind }) => writes && kind === "answer" });
+    }
+    const scratch = new Scratch();
+    defer(() => scratch.close());
+    // A cache alone would not do for long: its entries may expire, or be cleared, in mid-run.
+    const journalled = writes && this.#journal !== undefined;
+    const cached = writes && path !== undefined && cacheTtl >= DEFAULTS.cacheTtl;
+    shelves.push({
+      store: scratch.store,
+      keeps: ({ kind }) => (journalled ? kind === "fault" : !cached || kind !== "answer"),
+    });
+    const memory = new Memory(shelves, usage, stop);
+    defer(() => memory.save());
+    this.#memory = memory;
+    return { memory, scratch };
+  }
+}
