@@ -6,7 +6,7 @@ import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { test } from "node:test";
 import { assertAnswered, assertEnds } from "../test/support/assertions.js";
-import { addresses, run } from "../test/support/cli.js";
+import { addresses, csvRows, folder, run } from "../test/support/cli.js";
 
 const data = (path) => resolve(process.argv[2], path);
 
@@ -16,6 +16,7 @@ async function simulator(t, flags = "") {
   const url = String((await once(child.stdout, "data"))[0]).trim();
   return {
     url,
+    stop: () => child.kill() && once(child, "exit"),
     args: ["geocode", "--provider", "google", "--base-url", url],
     stats: async () => (await fetch(`${url}/stats`)).json(),
   };
@@ -47,6 +48,21 @@ for (const meter of ["bucket", "fixed", "sliding"]) {
 test("loses no row to one fault in ten", async (t) => {
   const { args } = await simulator(t, "--faults 0.1");
   assertAnswered((await run(args, { input: addresses(2000) })).rows, 2000);
+});
+
+test("finishes 1,800 rows in four days of 500", async (t) => {
+  const place = folder({ "in.csv": addresses(1800) });
+  const codes = [];
+  let [port, answers] = [0, 0];
+  for (let day = 0; day < 4; day++) {
+    const server = await simulator(t, `--daily 500 --port ${port}`);
+    port = new URL(server.url).port;
+    codes.push((await place.run([...server.args, "in.csv", "-o", "out.csv"])).code);
+    answers += (await server.stats()).answered;
+    await server.stop();
+  }
+  assert.deepEqual([codes, answers], [[75, 75, 75, 0], 1800]);
+  assertAnswered(csvRows(place.read("out.csv")), 1800);
 });
 
 for (const { file, rows, address_columns } of JSON.parse(readFileSync(data("addresses/index.json"), "utf8"))) {

@@ -86,7 +86,7 @@ export class Run implements Context {
     const rowsAhead = Math.max(BUNDLES_AHEAD * size, ROWS_AHEAD_FOR_EACH_SLOT * concurrency);
     const weigh = (rows: InputRow[]): number =>
       Math.max(rows.length / rowsAhead, rows.reduce((sum, row) => sum + weighRow(row), 0) / BUNDLES_AHEAD);
-    const rows = inOrder(all, { start: work.start, weigh, ordered: !unordered, stop: this.#stop });
+    const rows = inOrder(all, { split: work.split, pool: this.pool, weigh, ordered: !unordered, stop: this.#stop });
     return { input, shape: input.length === 0 && head.length === 0 ? [] : work.shape, rows };
   }
 

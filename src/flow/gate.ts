@@ -59,7 +59,9 @@ export class Gate {
     this.#options = options;
     this.#ceiling = new Ceiling(options.rates);
     this.#patience = new Patience(options.giveUpAfter);
-    options.pool.onRoom(() => this.#dispatch());
+    // In an outage, the more queries there are to probe with, the better.
+    const backlog = (): number => (this.#outage.active ? 0 : this.#fresh.length);
+    options.pool.join({ take: () => this.#dispatch(), backlog });
     options.signal.addEventListener("abort", () => this.#dismiss());
   }
 

@@ -1,15 +1,23 @@
 // Starts bundles while the reorder buffer has room, and hands on their results as soon as order allows.
+import { setImmediate as nextTurn } from "node:timers/promises";
 import Denque from "denque";
+import type { Pool } from "./pool.js";
+
+/** Starts one piece of work. */
+export type Start<Out> = () => Out | Promise<Out>;
 
 export interface OrderOptions<Bundle, Out> {
-  /** Starts a bundle's work, as pieces in output order. */
-  start: (bundle: Bundle) => (Out | Promise<Out>)[];
+  /** A bundle's work, as pieces in output order. */
+  split: (bundle: Bundle) => Start<Out>[];
+  pool: Pool;
   /** The share of the buffer that a bundle fills; 1 is all of it. */
   weigh: (bundle: Bundle) => number;
   ordered: boolean;
   /** Aborted by the caller to stop the run, and here when the consumer leaves. */
   stop: AbortController;
 }
+
+const PIECES_IN_A_TURN = 128;
 
 interface Piece<Out> {
   weight: number;
@@ -46,16 +54,13 @@ class ReorderBuffer<Bundle, Out> {
 
   constructor(options: OrderOptions<Bundle, Out>) {
     this.#options = options;
+    options.pool.join({ take: () => void (options.pool.crowded || this.#room.ring()) });
   }
 
   async feed(bundles: AsyncIterable<Bundle>): Promise<void> {
     try {
       for await (const bundle of bundles) {
-        if (!this.feeding) break;
-        const pieces = this.#options.start(bundle);
-        const weight = this.#options.weigh(bundle) / pieces.length;
-        for (const piece of pieces) this.#add(piece, weight);
-        this.progress.ring();
+        if (this.feeding) await this.#start(bundle);
         while (this.#load >= 1 && this.feeding) await this.#room.wait();
         if (!this.feeding) break;
       }
@@ -80,6 +85,19 @@ class ReorderBuffer<Bundle, Out> {
     }
     if (this.#load < 1) this.#room.ring();
     return ready;
+  }
+
+  async #start(bundle: Bundle): Promise<void> {
+    const { split, weigh, pool } = this.#options;
+    const starts = split(bundle);
+    const weight = weigh(bundle) / starts.length;
+    for (let from = 0; from < starts.length && this.feeding; from += PIECES_IN_A_TURN) {
+      for (const start of starts.slice(from, from + PIECES_IN_A_TURN)) this.#add(start(), weight);
+      this.progress.ring();
+      // They reach the pool only after this turn.
+      await nextTurn();
+      while (pool.crowded && this.feeding) await this.#room.wait();
+    }
   }
 
   #add(work: Out | Promise<Out>, weight: number): void {

@@ -82,7 +82,7 @@ export class Service {
     };
     this.#calls++;
     try {
-      await pRetry(() => this.#try(call), { ...BACKOFF, retries, signal: this.#halt.signal });
+      if (!(await this.#try(call))) await this.#retry(call, retries);
     } catch (error) {
       // p-retry drops a success that comes after an abort, but that answer is paid for.
       const settled = call.verdict && (call.verdict.kind !== "fault" || error === RETRY);
@@ -95,8 +95,16 @@ export class Service {
     return { verdict: call.verdict as Verdict<Answer>, effort };
   }
 
-  /** Loops over what costs no retry here, since p-retry ends at any failure once its retries are spent. */
-  async #try<Answer>(call: Call<Answer>): Promise<void> {
+  /** Only a call that met a fault pays for p-retry, which counts that fault as its first attempt. */
+  #retry(call: Call<unknown>, retries: number): Promise<void> {
+    const attempt = async (number: number): Promise<void> => {
+      if (number === 1 || !(await this.#try(call))) throw RETRY;
+    };
+    return pRetry(attempt, { ...BACKOFF, retries, signal: this.#halt.signal });
+  }
+
+  /** False after a fault. Loops over what costs no retry, since p-retry ends at any failure once its retries are spent. */
+  async #try<Answer>(call: Call<Answer>): Promise<boolean> {
     for (;;) {
       const pass = await this.#gate.enter(call);
       if (!pass) throw this.#halt.signal.reason;
@@ -109,8 +117,7 @@ export class Service {
       if (await this.#gate.leave(call, pass, outcome)) continue;
       if (outcome.kind !== "answer" && outcome.kind !== "rejected" && outcome.kind !== "fault") continue;
       call.verdict = outcome;
-      if (outcome.kind === "fault") throw RETRY;
-      return;
+      return outcome.kind !== "fault";
     }
   }
 

@@ -48,7 +48,8 @@ export function parseValue(text: string): Value {
 
 /** Valid JSON, on one line. A line break can stand only between tokens, so no string is touched. */
 export function jsonValue(text: string): Json {
-  return new Json(text.trim().replace(/[\r\n]\s*/g, ""));
+  const broken = text.includes("\n") || text.includes("\r");
+  return new Json(broken ? text.trim().replace(/[\r\n]\s*/g, "") : text.trim());
 }
 
 export interface Members {

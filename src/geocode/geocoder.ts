@@ -73,6 +73,6 @@ async function openNetwork(options: GeocoderOptions, context: Context): Promise<
       ? { kind: "answer", answer: { place: outcome.answer, raw: jsonValue(reply.text).text } }
       : outcome;
   };
-  const ask: Ask<Address, Answer> = (address) => send(request(provider.forward(address, language)), read);
+  const ask: Ask<Address, Answer> = (address) => send(() => request(provider.forward(address, language)), read);
   return context.ledger.guard(ask, { ...ADDRESSES, name, settings: ["forward", settings, language ?? ""], rates });
 }

@@ -1,6 +1,5 @@
 // The one HTTP client: kept-alive connections, proxies, a real deadline, a size limit, and no secret in what comes back.
-import { EventEmitter } from "node:events";
-import { type Dispatcher, EnvHttpProxyAgent } from "undici";
+import { Agent, type Dispatcher, EnvHttpProxyAgent } from "undici";
 import { formatDuration, LONGEST_TIMER_MS } from "../duration.js";
 import { codeOf, GeosluiceError, messageOf } from "../errors.js";
 import type { Outcome } from "../flow/outcome.js";
@@ -11,10 +10,12 @@ import { header, type Reply, type Request } from "./message.js";
 import { redirected } from "./redirect.js";
 import { retryAfterMs } from "./retry-after.js";
 import type { Secrets } from "./secrets.js";
+import { type Leash, transfer } from "./transfer.js";
 
 const HEADERS = { "user-agent": `geosluice/${VERSION}`, "accept-encoding": ACCEPT_ENCODING };
 const CONNECT_TIMEOUT_MS = 6000;
 const MOST_REDIRECTS = 5;
+const EXPIRED = new Error("the deadline passed");
 const TOO_LARGE = /UND_ERR_RES_EXCEEDED_MAX_SIZE|ERR_BUFFER_TOO_LARGE/;
 /** UND_ERR_ABORTED, when our deadline has not passed, is a proxy that refused the tunnel. */
 const NO_CONNECTION =
@@ -29,12 +30,10 @@ export class Client {
     try {
       // undici's own time-outs only measure silence, so they are off and `exchange` keeps the deadline.
       const timeouts = { headersTimeout: 0, bodyTimeout: 0, connect: { timeout: CONNECT_TIMEOUT_MS } };
-      this.#agent = new EnvHttpProxyAgent({
-        connections,
-        maxResponseSize: LIMITS.replyBytes,
-        ...timeouts,
-        ...proxies(),
-      });
+      const options = { connections, maxResponseSize: LIMITS.replyBytes, ...timeouts };
+      const { httpProxy, httpsProxy } = proxies();
+      this.#agent =
+        httpProxy || httpsProxy ? new EnvHttpProxyAgent({ ...options, httpProxy, httpsProxy }) : new Agent(options);
     } catch {
       throw new GeosluiceError(
         "HTTP_PROXY or HTTPS_PROXY is not a URL such as http://proxy.example:3128; mend or unset it",
@@ -48,20 +47,16 @@ export class Client {
     read: (reply: Reply) => Outcome<Answer>,
     timeoutMs: number,
   ): Promise<Outcome<Answer>> {
-    // An emitter serves undici as a signal, at a fraction of an AbortController's cost.
-    const deadline = Object.assign(new EventEmitter(), { aborted: false });
-    const expire = (): void => {
-      deadline.aborted = true;
-      deadline.emit("abort");
-    };
+    const leash: Leash = {};
+    const expire = (): void => leash.cut?.(EXPIRED);
     const timer = setTimeout(expire, Math.min(timeoutMs, LONGEST_TIMER_MS));
     let outcome: Outcome<Answer>;
     try {
-      const reply = await this.#follow(request, deadline);
+      const reply = await this.#follow(request, leash);
       outcome = read(reply);
       if (outcome.kind !== "answer") outcome.pauseMs = retryAfterMs(reply, Date.now()) ?? outcome.pauseMs;
     } catch (error) {
-      outcome = failureFrom(error, deadline.aborted ? timeoutMs : undefined);
+      outcome = failureFrom(error, error === EXPIRED ? timeoutMs : undefined);
     } finally {
       clearTimeout(timer);
     }
@@ -74,21 +69,20 @@ export class Client {
     return this.#agent.destroy();
   }
 
-  async #follow(first: Request, signal: EventEmitter): Promise<Reply> {
+  async #follow(first: Request, leash: Leash): Promise<Reply> {
     for (let request = first, hops = 0; ; hops++) {
       const { origin, pathname, search } = new URL(request.url);
       const { method = "GET", body } = request;
       const headers = request.headers ? { ...HEADERS, ...request.headers } : HEADERS;
-      const response = await this.#agent.request({ origin, path: pathname + search, method, headers, body, signal });
-      const wire = Buffer.from(await response.body.arrayBuffer());
-      const reply = { status: response.statusCode, headers: response.headers, text: "" };
+      const received = await transfer(this.#agent, { origin, path: pathname + search, method, headers, body }, leash);
+      const reply = { status: received.status, headers: received.headers, text: "" };
       const next = hops < MOST_REDIRECTS ? redirected(request, reply, this.#secrets) : undefined;
       if (next) {
         request = next;
         continue;
       }
       reply.text = this.#secrets.redactData(
-        decodeBody(wire, header(reply, "content-encoding"), header(reply, "content-type")),
+        decodeBody(received.wire, header(reply, "content-encoding"), header(reply, "content-type")),
       );
       return reply;
     }

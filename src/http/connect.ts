@@ -13,7 +13,8 @@ export interface NetworkOptions {
 }
 
 export type Send = <Answer>(
-  request: Request,
+  /** Called for each attempt, so that a waiting query holds no request. */
+  request: () => Request,
   read: (reply: Reply) => Outcome<Answer>,
   options?: CallOptions & { timeout?: number },
 ) => Promise<Result<Answer>>;
@@ -33,5 +34,5 @@ export async function connect(
   context.defer(abandon);
   const service = new Service({ name, rates, retries, giveUpAfter, pool, usage, log, signal, abandon });
   return (request, read, call) =>
-    service.call(() => client.exchange(request, read, call?.timeout ?? options.timeout), call);
+    service.call(() => client.exchange(request(), read, call?.timeout ?? options.timeout), call);
 }

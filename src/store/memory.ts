@@ -1,6 +1,7 @@
 // Asks each question once: equal ones share a flight, and verdicts come from the shelves when they are there.
 import { NO_EFFORT, type Result, type Usage, type Verdict } from "../flow/outcome.js";
 import type { Entry, Store } from "./store.js";
+import { decodeVerdict, encodeVerdict } from "./value.js";
 
 export interface Shelf {
   store: Store;
@@ -66,12 +67,12 @@ export class Memory {
     const value = await this.#recall(key);
     if (value !== undefined) {
       this.#open.delete(key);
-      return this.#known(JSON.parse(value));
+      return this.#known(decodeVerdict(value));
     }
     const result = await ask();
     const { verdict } = result;
     this.sawFault ||= verdict.kind === "fault";
-    const count = this.#unsaved.push({ entry: { key, source, value: JSON.stringify(verdict) }, verdict });
+    const count = this.#unsaved.push({ entry: { key, source, value: encodeVerdict(verdict) }, verdict });
     if (count >= LARGEST_BATCH) this.save().catch(this.#fail);
     else this.#timer ??= setTimeout(() => this.save().catch(this.#fail), SAVE_AFTER_MS);
     return result;

@@ -1,19 +1,27 @@
-// A run's own memory. SQLite spills it to a private file that has no name, so not even kill -9 leaves it behind.
-import Sqlite from "libsql";
-import { guarded, SCHEMA } from "./database.js";
+// A run's own memory, in a private file that loses its name at once, so that not even kill -9 leaves it behind.
+import { randomUUID } from "node:crypto";
+import { rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import type Sqlite from "libsql";
+import { connect, type Database, guarded, SCHEMA } from "./database.js";
 import { SqliteStore } from "./sqlite.js";
 import type { Store } from "./store.js";
 
 const NAME = "the temporary file in $TMPDIR";
 
 export class Scratch {
-  readonly #database = new Sqlite("");
+  readonly #path = join(tmpdir(), `geosluice-${randomUUID()}`);
+  readonly #database: Database = connect(this.#path);
   readonly #count: Sqlite.Statement<unknown[]>;
   readonly store: Store;
 
   constructor() {
-    this.#database.exec("PRAGMA temp_store = FILE");
-    this.#database.exec(`${SCHEMA}; CREATE TABLE counts (key TEXT PRIMARY KEY, count INTEGER) WITHOUT ROWID`);
+    // libsql keeps SQLite's own temporary databases in memory, whatever `temp_store` says. Windows cannot remove an open file.
+    if (process.platform !== "win32") rmSync(this.#path);
+    const setUp = `PRAGMA journal_mode = MEMORY; PRAGMA synchronous = OFF; PRAGMA locking_mode = EXCLUSIVE; ${SCHEMA};
+      CREATE TABLE counts (key TEXT PRIMARY KEY, count INTEGER) WITHOUT ROWID`;
+    guarded(NAME, () => this.#database.exec(setUp));
     this.store = new SqliteStore(this.#database, NAME, Number.POSITIVE_INFINITY);
     this.#count = this.#database
       .prepare("INSERT INTO counts VALUES (?, 1) ON CONFLICT DO UPDATE SET count = count + 1 RETURNING count")
@@ -27,5 +35,6 @@ export class Scratch {
 
   close(): void {
     this.#database.close();
+    rmSync(this.#path, { force: true });
   }
 }

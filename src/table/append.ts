@@ -54,7 +54,7 @@ export function appendFields<Found extends Finding>(
     for (const row of bundle) layoutOf(row.shape);
     return bundle;
   };
-  return { shape: layoutOf(input).shape, start: (bundle) => layOutFirst(bundle).map(start) };
+  return { shape: layoutOf(input).shape, split: (bundle) => layOutFirst(bundle).map((row) => () => start(row)) };
 }
 
 /** The fields asked for, and any that an earlier run left in the output, which would otherwise go stale. */

@@ -1,4 +1,5 @@
 // What makes one row command differ from another.
+import type { Start } from "../flow/order.js";
 import type { Log, Usage } from "../flow/outcome.js";
 import type { Pool } from "../flow/pool.js";
 import type { Secrets } from "../http/secrets.js";
@@ -22,8 +23,8 @@ export interface Context {
 export interface Work {
   /** The output's columns. */
   shape: Shape;
-  /** Starts a bundle's rows, as pieces in output order. */
-  start: (bundle: InputRow[]) => (OutputRow | Promise<OutputRow>)[];
+  /** A bundle's work, as pieces in output order. */
+  split: (bundle: InputRow[]) => Start<OutputRow>[];
 }
 
 /** What a task knows that helps to read a file right. */

@@ -3,6 +3,7 @@ import { test } from "node:test";
 import fc from "fast-check";
 import { bundle } from "../../dist/flow/bundles.js";
 import { inOrder } from "../../dist/flow/order.js";
+import { Pool } from "../../dist/flow/pool.js";
 
 const turns = async (count) => {
   for (let i = 0; i < count; i++) await new Promise(setImmediate);
@@ -20,8 +21,13 @@ test("every item comes out once, and in order, however the work is cut and timed
     async (chunks, size, ordered) => {
       let next = 0;
       const items = chunks.map((chunk) => chunk.map((delay) => ({ id: next++, delay })));
-      const start = (group) => group.map(({ id, delay }) => (delay ? turns(delay).then(() => id) : id));
-      const options = { start, weigh: () => 1 / 3, ordered, stop: new AbortController() };
+      const split = (group) =>
+        group.map(
+          ({ id, delay }) =>
+            () =>
+              delay ? turns(delay).then(() => id) : id,
+        );
+      const options = { split, pool: new Pool(1), weigh: () => 1 / 3, ordered, stop: new AbortController() };
       const out = [];
       for await (const ids of inOrder(bundle(from(items), { size }), options)) out.push(...ids);
       assert.deepEqual(ordered ? out : out.sort((a, b) => a - b), [...Array(next).keys()]);
@@ -40,7 +46,8 @@ test("a held first item stops the reading once the buffer is full", async () => 
     for (;;) yield read++;
   }
   const options = {
-    start: (id) => [id === 0 ? held : id],
+    split: (id) => [() => (id === 0 ? held : id)],
+    pool: new Pool(1),
     weigh: () => 1 / 4,
     ordered: true,
     stop: new AbortController(),
@@ -55,11 +62,12 @@ test("a held first item stops the reading once the buffer is full", async () => 
 });
 
 test("a failure comes after the finished leading results", async () => {
-  const start = () => [turns(3).then(() => "a"), Promise.reject(new Error("spent")), "c"];
+  const split = () => [() => turns(3).then(() => "a"), () => Promise.reject(new Error("spent")), () => "c"];
   const out = [];
   await assert.rejects(async () => {
     for await (const values of inOrder(from([1]), {
-      start,
+      split,
+      pool: new Pool(1),
       weigh: () => 0,
       ordered: true,
       stop: new AbortController(),
