@@ -15,4 +15,7 @@ npm install --silent --global --prefix "$work/packed" ./geosluice-*.tgz
 geocodes packed/bin/geosluice
 npm install --silent --global --prefix "$work/cloned" --install-links "git+file://$repo"
 geocodes cloned/bin/geosluice
+npm install --silent --prefix "$work/program" ./geosluice-*.tgz
+cp "$repo/.ci/consumer.ts" program/consumer.mts
+(cd program && "$repo/node_modules/.bin/tsc" --strict --module nodenext --target es2022 consumer.mts && node consumer.mjs)
 echo "Installs from a tarball and from git; $(du -sm packed | cut -f1) MB."

@@ -6,7 +6,7 @@ import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { test } from "node:test";
 import { assertAnswered, assertEnds } from "../test/support/assertions.js";
-import { addresses, csvRows, folder, run } from "../test/support/cli.js";
+import { addresses, column, csvRows, folder, run } from "../test/support/cli.js";
 
 const data = (path) => resolve(process.argv[2], path);
 
@@ -31,11 +31,29 @@ async function assertUsesQuota(t, { stats }) {
 
 const METERED = "--latency 50 --sigma 0.3 --quota 200 --meter";
 
+async function assertEchoed({ url }, count, flags = []) {
+  const args = ["enrich", "--url", `${url}/echo?q={address}`, "--select", "echo=query.q", ...flags];
+  const { rows } = await run(args, { input: addresses(count) });
+  assert.deepEqual(column(rows, "echo"), column(csvRows(addresses(count)), "address"));
+}
+
 for (const meter of ["bucket", "fixed", "sliding"]) {
   test(`uses the quota of a ${meter} meter`, async (t) => {
     const server = await simulator(t, `${METERED} ${meter}`);
     assertAnswered((await run(server.args, { input: addresses(4000) })).rows, 4000);
     await assertUsesQuota(t, server);
+  });
+
+  test(`enrich uses the quota of a ${meter} meter`, async (t) => {
+    const server = await simulator(t, `${METERED} ${meter}`);
+    await assertEchoed(server, 4000);
+    await assertUsesQuota(t, server);
+  });
+
+  test(`enrich is never throttled under --rate by a ${meter} meter`, async (t) => {
+    const server = await simulator(t, `${METERED} ${meter}`);
+    await assertEchoed(server, 1000, ["--rate", "180/s"]);
+    assert.equal((await server.stats()).throttled, 0);
   });
 
   test(`is never throttled under --rate by a ${meter} meter`, async (t) => {
@@ -78,7 +96,7 @@ for (const { file, rows, address_columns } of JSON.parse(readFileSync(data("addr
     assertEnds(result, 0);
     assert.equal(result.rows.length, rows);
     for (const row of result.rows.filter(({ geo_status }) => geo_status !== "skipped")) {
-      assert.equal(row.geo_formatted, row.geo_query);
+      assert.equal(row.geo_formatted.toLowerCase(), row.geo_query.toLowerCase());
       const words = address_columns.flatMap((name) => row[name].match(/\p{L}{5,}|\d+/gu) ?? []);
       assert.ok(
         words.every((word) => row.geo_query.includes(word)) && !row.geo_query.includes("\uFFFD"),

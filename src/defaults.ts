@@ -2,6 +2,7 @@
 export const DEFAULTS = {
   concurrency: 32,
   bundleSize: 3000,
+  chunkSize: 100,
   linger: 100,
   retries: 5,
   timeout: 30_000,

@@ -29,6 +29,7 @@ export interface RowSource {
 export interface Started {
   input: Shape;
   shape: Shape;
+  open: boolean;
   rows: AsyncGenerator<OutputRow[]>;
 }
 
@@ -83,11 +84,12 @@ export class Run implements Context {
     const { head, all } = await this.unlessStopped(peek(bundles, { needs: readable }));
     const input = union([...source.headers, ...head.flat().map(({ shape }) => shape)]);
     const work = await task.prepare({ shape: input, open: source.open }, this);
-    const rowsAhead = Math.max(BUNDLES_AHEAD * size, ROWS_AHEAD_FOR_EACH_SLOT * concurrency);
+    const forEachSlot = Math.max(ROWS_AHEAD_FOR_EACH_SLOT, 2 * (work.rowsInCall ?? 1));
+    const rowsAhead = Math.max(BUNDLES_AHEAD * size, forEachSlot * concurrency + size);
     const weigh = (rows: InputRow[]): number =>
       Math.max(rows.length / rowsAhead, rows.reduce((sum, row) => sum + weighRow(row), 0) / BUNDLES_AHEAD);
     const rows = inOrder(all, { split: work.split, pool: this.pool, weigh, ordered: !unordered, stop: this.#stop });
-    return { input, shape: input.length === 0 && head.length === 0 ? [] : work.shape, rows };
+    return { input, shape: input.length === 0 && head.length === 0 ? [] : work.shape, open: work.open === true, rows };
   }
 
   /** Runs every clean-up, and then throws the first one's error, if any failed. */

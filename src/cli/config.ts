@@ -6,8 +6,12 @@ import { didYouMean } from "../suggest.js";
 
 export function applyConfig(command: Command): void {
   const file: string | undefined = command.getOptionValue("config");
-  if (file === undefined) return;
-  for (const [key, value] of Object.entries(readConfig(file))) {
+  if (file !== undefined) applyOptions(command, readConfig(file), file);
+}
+
+/** `file` is how messages name the source of these options. */
+export function applyOptions(command: Command, options: object, file: string): void {
+  for (const [key, value] of Object.entries(options)) {
     const name = key.replace(/^--/, "");
     const option = command.options.find((known) => known.name() === name || known.attributeName() === name);
     if (!option) {
@@ -15,7 +19,12 @@ export function applyConfig(command: Command): void {
       throw new GeosluiceError(`${file}: ${command.name()} has no option "${key}"${didYouMean(name, names)}`);
     }
     const overruled = [option.attributeName(), ...(RIVALS[option.attributeName()] ?? [])];
-    if (value === null || overruled.some((attribute) => command.getOptionValueSource(attribute) === "cli")) continue;
+    if (
+      value === null ||
+      value === undefined ||
+      overruled.some((attribute) => command.getOptionValueSource(attribute) === "cli")
+    )
+      continue;
     try {
       command.setOptionValueWithSource(option.attributeName(), parseValue(option, name, value), "config");
     } catch (error) {

@@ -2,7 +2,9 @@ import { Command, CommanderError } from "commander";
 import { EXIT, GeosluiceError } from "../errors.js";
 import { VERSION } from "../version.js";
 import { cacheCommand } from "./cache.js";
+import { enrichCommand } from "./enrich.js";
 import { geocodeCommand } from "./geocode.js";
+import { mapCommand } from "./map.js";
 
 const EXAMPLES = `Examples:
   geosluice geocode shops.csv > located.csv
@@ -38,6 +40,8 @@ export async function main(argv: string[]): Promise<void> {
     .addHelpText("before", EXAMPLES)
     .addHelpText("afterAll", EXIT_CODES)
     .addCommand(geocodeCommand())
+    .addCommand(enrichCommand())
+    .addCommand(mapCommand())
     .addCommand(cacheCommand());
   configure(program);
   try {

@@ -81,8 +81,12 @@ export function ledgerOptions(): Option[] {
   return [
     option("--cache <path>", "keep answers between runs"),
     timed("--cache-ttl <time>", "how long a cached answer is good", DEFAULTS.cacheTtl, values.duration),
-    option("--max-lookups <n>", "stop with 75 rather than make more", values.wholeNumber(0)),
+    maxLookupsOption(),
     option("--dry-run", "send nothing; print what a run would cost"),
     option("--no-dedupe", "send equal queries again"),
   ];
+}
+
+export function maxLookupsOption(): Option {
+  return option("--max-lookups <n>", "stop with 75 rather than make more", values.wholeNumber(0));
 }

@@ -4,8 +4,9 @@ import { resolve } from "node:path";
 import { GeosluiceError } from "../errors.js";
 import type { Target } from "../formats/destination.js";
 import type { Input } from "../formats/input.js";
+import type { Written } from "../formats/output.js";
 import type { Started } from "../run.js";
-import { positions } from "../table/row.js";
+import { positions, type Shape } from "../table/row.js";
 
 function identity(path: string): string {
   try {
@@ -36,14 +37,33 @@ export interface Narrowing {
   keep?: string;
 }
 
+function replacesInput(input: Input, { stats }: Target): boolean {
+  return input.origins.some((origin) => origin.stats.ino === stats?.ino && origin.stats.dev === stats.dev);
+}
+
+function lacksColumns(output: Shape, input: Shape): boolean {
+  const written = positions(output);
+  return input.some(({ name }) => !written.has(name));
+}
+
 /** The output may replace an input only if it will hold all of it. */
-export function checkNothingDropped(input: Input, { name, stats }: Target, started: Started, options: Narrowing): void {
-  if (!input.origins.some((origin) => origin.stats.ino === stats?.ino && origin.stats.dev === stats.dev)) return;
-  const written = positions(started.shape);
+export function checkNothingDropped(input: Input, target: Target, started: Started, options: Narrowing): void {
+  if (!replacesInput(input, target)) return;
   // Without a header, a key may first appear anywhere.
-  const dropsColumns =
-    options.keep !== undefined && (input.open || started.input.some((column) => !written.has(column.name)));
+  const dropsColumns = options.keep !== undefined && (input.open || lacksColumns(started.shape, started.input));
   const cause = options.limit !== undefined ? "--limit" : options.skipLines ? "--skip-lines" : dropsColumns && "--keep";
-  if (cause)
-    throw new GeosluiceError(`${name} is also an input, and ${cause} would drop a part of it; write to another file`);
+  if (cause) {
+    throw new GeosluiceError(
+      `${target.name} is also an input, and ${cause} would drop a part of it; write to another file`,
+    );
+  }
+}
+
+/** The same at the end, for a task of which nobody can tell beforehand what it will write. */
+export function checkNothingWasDropped(input: Input, target: Target, read: Shape, written: Written): void {
+  const dropped = written.rows < input.rowsRead || lacksColumns([...written.columns.values()], read);
+  if (!dropped || !replacesInput(input, target)) return;
+  throw new GeosluiceError(
+    `${target.name} is also an input, and the output lacks rows or columns of it; the output is left in ${target.file}.partial`,
+  );
 }

@@ -76,7 +76,9 @@ export class Reporter {
       this.#logAlways.info(describePlan(plan), plan);
     } else if (!readerLeft) {
       if (this.#began) this.log.info(describeSummary(summary), summary);
-      const worthAdvice = usage.lookups > 0 || (failure instanceof GeosluiceError && failure.exitCode >= EXIT.later);
+      const mistaken =
+        !(failure instanceof GeosluiceError) || [EXIT.usage, EXIT.keyRefused].some((code) => code === failure.exitCode);
+      const worthAdvice = usage.lookups > 0 || !mistaken;
       exitCode =
         failure === undefined ? this.#judge() : this.#explain(failure, worthAdvice ? ledger.advice() : undefined);
     }

@@ -1,12 +1,18 @@
 import type { Command } from "commander";
 import type { Task } from "../table/task.js";
 import { applyConfig } from "./config.js";
+import type { Leave } from "./signals.js";
 
 /** Makes a command run rows through a task. The code for that loads only now, so that `--help` is quick. */
-export function rowAction<Settings>(command: Command, load: () => Promise<(settings: Settings) => Task>): Command {
+export function rowAction<Settings>(
+  command: Command,
+  load: () => Promise<(settings: Settings, leave: Leave) => Task>,
+): Command {
   return command.argument("[file...]", "input files; none or - is standard input").action(async (files: string[]) => {
     applyConfig(command);
     const [{ runCommand }, createTask] = await Promise.all([import("./run-command.js"), load()]);
-    process.exitCode = await runCommand(files, command.opts(), () => createTask(command.opts() as Settings));
+    process.exitCode = await runCommand(files, command.opts(), (leave) =>
+      createTask(command.opts() as Settings, leave),
+    );
   });
 }

@@ -8,7 +8,7 @@ export type Start<Out> = () => Out | Promise<Out>;
 
 export interface OrderOptions<Bundle, Out> {
   /** A bundle's work, as pieces in output order. */
-  split: (bundle: Bundle) => Start<Out>[];
+  split: (bundle: Bundle) => Start<Out | Out[]>[];
   pool: Pool;
   /** The share of the buffer that a bundle fills; 1 is all of it. */
   weigh: (bundle: Bundle) => number;
@@ -22,7 +22,7 @@ const PIECES_IN_A_TURN = 128;
 interface Piece<Out> {
   weight: number;
   done: boolean;
-  value?: Out;
+  value?: Out | Out[];
 }
 
 /** Lets one waiter sleep until something changes. */
@@ -81,7 +81,8 @@ class ReorderBuffer<Bundle, Out> {
     while (this.#pieces.peekFront()?.done) {
       const piece = this.#pieces.shift() as Piece<Out>;
       this.#load -= piece.weight;
-      ready.push(piece.value as Out);
+      if (!Array.isArray(piece.value)) ready.push(piece.value as Out);
+      else for (const value of piece.value) ready.push(value);
     }
     if (this.#load < 1) this.#room.ring();
     return ready;
@@ -100,7 +101,7 @@ class ReorderBuffer<Bundle, Out> {
     }
   }
 
-  #add(work: Out | Promise<Out>, weight: number): void {
+  #add(work: ReturnType<Start<Out | Out[]>>, weight: number): void {
     const { ordered } = this.#options;
     this.#load += weight;
     if (!(work instanceof Promise)) {

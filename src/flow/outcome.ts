@@ -5,10 +5,18 @@ export interface Fault {
   reason: string;
   /** It is about the service and not the query: nobody answered, or a gateway said that the service is away. */
   scope?: "unreachable" | "unavailable";
+  /** The reply's status, where there was a reply. */
+  code?: number;
+}
+
+export interface Rejection {
+  kind: "rejected";
+  reason: string;
+  code?: number;
 }
 
 /** An end to asking. "No match" is an answer too. */
-export type Verdict<Answer> = { kind: "answer"; answer: Answer } | { kind: "rejected"; reason: string } | Fault;
+export type Verdict<Answer> = { kind: "answer"; answer: Answer } | Rejection | Fault;
 
 /** What came of one attempt. */
 export type Outcome<Answer> = (

@@ -25,6 +25,9 @@ export interface Target {
 const STANDARD_OUTPUT = /^(-|\/dev\/stdout|\/dev\/fd\/1|\/proc\/self\/fd\/1)$/;
 const DESCRIPTOR = /^\/dev\/(stderr|fd\/\d+)$/;
 
+/** Taken now, since `map` later turns whatever else is printed to standard error. */
+const writeStandardOutput = process.stdout.write.bind(process.stdout);
+
 export function findTarget(name: string | undefined): Target {
   if (name === undefined || STANDARD_OUTPUT.test(name)) return {};
   try {
@@ -53,9 +56,9 @@ export async function openDestination(target: Target): Promise<Destination> {
 function standardOutput(): Destination {
   // The write's callback gets the error; without a listener it would also be thrown.
   process.stdout.on("error", () => {});
-  const write = process.stdout.write.bind(process.stdout);
   return {
-    write: (chunk) => new Promise((done, fail) => write(chunk, (error) => (error ? fail(error) : done()))),
+    write: (chunk) =>
+      new Promise((done, fail) => writeStandardOutput(chunk, (error) => (error ? fail(error) : done()))),
     finish: async () => {},
     close: async () => {},
   };

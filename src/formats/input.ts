@@ -20,8 +20,8 @@ export class Input {
   readonly #streams = new Set<Readable>();
   readonly #bytesRead = new Map<Origin, number>();
   readonly #guesses = new Map<string, Set<string>>();
-  #rowsRead = 0;
   #ended = false;
+  rowsRead = 0;
   format: InputFormat = "csv";
   delimiter: string | undefined;
 
@@ -60,7 +60,7 @@ export class Input {
     for (const origin of this.origins) {
       const table = this.#tables.get(origin) ?? (await this.#read(origin));
       for await (const rows of table.rows) {
-        this.#rowsRead += rows.length;
+        this.rowsRead += rows.length;
         yield rows;
       }
       this.#streams.delete(table.stream);
@@ -70,11 +70,11 @@ export class Input {
 
   /** How many rows there will be, judged by the bytes so far; unknown for a pipe. */
   expectedRows(): number | undefined {
-    if (this.#ended) return this.#rowsRead;
-    if (this.live || this.#rowsRead === 0) return undefined;
+    if (this.#ended) return this.rowsRead;
+    if (this.live || this.rowsRead === 0) return undefined;
     const total = this.origins.reduce((sum, { stats }) => sum + stats.size, 0);
     const read = [...this.#bytesRead.values()].reduce((sum, bytes) => sum + bytes, 0);
-    return Math.max(this.#rowsRead, Math.round((this.#rowsRead * total) / read));
+    return Math.max(this.rowsRead, Math.round((this.rowsRead * total) / read));
   }
 
   close(): void {

@@ -4,6 +4,7 @@ import { fileError, GeosluiceError } from "../errors.js";
 import type { Rate } from "../flow/ceiling.js";
 import type { Request } from "../http/message.js";
 import type { Secrets } from "../http/secrets.js";
+import { basicAuthorization, encode } from "../http/url.js";
 import type { Call, Provider } from "./provider.js";
 
 export interface AccountOptions {
@@ -56,10 +57,6 @@ export function keyVariables({ name, key }: Provider): string[] {
   return [`GEOSLUICE_${name.toUpperCase()}_KEY`, ...key.variables];
 }
 
-function encode(text: string): string {
-  return encodeURIComponent(text.replace(/\p{Surrogate}/gu, "\uFFFD"));
-}
-
 function findKey(provider: Provider, { key, keyFile }: AccountOptions): string | undefined {
   if (key !== undefined || keyFile === undefined) {
     return (
@@ -82,15 +79,4 @@ function findKey(provider: Provider, { key, keyFile }: AccountOptions): string |
 function parseBaseUrl(text: string): URL {
   if (/^https?:\/\//i.test(text) && URL.canParse(text)) return new URL(text);
   throw new GeosluiceError("--base-url must be a URL that starts with http:// or https://");
-}
-
-function basicAuthorization({ username, password }: URL, secrets: Secrets): Record<string, string> | undefined {
-  if (!username) return undefined;
-  const login = new URLSearchParams(`login=${`${username}:${password}`.replace(/[+&]/g, encodeURIComponent)}`).get(
-    "login",
-  ) as string;
-  const token = Buffer.from(login).toString("base64");
-  secrets.add(token);
-  secrets.add(login.slice(login.indexOf(":") + 1));
-  return { authorization: `Basic ${token}` };
 }

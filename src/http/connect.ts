@@ -4,6 +4,7 @@ import type { Outcome, Result } from "../flow/outcome.js";
 import { type CallOptions, Service } from "../flow/service.js";
 import type { Context } from "../table/task.js";
 import type { Reply, Request } from "./message.js";
+import { atMostOnce } from "./once.js";
 
 export interface NetworkOptions {
   concurrency: number;
@@ -12,11 +13,17 @@ export interface NetworkOptions {
   giveUpAfter: number;
 }
 
+export interface SendOptions extends CallOptions {
+  timeout?: number;
+  /** It may have side effects, so it is not sent again once it may have arrived. */
+  once?: boolean;
+}
+
 export type Send = <Answer>(
   /** Called for each attempt, so that a waiting query holds no request. */
   request: () => Request,
   read: (reply: Reply) => Outcome<Answer>,
-  options?: CallOptions & { timeout?: number },
+  options?: SendOptions,
 ) => Promise<Result<Answer>>;
 
 export async function connect(
@@ -33,6 +40,11 @@ export async function connect(
   const abandon = (): Promise<void> => client.close();
   context.defer(abandon);
   const service = new Service({ name, rates, retries, giveUpAfter, pool, usage, log, signal, abandon });
-  return (request, read, call) =>
-    service.call(() => client.exchange(request(), read, call?.timeout ?? options.timeout), call);
+  const sendOnce = atMostOnce(name, context.stop);
+  return (request, read, call) => {
+    const timeout = call?.timeout ?? options.timeout;
+    if (!call?.once) return service.call(() => client.exchange(request(), read, timeout), call);
+    const only = request();
+    return sendOnce(only, (review) => service.call(() => client.exchange(only, read, timeout).then(review), call));
+  };
 }

@@ -8,26 +8,60 @@ function literal(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
 }
 
+/** Shorter still, a value that equals the secret is more likely data. */
+const SHORTEST_ECHO = 5;
+
+function inJson(text: string): string {
+  return JSON.stringify(text).slice(1, -1);
+}
+
+function asCodes(text: string, characters: RegExp): string {
+  return text.replace(characters, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`);
+}
+
+/** The ways in which we may send a secret, and in which common servers write it back. */
+function spellingsOf(secret: string): string[] {
+  const json = inJson(secret);
+  const ascii = asCodes(json, /[^ -~]/g);
+  const form = new URLSearchParams({ "": secret }).toString().slice(1);
+  const url = encodeURIComponent(secret);
+  return [
+    secret,
+    json,
+    inJson(json),
+    json.replaceAll("/", "\\/"),
+    ascii,
+    ascii.replaceAll("/", "\\/"),
+    asCodes(json, /[<>&]/g),
+    form,
+    form.replaceAll("+", "%20"),
+    url,
+    url.replaceAll("'", "%27"),
+  ];
+}
+
 export class Secrets {
   readonly #spellings = new Set<string>();
+  readonly #echoed = new Set<string>();
   #inData: RegExp | undefined;
   #inMessages: RegExp | undefined;
 
   add(secret: string): void {
     if (secret === "") return;
-    const json = JSON.stringify(secret).slice(1, -1);
-    const form = new URLSearchParams({ "": secret }).toString().slice(1);
-    const spellings = [
-      secret,
-      json,
-      json.replaceAll("/", "\\/"),
-      form,
-      form.replaceAll("+", "%20"),
-      encodeURIComponent(secret),
-    ];
-    for (const spelling of spellings) this.#spellings.add(spelling);
-    this.#inData = this.#pattern("(?<==|Bearer |Basic |Token )");
-    this.#inMessages = this.#pattern("(?<![\\w-])");
+    for (const spelling of spellingsOf(secret)) this.#spellings.add(spelling);
+    // A whole JSON string that is no member's name, or a whole segment of a path.
+    const echoes = [...this.#echoed]
+      .filter((text) => text.length >= SHORTEST_ECHO)
+      .map((text) => `|(?<=["/])${literal(text)}(?=[/?]|\\\\*"(?!\\s*:))`);
+    this.#inData = new RegExp(this.#pattern("(?<==|Bearer |Basic |Token )") + echoes.join(""), "g");
+    this.#inMessages = new RegExp(this.#pattern("(?<![\\w-])"), "g");
+  }
+
+  /** For a secret that may stand anywhere in a request, to a server that may repeat any of it. */
+  addEchoed(secret: string): void {
+    if (secret === "") return;
+    for (const spelling of spellingsOf(secret)) this.#echoed.add(spelling);
+    this.add(secret);
   }
 
   /** For replies, which must keep their meaning. */
@@ -40,14 +74,14 @@ export class Secrets {
   }
 
   appearIn(text: string): boolean {
-    return this.redactMessage(text) !== text;
+    return this.redactMessage(text) !== text || [...this.#echoed].some((spelling) => text.includes(spelling));
   }
 
-  #pattern(beforeShort: string): RegExp {
+  #pattern(beforeShort: string): string {
     const longestFirst = [...this.#spellings].sort((a, b) => b.length - a.length);
     const choices = longestFirst.map((text) =>
       UNMISTAKABLE.test(text) ? literal(text) : `${beforeShort}${literal(text)}(?![\\w-])`,
     );
-    return new RegExp(choices.join("|"), "g");
+    return choices.join("|");
   }
 }

@@ -3,7 +3,7 @@ import { hash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { DEFAULTS } from "../defaults.js";
 import type { Rate } from "../flow/ceiling.js";
-import type { Ask } from "../flow/outcome.js";
+import { type Ask, NO_EFFORT } from "../flow/outcome.js";
 import type { Context } from "../table/task.js";
 import { budget } from "./budget.js";
 import { DryRun } from "./dry-run.js";
@@ -13,7 +13,7 @@ import type { Scratch } from "./scratch.js";
 
 export interface LedgerOptions {
   cache?: string;
-  cacheTtl: number;
+  cacheTtl?: number;
   /** False sends equal queries again. */
   dedupe?: boolean;
   maxLookups?: number;
@@ -37,6 +37,13 @@ export type Payer = <Query, Answer>(ask: Ask<Query, Answer>, subject: Subject<Qu
 
 type Host = Pick<Context, "usage" | "defer" | "stop">;
 
+/** Does `work`, unless an earlier run on this output finished the same. `identify` is called only with a journal. */
+export type Resumable<Value> = (identify: () => string, work: () => Promise<Value>) => Promise<Value>;
+
+function keyOf(settings: string, identity: string): string {
+  return hash("sha256", `${settings}\n${identity}`, "base64url").slice(0, 22);
+}
+
 export class Ledger {
   readonly dryRun: DryRun | undefined;
   readonly #options: LedgerOptions;
@@ -58,7 +65,7 @@ export class Ledger {
   async journal(output: string): Promise<boolean> {
     const { Journal, journalPath } = await import("./journal.js");
     if (this.dryRun && !existsSync(journalPath(output))) return false;
-    const journal = await Journal.open(output, Math.max(this.#options.cacheTtl, DEFAULTS.cacheTtl));
+    const journal = await Journal.open(output, Math.max(this.#options.cacheTtl ?? 0, DEFAULTS.cacheTtl));
     this.#journal = journal;
     this.#host.defer(() => journal.close(!this.#journalDone));
     return journal.resumed;
@@ -73,11 +80,34 @@ export class Ledger {
     const settings = JSON.stringify([subject.name, subject.settings]);
     const dedupes = this.#options.dedupe !== false;
     return (query) => {
-      const key = hash("sha256", `${settings}\n${subject.identify(query)}`, "base64url").slice(0, 22);
+      const key = keyOf(settings, subject.identify(query));
       const turn = dedupes && !dryRun ? 1 : scratch.count(key);
       if (turn === 1 || !dedupes) dryRun?.meet(() => subject.show(query));
       // Without dedupe each repeat is a query of its own, known by its turn, so that resuming skips just those that were sent.
       return memory.once(dedupes || turn === 1 ? key : `${key}#${turn}`, subject.name, () => pay(query));
+    };
+  }
+
+  /** For work that is no look-up and never repeats within a run. */
+  async resumable<Value>(
+    name: string,
+    settings: unknown,
+    isFinished: (value: Value) => boolean,
+  ): Promise<Resumable<Value>> {
+    if (!this.#journal) return (_, work) => work();
+    this.#opening ??= this.#open();
+    const { memory } = await this.#opening;
+    const fingerprint = JSON.stringify([name, settings]);
+    return async (identify, work) => {
+      let answer!: Value;
+      const { verdict } = await memory.once<Value>(keyOf(fingerprint, identify()), name, async () => {
+        answer = await work();
+        return {
+          verdict: isFinished(answer) ? { kind: "answer", answer } : { kind: "fault", reason: "" },
+          effort: NO_EFFORT,
+        };
+      });
+      return verdict.kind === "answer" ? verdict.answer : answer;
     };
   }
 
@@ -100,7 +130,7 @@ export class Ledger {
   }
 
   async #open(): Promise<{ memory: Memory; scratch: Scratch }> {
-    const { cache: path, cacheTtl } = this.#options;
+    const { cache: path, cacheTtl = DEFAULTS.cacheTtl } = this.#options;
     const { defer, usage, stop } = this.#host;
     const [{ Scratch }, { Cache }] = await Promise.all([import("./scratch.js"), import("./cache.js")]);
     const shelves: Shelf[] = [];

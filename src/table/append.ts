@@ -68,7 +68,13 @@ function addedFields<Found>(
   const redo = options.update || options.overwrite;
   const left = [...set.usual, ...set.onRequest].filter(({ name }) => redo && present.has(options.prefix + name));
   const fields = new Set([...chooseFields(set, options.fields), ...left]);
-  return [...fields].map((field) => ({ ...field, name: options.prefix + field.name }));
+  const prefixed = [...fields].map((field) => ({ ...field, name: options.prefix + field.name }));
+  const { selected = [] } = set;
+  const twice = selected.find(({ name }) => prefixed.some((field) => field.name === name));
+  if (twice) {
+    throw new GeosluiceError(`--select: "${twice.name}" is also an added field; choose another name or --prefix`);
+  }
+  return [...selected, ...prefixed];
 }
 
 interface Layout<Found> {
@@ -86,9 +92,10 @@ function layOut<Found>(
   const inputAt = positions(input);
   const clash = fields.find(({ name }) => inputAt.has(name));
   if (clash && !options.update && !options.overwrite) {
+    const rename = clash.name.startsWith(options.prefix) ? "--prefix" : "--select";
     throw new GeosluiceError(
       `the input already has a column "${clash.name}". Use --update to redo the rows that are not ok, ` +
-        "--overwrite to redo all, or --prefix to add columns under other names",
+        `--overwrite to redo all, or ${rename} to add columns under other names`,
     );
   }
   const added = new Map(fields.map((field) => [field.name, field]));

@@ -26,18 +26,22 @@ export const CLOSING_FIELDS: Field<Finding>[] = [
 ];
 
 export interface FieldSet<Found> {
+  /** Named by the user: always added, ahead of the others, and never prefixed. */
+  selected?: Field<Found>[];
   usual: Field<Found>[];
   onRequest: Field<Found>[];
 }
 
 /** The fields that a `--fields` list names; a leading `+` adds to the usual ones. */
-export function chooseFields<Found>({ usual, onRequest }: FieldSet<Found>, list: string | undefined): Field<Found>[] {
+export function chooseFields<Found>(set: FieldSet<Found>, list: string | undefined): Field<Found>[] {
+  const { selected = [], usual, onRequest } = set;
   if (list === undefined) return usual;
   const known = new Map([...usual, ...onRequest].map((field) => [field.name, field]));
-  const named = list.split(",").map((item) => {
+  const named = list.split(",").flatMap((item) => {
     const name = item.trim().replace(/^\+/, "");
     const field = known.get(name);
     if (field) return field;
+    if (selected.some((column) => column.name === name)) return [];
     const all = [...known.keys()];
     throw new GeosluiceError(
       `--fields: there is no field "${name}"${didYouMean(name, all)} The fields are ${all.join(", ")}`,

@@ -22,6 +22,8 @@ export interface Column {
   readonly type?: ColumnType;
   /** Its text comes from a server. */
   readonly remote?: boolean;
+  /** An object in it is a struct, which flat formats spread over `NAME.key` columns. Lists the members known beforehand. */
+  readonly struct?: Shape;
 }
 
 /** Rows of one shape share one array, so work on a shape is done once; see `perShape`. */
@@ -49,6 +51,8 @@ export interface OutputRow extends Row {
   /** Only where the row made requests. */
   readonly timeMs?: number;
   readonly error?: string;
+  /** It failed, and has no place among the output's columns. */
+  readonly unfit?: boolean;
 }
 
 export function perShape<Plan>(plan: (shape: Shape) => Plan): (shape: Shape) => Plan {

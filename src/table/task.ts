@@ -23,8 +23,12 @@ export interface Context {
 export interface Work {
   /** The output's columns. */
   shape: Shape;
+  /** Rows may bring columns that `shape` lacks. */
+  open?: boolean;
+  /** How many rows one slot of the pool works on at once. */
+  rowsInCall?: number;
   /** A bundle's work, as pieces in output order. */
-  split: (bundle: InputRow[]) => Start<OutputRow>[];
+  split: (bundle: InputRow[]) => Start<OutputRow | OutputRow[]>[];
 }
 
 /** What a task knows that helps to read a file right. */

@@ -1,0 +1,100 @@
+// JMESPath expressions: checked at the start, and evaluated without losing a digit.
+import { compile, type JSONValue, TreeInterpreter, TYPE_ANY } from "@jmespath-community/jmespath";
+import { GeosluiceError, messageOf } from "../errors.js";
+import { didYouMean } from "../suggest.js";
+import { Json, type Value } from "../table/row.js";
+import { LongIntegers, mayHoldLongInteger } from "./long-integers.js";
+
+type Tree = ReturnType<typeof compile>;
+
+const LITERALS = /'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|`(?:[^`\\]|\\.)*`/g;
+
+/** Our own, so that the change to `to_string` reaches no other user of the package. */
+const interpreter = new (TreeInterpreter.constructor as new () => typeof TreeInterpreter)();
+/** Those of the evaluation that is under way. */
+let integers = new LongIntegers([]);
+interpreter.runtime.registerFunction(
+  "to_string",
+  ([value]) => (typeof value === "string" ? value : integers.stringify(value)),
+  [{ types: [TYPE_ANY] }],
+  { override: true },
+);
+
+/** A reply's JSON, parsed once for all the expressions. */
+export class Document {
+  readonly text: string;
+  readonly integers: LongIntegers;
+  readonly data: JSONValue;
+
+  /** `literals` are JSON texts whose numbers will be compared with the document's. */
+  constructor(text: string, literals: string[] = []) {
+    this.text = text;
+    this.integers = new LongIntegers([text, ...literals]);
+    this.data = JSON.parse(this.integers.swap(text));
+  }
+}
+
+export class Expression {
+  readonly #text: string;
+  readonly #tree: Tree;
+  readonly #longLiterals: string[];
+
+  constructor(text: string, flag: string) {
+    this.#text = text;
+    this.#longLiterals = (text.match(LITERALS) ?? []).filter((part) => part[0] === "`" && mayHoldLongInteger(part));
+    try {
+      this.#tree = compile(text);
+    } catch (error) {
+      throw new GeosluiceError(
+        `${flag}: "${text}" is not valid JMESPath (${messageOf(error)}). Write text as 'text', numbers as \`1\` and odd names as "odd-name"`,
+      );
+    }
+    checkCalls(this.#tree, flag);
+  }
+
+  /** Throws where a function meets a type that it does not take. */
+  value(document: Document): Value {
+    const found = this.#search(document);
+    if (typeof found === "string" || typeof found === "boolean") return found;
+    if (Number.isFinite(found) && !integers.digitsOf(found)) return found as number;
+    const text = integers.stringify(found);
+    return text === "null" ? null : new Json(text);
+  }
+
+  /** A condition that does not fit the reply, as when it looks into an error that is not there, is false. */
+  holds(document: Document): boolean {
+    try {
+      const found = this.#search(document);
+      return typeof found === "object" && found !== null ? Object.keys(found).length > 0 : found === 0 || !!found;
+    } catch {
+      return false;
+    }
+  }
+
+  #search(given: Document): JSONValue {
+    const plain = this.#longLiterals.length === 0;
+    const document = plain ? given : new Document(given.text, this.#longLiterals);
+    integers = document.integers;
+    const swap = (part: string): string => (part[0] === "`" ? integers.swap(part) : part);
+    return interpreter.search(plain ? this.#tree : compile(this.#text.replace(LITERALS, swap)), document.data);
+  }
+}
+
+/** The package looks at a function's name and arguments only when a reply leads it there. */
+function checkCalls(node: unknown, flag: string): void {
+  if (typeof node !== "object" || node === null) return;
+  const tree = node as Tree;
+  if (tree.type === "Literal") return;
+  if (tree.type === "Function") {
+    const known = interpreter.runtime.getRegistered();
+    if (!known.includes(tree.name)) {
+      throw new GeosluiceError(`${flag}: JMESPath has no function "${tree.name}"${didYouMean(tree.name, known)}`);
+    }
+    try {
+      interpreter.runtime.callFunction(tree.name, Array(tree.children.length).fill(null));
+    } catch (error) {
+      if (messageOf(error).startsWith("Invalid arity")) throw new GeosluiceError(`${flag}: ${messageOf(error)}`);
+    }
+  }
+  for (const child of Object.values(node)) checkCalls(child, flag);
+}

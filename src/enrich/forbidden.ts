@@ -1,0 +1,42 @@
+// A 403 may be about the key or about one row. It is about the key if the API lets no other request in.
+import { EXIT, GeosluiceError } from "../errors.js";
+import type { Ask } from "../flow/outcome.js";
+import type { Context } from "../table/task.js";
+
+const ENOUGH_REFUSALS = 20;
+
+/** Holds the first 403s back until that is known, so that a bad key leaves no error rows in the journal. */
+export function judgeForbidden<Query, Answer>(
+  ask: Ask<Query, Answer>,
+  name: string,
+  { usage, stop, signal }: Context,
+): Ask<Query, Answer> {
+  let admitted = false;
+  let open = 0;
+  const held: { reason: string; release: () => void }[] = [];
+  const releaseAll = (): void => {
+    for (const { release } of held.splice(0)) release();
+  };
+  signal.addEventListener("abort", releaseAll);
+  const review = (): void => {
+    // Answers are remembered by their secrets, so a known one shows that this key was good.
+    admitted ||= usage.cache_hits > 0;
+    if (admitted || signal.aborted) releaseAll();
+    else if (held[0] && (open === 0 || held.length >= ENOUGH_REFUSALS)) {
+      stop(new GeosluiceError(`${name} refused the key or the client: ${held[0].reason}`, EXIT.keyRefused));
+    }
+  };
+  return async (query) => {
+    if (admitted) return ask(query);
+    open++;
+    const result = await ask(query).finally(() => open--);
+    const { verdict } = result;
+    const forbidden = verdict.kind === "rejected" && verdict.code === 403;
+    admitted ||= !forbidden && verdict.kind !== "fault";
+    const judged = forbidden && new Promise<void>((release) => held.push({ reason: verdict.reason, release }));
+    review();
+    await judged;
+    if (forbidden && !admitted) throw signal.reason;
+    return result;
+  };
+}

@@ -1,0 +1,42 @@
+// `enrich` as a task for the flow.
+import { GeosluiceError } from "../errors.js";
+import { NO_EFFORT } from "../flow/outcome.js";
+import { type AppendOptions, appendFields } from "../table/append.js";
+import { type InputRow, positions } from "../table/row.js";
+import type { Task } from "../table/task.js";
+import type { EnricherOptions } from "./enricher.js";
+import { type Enriched, enrichFields } from "./fields.js";
+import { placeholders, type RequestOptions, requestReader, requestTemplate } from "./request.js";
+
+export type EnrichSettings = RequestOptions & EnricherOptions & AppendOptions;
+
+export function enrichTask(settings: EnrichSettings): Task {
+  if (!settings.url) throw new GeosluiceError("enrich needs --url, as in --url 'https://api.example.com/firms/{id}'");
+  const named = [...placeholders(settings).keys()].map((name) => name.toLowerCase());
+  return {
+    hints: { wants: (name) => named.includes(name.trim().toLowerCase()) },
+    async prepare(input, context) {
+      const template = requestTemplate(settings, context.secrets);
+      const { columns, read } = requestReader(template, settings, input);
+      // JMESPath is slow to load, and the library's other functions do not need it.
+      const { openEnricher } = await import("./enricher.js");
+      const { selected, enrich } = await openEnricher(template, settings, context);
+      const consumed = selected.find((name) => columns.includes(name));
+      if (consumed) {
+        throw new GeosluiceError(`--select: the request is made from the column "${consumed}"; choose another name`);
+      }
+      if (named.length === 0) context.log.warn("No {column} stands in the request, so it is the same for every row");
+      const present = positions(input.shape);
+      const added =
+        settings.update && present.has(`${settings.prefix}status`) && selected.find((name) => !present.has(name));
+      if (added) context.log.warn(`--update leaves the new column "${added}" empty in ok rows; --overwrite fills it`);
+      const find = (row: InputRow): Enriched | Promise<Enriched> => {
+        const request = read(row);
+        if (!request) return { status: "skipped", effort: NO_EFFORT };
+        if (!("invalid" in request)) return enrich(request);
+        return { status: "error", error: `${row.file}, line ${row.line}: ${request.invalid}`, effort: NO_EFFORT };
+      };
+      return appendFields(input, { ...enrichFields(selected), find }, settings);
+    },
+  };
+}

@@ -1,0 +1,84 @@
+// Text with `{column}` and `{env:NAME}` in it. The files for URLs, headers and bodies say how each place is escaped.
+import { GeosluiceError } from "../errors.js";
+import type { Secrets } from "../http/secrets.js";
+
+/** One value of a row. A blank one has no text. */
+export interface Cell {
+  text: string;
+  /** As a JSON value of its own. */
+  json: () => string;
+}
+
+/** A row's values, by the names that the templates use. */
+export type Cells = (column: string) => Cell;
+export type Escape = (cell: Cell) => string;
+export type Template = (string | { column: string; write: Escape })[];
+
+export interface Place {
+  /** The template so far, with `HOLE` for each column. */
+  before: string;
+  /** The rest, as it was written. */
+  after: string;
+  /** None for a secret. */
+  column: string | undefined;
+}
+
+/** A row's value cannot stand where the template puts it. */
+export class Unsendable extends Error {}
+
+export const HOLE = "\0";
+/** JSON's own braces hold quotes or nothing, and GraphQL's are usually padded. */
+const PLACEHOLDER = /\{(?!\s)([^{}"\\\r\n]+)(?<!\s)\}/;
+const ENV = "env:";
+const CREDENTIAL = /^key$|(api|access|subscription).?key$|token$|secret$|password$|signature$/i;
+
+export function columnsIn(text: string): string[] {
+  return text.split(PLACEHOLDER).filter((piece, index) => index % 2 === 1 && !piece.startsWith(ENV));
+}
+
+/** Secrets are filled in now, and columns for each row. */
+export function parseTemplate(text: string, flag: string, secrets: Secrets, at: (place: Place) => Escape): Template {
+  const template: Template = [];
+  let before = "";
+  const addText = (piece: string): void => {
+    template.push(typeof template.at(-1) === "string" ? template.pop() + piece : piece);
+    before += piece;
+  };
+  const pieces = text.split(PLACEHOLDER);
+  for (const [index, piece] of pieces.entries()) {
+    const after = pieces.slice(index + 1).join("");
+    if (index % 2 === 0) {
+      addText(piece);
+    } else if (piece.startsWith(ENV)) {
+      const secret = readSecret(piece.slice(ENV.length), flag);
+      secrets.addEchoed(secret);
+      addText(at({ before, after, column: undefined })({ text: secret, json: () => JSON.stringify(secret) }));
+    } else {
+      template.push({ column: piece, write: at({ before, after, column: piece }) });
+      before += HOLE;
+    }
+  }
+  return template;
+}
+
+export function fill(template: Template, cells: Cells): string {
+  let text = "";
+  for (const piece of template) text += typeof piece === "string" ? piece : piece.write(cells(piece.column));
+  return text;
+}
+
+/** With `HOLE` for each column. */
+export function outline(template: Template): string {
+  return template.map((piece) => (typeof piece === "string" ? piece : HOLE)).join("");
+}
+
+/** A credential that is written out among these names and values of an outline is a secret too. */
+export function noteCredentials(pairs: Iterable<[string, string]>, secrets: Secrets): void {
+  for (const [name, value] of pairs) if (CREDENTIAL.test(name) && !value.includes(HOLE)) secrets.addEchoed(value);
+}
+
+function readSecret(name: string, flag: string): string {
+  const value = Object.hasOwn(process.env, name) ? process.env[name]?.trim() : undefined;
+  if (value) return value;
+  throw new GeosluiceError(`${flag}: the environment variable ${name} is not set, or is empty; export it first`);
+}

@@ -1,0 +1,68 @@
+// The library. All that this file exports is a promise to its users.
+import { enrichCommand } from "./cli/enrich.js";
+import { geocodeCommand } from "./cli/geocode.js";
+import { mapCommand } from "./cli/map.js";
+import type { EnrichSettings } from "./enrich/task.js";
+import type { GeocodeSettings } from "./geocode/task.js";
+import { runRows } from "./library/run.js";
+import type { Enriched, EnrichOptions, Geocoded, GeocodeOptions, MapOptions, Rows } from "./library/types.js";
+import type { UserModule } from "./map/module.js";
+import type { MapSettings } from "./map/task.js";
+import type { MapFunction, MapModule } from "./map/types.js";
+
+export { GeosluiceError } from "./errors.js";
+export type {
+  Enriched,
+  EnrichOptions,
+  Geocoded,
+  GeocodeOptions,
+  MapOptions,
+  Precision,
+  Status,
+} from "./library/types.js";
+export type { BundleContext, ChunkContext, MapFunction, MapModule, SetupContext } from "./map/types.js";
+
+type Results<Row> = AsyncGenerator<Row, void, undefined>;
+
+export function geocode<Row extends object, Prefix extends string = "geo_">(
+  rows: Rows<Row>,
+  options: GeocodeOptions<Prefix> = {},
+): Results<Geocoded<Row, Prefix>> {
+  return runRows(rows, geocodeCommand(), options, async (settings: GeocodeSettings) =>
+    (await import("./geocode/task.js")).geocodeTask(settings),
+  );
+}
+
+export function enrich<Row extends object, Name extends string, Prefix extends string = "http_">(
+  rows: Rows<Row>,
+  options: EnrichOptions<Prefix, Name>,
+): Results<Enriched<Row, Prefix, Name>> {
+  return runRows(rows, enrichCommand(), options, async (settings: EnrichSettings) =>
+    (await import("./enrich/task.js")).enrichTask({
+      ...settings,
+      header: (settings as { requestHeader?: string[] }).requestHeader,
+    }),
+  );
+}
+
+type Code<In, Out, State> = MapFunction<In, Out, State> | MapModule<In, Out, State>;
+
+/** Column mode: each row comes back with the function's value, or with null if its chunk failed. */
+export function map<Row extends object, Name extends string, Out, In = unknown, State = Record<string, unknown>>(
+  rows: Rows<Row>,
+  code: Code<In, Out, State>,
+  options: MapOptions & { into: Name },
+): Results<Omit<Row, Name> & Record<Name, Out | null>>;
+/** Table mode: the rows that the function yields are the result. */
+export function map<Row extends object, Out extends object, State = Record<string, unknown>>(
+  rows: Rows<Row>,
+  code: Code<Row, Out, State>,
+  options?: MapOptions & { into?: undefined },
+): Results<Out>;
+export function map(rows: Rows<object>, code: object, options: MapOptions = {}): Results<object> {
+  return runRows(rows, mapCommand(), options, async (settings: MapSettings) => {
+    const [{ mapTask }, { checkModule }] = await Promise.all([import("./map/task.js"), import("./map/module.js")]);
+    const module = checkModule((typeof code === "function" ? { default: code } : code) as UserModule, "map's module");
+    return mapTask(settings, { load: async () => module, fingerprint: () => undefined });
+  });
+}

@@ -1,0 +1,91 @@
+// One call of the user's code: under a deadline, with its own log, signal and HTTP client.
+import { AsyncLocalStorage } from "node:async_hooks";
+import { setMaxListeners } from "node:events";
+import { format } from "node:util";
+import { formatDuration } from "../duration.js";
+import { messageOf } from "../errors.js";
+import type { Log } from "../flow/outcome.js";
+import { Deadline } from "./deadline.js";
+import type { Fetcher } from "./http.js";
+import { placeOf } from "./module.js";
+import type { SetupContext, UserLog } from "./types.js";
+
+/** Which call this is, for messages and for JSON logs. */
+export interface Site {
+  label: string;
+  details: object;
+}
+
+export interface CallerOptions extends Pick<SetupContext, "params" | "partitionIndex" | "partitionCount"> {
+  timeout: number;
+  log: Log;
+}
+
+/** The call that the running code belongs to, for trouble that reaches no `catch`. */
+export const currentSite = new AsyncLocalStorage<Site & { since: number }>();
+
+/** `context` adds what every call gets to what this one does. */
+export type Use<Value> = (context: <More>(more: More) => SetupContext & More) => Promise<Value>;
+
+export async function callUser<Value>(
+  use: Use<Value>,
+  site: Site,
+  fetch: Fetcher,
+  stop: AbortSignal,
+  options: CallerOptions,
+): Promise<Value> {
+  const { params, partitionIndex, partitionCount, timeout } = options;
+  stop.throwIfAborted();
+  const controller = new AbortController();
+  setMaxListeners(0, controller.signal);
+  const abort = (): void => controller.abort(stop.reason);
+  stop.addEventListener("abort", abort);
+  let deadline!: Deadline;
+  const expired = new Promise<never>((_, reject) => {
+    deadline = new Deadline(timeout, () => {
+      const error = new Error(`timed out after ${formatDuration(timeout)} (--timeout)`);
+      reject(error);
+      controller.abort(error);
+    });
+  });
+  let heedsStop = false;
+  const context = <More>(more: More): SetupContext & More => ({
+    ...more,
+    params,
+    partitionIndex,
+    partitionCount,
+    log: logAt(site, options.log),
+    get signal() {
+      heedsStop = true;
+      return controller.signal;
+    },
+    http: async (url, init) => {
+      controller.signal.throwIfAborted();
+      return deadline.excuse(fetch(url, init));
+    },
+  });
+  try {
+    const value = await Promise.race([
+      currentSite.run({ ...site, since: performance.now() }, () => use(context)),
+      expired,
+    ]);
+    // Code that saw the stop may have ended early, and half a result must not pass for a whole one.
+    if (heedsStop || fetch.wasCutOff()) stop.throwIfAborted();
+    return value;
+  } finally {
+    deadline.clear();
+    stop.removeEventListener("abort", abort);
+  }
+}
+
+export function describeThrown(error: unknown): string {
+  return `${error instanceof Error || typeof error !== "object" ? messageOf(error) : format(error)}${placeOf(error)}`;
+}
+
+function logAt({ label, details }: Site, log: Log): UserLog {
+  const at =
+    (level: keyof Log) =>
+    (...parts: unknown[]): void =>
+      log[level](`[${label}] ${format(...parts)}`, details);
+  return { error: at("error"), warn: at("warn"), info: at("info"), debug: at("debug") };
+}

@@ -1,0 +1,39 @@
+import { LONGEST_TIMER_MS } from "../duration.js";
+
+/** A time limit whose clock stands still while any excused wait is open. */
+export class Deadline {
+  readonly #expire: () => void;
+  #leftMs: number;
+  #since = 0;
+  #waits = 0;
+  #timer: NodeJS.Timeout | undefined;
+  #over = false;
+
+  constructor(ms: number, expire: () => void) {
+    this.#leftMs = Math.min(ms, LONGEST_TIMER_MS);
+    this.#expire = expire;
+    this.#run();
+  }
+
+  async excuse<Value>(wait: Promise<Value>): Promise<Value> {
+    if (this.#waits++ === 0) {
+      clearTimeout(this.#timer);
+      this.#leftMs -= performance.now() - this.#since;
+    }
+    try {
+      return await wait;
+    } finally {
+      if (--this.#waits === 0 && !this.#over) this.#run();
+    }
+  }
+
+  clear(): void {
+    this.#over = true;
+    clearTimeout(this.#timer);
+  }
+
+  #run(): void {
+    this.#since = performance.now();
+    this.#timer = setTimeout(this.#expire, Math.max(0, this.#leftMs));
+  }
+}

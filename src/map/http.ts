@@ -1,0 +1,102 @@
+// The `http` that users' functions get: like `fetch`, but paced and retried for each host, with slots of its own.
+import { readReply } from "../enrich/reply.js";
+import { GeosluiceError } from "../errors.js";
+import type { Rate } from "../flow/ceiling.js";
+import type { Ask, Outcome } from "../flow/outcome.js";
+import { Pool } from "../flow/pool.js";
+import { connect, type NetworkOptions, type Send } from "../http/connect.js";
+import type { Reply, Request } from "../http/message.js";
+import { budget } from "../store/budget.js";
+import type { Context } from "../table/task.js";
+import type { Http, HttpInit } from "./types.js";
+
+export interface HttpOptions extends NetworkOptions {
+  rate?: Rate[];
+  maxLookups?: number;
+}
+
+export interface Fetcher extends Http {
+  /** The run stopped under a request, which the function may have taken for an answer. */
+  wasCutOff: () => boolean;
+}
+
+/** The request had its own retries, so running its chunk again would only multiply them. */
+export class HttpFailure extends Error {}
+
+interface Query {
+  request: Request;
+  retries: number | undefined;
+}
+
+const WITHOUT_BODY = new Set([204, 205, 304]);
+
+/** Returns a function to call once for each chunk, whose result is called once for each attempt. */
+export function createHttp(options: HttpOptions, context: Context): () => () => Fetcher {
+  const { usage, log, secrets, ledger, signal, stop, defer } = context;
+  const own: Context = { usage, log, secrets, ledger, signal, stop, defer, pool: new Pool(options.concurrency) };
+  const hosts = new Map<string, Promise<Send>>();
+  const ask: Ask<Query, Reply> = budget(options.maxLookups)(async ({ request, retries }: Query) => {
+    const { host } = new URL(request.url);
+    if (!hosts.has(host)) hosts.set(host, connect(host, options.rate ?? [], options, own));
+    return ((await hosts.get(host)) as Send)(() => request, read, { retries, once: retries === 0 });
+  });
+  return () => {
+    const answers = new Map<string, Promise<Reply>>();
+    return () => {
+      const turns = new Map<string, number>();
+      let cutOff = false;
+      const send = async (query: Query): Promise<Reply> => {
+        const { verdict } = await ask(query).catch((reason) => {
+          cutOff = true;
+          if (reason instanceof GeosluiceError) stop(reason);
+          throw reason;
+        });
+        if (verdict.kind === "answer") return verdict.answer;
+        throw new HttpFailure(`${new URL(query.request.url).host}: ${verdict.reason}`);
+      };
+      const http: Http = async (url, init = {}) => {
+        const query = toQuery(url, init);
+        const identity = JSON.stringify(query.request);
+        // Within one attempt a repeat is meant, as in polling.
+        turns.set(identity, (turns.get(identity) ?? 0) + 1);
+        const key = `${turns.get(identity)} ${identity}`;
+        if (!answers.has(key)) answers.set(key, send(query));
+        return toResponse((await answers.get(key)) as Reply);
+      };
+      return Object.assign(http, { wasCutOff: () => cutOff });
+    };
+  };
+}
+
+function toQuery(url: string | URL, { method = "GET", headers, body, retries }: HttpInit): Query {
+  // The parser's own message would quote the URL, and any key in it.
+  if (!/^https?:/i.test(String(url)) || !URL.canParse(String(url)))
+    throw new HttpFailure("http needs a whole http(s) URL");
+  const form = body instanceof URLSearchParams;
+  if (body !== undefined && !form && typeof body !== "string") {
+    throw new HttpFailure("http needs a body that is a string or URLSearchParams; try JSON.stringify");
+  }
+  const named = { ...(form && { "content-type": "application/x-www-form-urlencoded" }), ...toHeaders(headers) };
+  const request = { url: String(url), method: method.toUpperCase(), headers: named, body: body?.toString() };
+  return { request, retries: retries ?? (/^(GET|HEAD)$/.test(request.method) ? undefined : 0) };
+}
+
+function toHeaders(headers: HttpInit["headers"]): Record<string, string> {
+  try {
+    return Object.fromEntries(new Headers(headers));
+  } catch {
+    throw new HttpFailure("http was given a header that cannot be sent; look for a line break in it");
+  }
+}
+
+/** As with `fetch`, a 4xx is the function's to judge. */
+function read(reply: Reply): Outcome<Reply> {
+  const outcome = readReply(reply, { takesText: true });
+  const judged = outcome.kind === "answer" || outcome.kind === "rejected" || outcome.kind === "key_refused";
+  return judged ? { kind: "answer", answer: reply, pauseMs: outcome.pauseMs } : outcome;
+}
+
+function toResponse({ status, headers, text }: Reply): Response {
+  const pairs = Object.entries(headers).flatMap(([name, value]) => [value ?? []].flat().map((one) => [name, one]));
+  return new Response(WITHOUT_BODY.has(status) ? null : text, { status, headers: pairs as [string, string][] });
+}

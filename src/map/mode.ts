@@ -1,0 +1,21 @@
+import type { InputRow, OutputRow, Shape } from "../table/row.js";
+
+/** How rows become a function's values, and what it yields becomes rows. Between the two, each yield is JSON text. */
+export interface Mode {
+  shape: Shape;
+  open: boolean;
+  /** The function owes one value for each row, and none besides. */
+  oneForEach: boolean;
+  valueOf: (row: InputRow) => unknown;
+  /** Throws if it cannot be written. */
+  encode: (yielded: unknown) => string;
+  /** `rows` are those that the function was given; `at` is a row to name in messages. */
+  output: (rows: InputRow[], texts: string[], at: InputRow) => OutputRow[];
+  failed: (row: InputRow) => OutputRow;
+}
+
+export interface ModeOptions {
+  from?: string;
+  into?: string;
+  keep?: string;
+}

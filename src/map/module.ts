@@ -1,0 +1,87 @@
+// Loads the user's module, and tells whether it has changed.
+import { spawnSync } from "node:child_process";
+import { hash } from "node:crypto";
+import { readFileSync, realpathSync, statSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { fileError, GeosluiceError, messageOf } from "../errors.js";
+import type { MapModule } from "./types.js";
+
+export type UserModule = MapModule<unknown>;
+
+const HOOKS = ["setup", "startBundle", "finishBundle", "teardown"] as const;
+const RELATIVE_IMPORT = /(?:from|import|require)\s*\(?\s*["'](\.{1,2}\/[^"']+)["']/g;
+
+export async function loadModule(path: string): Promise<UserModule> {
+  try {
+    readFileSync(path);
+  } catch (error) {
+    throw fileError("read", `--fn ${path}`, error);
+  }
+  const loaded = await import(pathToFileURL(resolve(path)).href).catch((error) => {
+    const where = error instanceof SyntaxError ? syntaxLine(path) : placeOf(error);
+    throw new GeosluiceError(
+      `--fn ${path} does not load: ${messageOf(error).split("\n")[0]}${where}. No chunk was run`,
+    );
+  });
+  // CommonJS keeps its exports in `default`.
+  return checkModule({ ...loaded, ...loaded.default }, `--fn ${path}`);
+}
+
+export function checkModule(module: UserModule, name: string): UserModule {
+  if (typeof module.default !== "function") {
+    throw new GeosluiceError(`${name} has no default function; write: export default async function* ({ values }) {}`);
+  }
+  const broken = HOOKS.find((hook) => module[hook] !== undefined && typeof module[hook] !== "function");
+  if (broken) throw new GeosluiceError(`${name}: ${broken} must be a function`);
+  return module;
+}
+
+/** `import` does not say where a syntax error is. */
+function syntaxLine(path: string): string {
+  const line = /^.*:(\d+)$/m.exec(
+    spawnSync(process.execPath, ["--check", path], { encoding: "utf8" }).stderr ?? "",
+  )?.[1];
+  return line ? ` (line ${line})` : "";
+}
+
+const OWN_CODE = new URL("..", import.meta.url).href;
+
+/** The first line of the user's own code in an error's stack. */
+export function placeOf(error: unknown): string {
+  const frames = String((error as Error | undefined)?.stack).match(
+    /(?<=^\s+at .*)(file:\/\/)?\/[^()\n]+:\d+(?=:\d+\)?$)/gm,
+  );
+  const frame = frames?.find(
+    (place) =>
+      place.match(/^(file:\/\/)?\//) &&
+      !place.startsWith(OWN_CODE) &&
+      !/node_modules|^\/(process|modules|deps)\//.test(place),
+  );
+  return frame ? ` (${frame.replace(/^.*\//, "").replace(/:(\d+)$/, ", line $1")})` : "";
+}
+
+/** Covers the module and the files that it imports by relative paths, but no packages. */
+export function fingerprint(path: string): string[] {
+  const files = new Set([realpathSync(path)]);
+  const hashes: string[] = [];
+  for (const file of files) {
+    const source = readFileSync(file, "utf8");
+    hashes.push(hash("sha256", source));
+    for (const [, imported] of source.matchAll(RELATIVE_IMPORT)) {
+      const found = ["", ".js", ".json", "/index.js"]
+        .map((ending) => resolve(dirname(file), `${imported}${ending}`))
+        .find(isFile);
+      if (found) files.add(found);
+    }
+  }
+  return hashes;
+}
+
+function isFile(path: string): boolean {
+  try {
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
+}
