@@ -14,6 +14,7 @@ import {
 } from "./template.js";
 
 const FORM = "application/x-www-form-urlencoded";
+const SHORTEST_KEY = 16;
 
 export function inferType(text: string): string {
   if (/^[^\s="<[]+=|^\w+\[[^\s="]*=/.test(text)) return FORM;
@@ -24,9 +25,14 @@ export function inferType(text: string): string {
 export function bodyTemplate(text: string, type: string, secrets: Secrets): Template {
   const isJson = /json/i.test(type);
   const template = parseTemplate(text, "--body", secrets, isJson ? escapeInJson : (place) => escapeFor(type, place));
-  if (isJson) noteCredentials(checkJson(template), secrets);
+  if (isJson) noteCredentials(checkJson(template).filter(mayBeCredential), secrets);
   else if (type.toLowerCase().includes(FORM)) noteCredentials(new URLSearchParams(outline(template)), secrets);
   return template;
+}
+
+/** In JSON a short `key` names a field, as in `{"key":"country","value":…}`, and must not be redacted from replies. */
+function mayBeCredential([name, value]: [string, string]): boolean {
+  return name !== "key" || value.length >= SHORTEST_KEY;
 }
 
 function escapeInJson({ before }: Place): Escape {

@@ -15,6 +15,8 @@ export interface Reply {
   text: string;
 }
 
+const NOT_FOLLOWED = "a redirect was not followed: it would take a secret to another host, loops, or is not to http(s)";
+
 export function header({ headers }: Reply, name: string): string | undefined {
   const value = headers[name];
   return (Array.isArray(value) ? value[0] : value)?.trim();
@@ -38,7 +40,8 @@ export function describe({ status, text }: Reply, detail?: string): string {
 /** What to do about a reply that holds no answer. */
 export function failureOf(reply: Reply, detail?: string): Outcome<never> {
   const { status } = reply;
-  const reason = describe(reply, detail);
+  const redirects = status >= 300 && status < 400 && header(reply, "location");
+  const reason = describe(reply, redirects ? NOT_FOLLOWED : detail);
   if (status === 429) return { kind: "throttled", reason };
   if (status === 402) return { kind: "quota_spent", reason };
   if (status === 401 || status === 403) return { kind: "key_refused", reason };

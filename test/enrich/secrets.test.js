@@ -50,6 +50,7 @@ test("a redirect takes secrets to the same host only", async (t) => {
   const headers = ["X-Any: a{env:S}", `Authorization: ${MARK}too`, "X-Plain: 1"].flatMap((line) => ["--header", line]);
   const { rows } = await enrich("/{id}", headers, ids(3), ENV);
   assert.deepEqual(column(rows, "http_status"), ["ok", "ok", "error"]);
+  assert.match(rows[2].http_error, /HTTP 307: .*secret to another host/);
   assert.equal(requests.find(({ path }) => path === "/here").headers["x-any"], `a${SECRET}`);
   assertEnds(await enrich("/2", ["--body", '{"s":"{env:S}","id":{id}}'], ids(1), ENV), 1);
   assert.deepEqual(
@@ -57,4 +58,10 @@ test("a redirect takes secrets to the same host only", async (t) => {
     [["/there", "1"]],
   );
   assert.ok(!JSON.stringify(other.requests).includes(MARK));
+});
+
+test("a JSON body's short key is data", async (t) => {
+  const { enrich } = await api(t, () => ({ body: { field: "country" } }));
+  const { rows } = await enrich("/", ["--body", '{"key":"country","value":{id}}', "--select", "f=field"], ids(1));
+  assert.equal(rows[0].f, "country");
 });
