@@ -4,6 +4,9 @@ import type { Place, Precision } from "../place.js";
 import { type Gazetteer, NONE } from "./gazetteer.js";
 import type { Kind } from "./layout.js";
 
+/** An ordering of the kinds of match, not measured probabilities. */
+export const CONFIDENCE = { crossChecked: 0.95, qualified: 0.85, alone: 0.7, doubtful: 0.5 };
+
 const PRECISION_OF: Record<Kind, Precision> = {
   country: "country",
   state: "region",

@@ -1,19 +1,18 @@
-// The offline gazetteer: from an address to its ZIP code, town, region or country.
+// The offline gazetteer: from an address to its ZIP code, town, region or country, and from a point to its nearest town.
 
 import { readFileSync } from "node:fs";
-import type { Address, Place } from "../place.js";
+import type { Address, Place, Point } from "../place.js";
 import { chooseArea, outranksArea } from "./areas.js";
-import { describe } from "./describe.js";
+import { CONFIDENCE, describe } from "./describe.js";
 import { Gazetteer, NONE } from "./gazetteer.js";
 import { INDEX_FILE } from "./layout.js";
+import { nearestTownFinder } from "./nearest.js";
 import { type Query, readQuery } from "./query.js";
 import { chooseTown, type TownMatch } from "./towns.js";
 import { zipStanding } from "./zips.js";
 
-/** An ordering of the kinds of match, not measured probabilities. */
-const CONFIDENCE = { crossChecked: 0.95, qualified: 0.85, alone: 0.7, doubtful: 0.5 };
-
 let loaded: Gazetteer | undefined;
+let findNearest: ReturnType<typeof nearestTownFinder> | undefined;
 
 function load(): Gazetteer {
   try {
@@ -54,4 +53,11 @@ export function findPlace(address: Address): Place | undefined {
   const place = answer(query);
   if (place || !query.zone?.isCity) return place;
   return { ...describe(loaded, query.zone.anchor, CONFIDENCE.doubtful), partial: true };
+}
+
+/** The nearest town, or `undefined` far from any. The first call builds the spatial index. */
+export function nearestPlace(point: Point): Place | undefined {
+  loaded ??= load();
+  findNearest ??= nearestTownFinder(loaded);
+  return findNearest(point);
 }
