@@ -31,8 +31,8 @@ const MEANINGS = (
     [`(${LNG})(and)?(${LAT})|xy`, { kind: "pair", first: "lng" }],
     [`(geo|gps)?(${LAT})`, { kind: "lat" }],
     [`(geo|gps)?(${LNG})`, { kind: "lng" }],
-    ["(coord|point|geo|gps)?y(coord|coordinate)?|breite", { kind: "lat", weak: true }],
-    ["(coord|point|geo|gps)?x(coord|coordinate)?|lange|laenge", { kind: "lng", weak: true }],
+    ["(coord|point|geo|gps|location)?y(coord|coordinate)?|breite", { kind: "lat", weak: true }],
+    ["(coord|point|geo|gps|location)?x(coord|coordinate)?|lange|laenge", { kind: "lng", weak: true }],
     [PAIR, { kind: "pair" }],
     ["location|point|position", { kind: "pair", weak: true }],
   ] satisfies [string, Meaning][]

@@ -96,6 +96,10 @@ export class Gazetteer {
     return (this.#columns.size[id] ?? 0) / SIZE_STEPS;
   }
 
+  mayBeDistrict(town: number): boolean {
+    return this.#columns.mayBeDistrict[town] === 1;
+  }
+
   radiusKm(area: number): number {
     return this.#columns.radiusKm[area] ?? 0;
   }

@@ -24,6 +24,8 @@ const COLUMN_TYPES = {
   lat: Int32Array,
   lng: Int32Array,
   size: Uint8Array,
+  /** 1 for a town that is listed as part of another, or whose source does not say. */
+  mayBeDistrict: Uint8Array,
   /** The smallest area that holds the feature. */
   parent: Uint16Array,
   geonameId: Uint32Array,

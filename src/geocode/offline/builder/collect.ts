@@ -42,10 +42,11 @@ class Areas {
 
 function collectTowns(areas: Areas): Feature[] {
   return Array.from(readTowns(), (record) => {
-    const { name, alternates, lat, lng, geonameId, path, isCapital } = record;
+    const { name, alternates, lat, lng, geonameId, path, isCapital, isDistrict } = record;
     const population = Math.max(record.population, isCapital ? CAPITAL_POPULATION : SMALLEST_POPULATION);
     const parent = areas.smallest(path);
     const town: Feature = { kind: "town", label: name, lat, lng, population, geonameId, parent, keys: new Map() };
+    town.mayBeDistrict = isDistrict;
     nameTown(town, alternates);
     return town;
   });
@@ -86,6 +87,7 @@ function missingTowns(areas: Areas, towns: Feature[], zips: Feature[]): Feature[
     if (keysIn(parent).has(key)) return [];
     keysIn(parent).add(key);
     const town: Feature = { kind: "town", label, lat, lng, parent, population: SMALLEST_POPULATION, keys: new Map() };
+    town.mayBeDistrict = true;
     nameTown(town, []);
     return [town];
   });

@@ -8,6 +8,7 @@ export interface Feature extends Point {
   population: number;
   parent?: Feature;
   geonameId?: number;
+  mayBeDistrict?: boolean;
   /** Areas only: the dotted GeoNames code. */
   path?: string;
   radiusKm?: number;

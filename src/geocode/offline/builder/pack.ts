@@ -52,6 +52,7 @@ export function packFeatures(unordered: Feature[]): Omit<Columns, "stamp"> {
     lat: new Int32Array(features.map(({ lat }) => Math.round(lat * UNITS_PER_DEGREE))),
     lng: new Int32Array(features.map(({ lng }) => Math.round(lng * UNITS_PER_DEGREE))),
     size: new Uint8Array(features.map(({ population }) => Math.round(Math.log10(population) * SIZE_STEPS))),
+    mayBeDistrict: new Uint8Array(features.map(({ mayBeDistrict }) => (mayBeDistrict ? 1 : 0))),
     parent: new Uint16Array(features.map(({ parent }) => areaIds.get(parent ?? NO_FEATURE) ?? 0)),
     geonameId: new Uint32Array(features.map(({ geonameId }) => geonameId ?? 0)),
     labelStarts: runningTotals(features.map(({ label }) => Buffer.byteLength(label))),

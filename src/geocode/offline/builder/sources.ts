@@ -19,6 +19,7 @@ export interface TownRecord extends Point {
   alternates: string[];
   population: number;
   isCapital: boolean;
+  isDistrict: boolean;
   /** Country, state and county codes; the later ones may be blank. */
   path: [string, string, string];
 }
@@ -55,6 +56,7 @@ export function* readTowns(): Generator<TownRecord> {
       lng: Number(lng),
       population: Number(cells[14]),
       isCapital: type === "PPLC",
+      isDistrict: type === "PPLX",
       path: [country, state, county],
     };
   }
