@@ -32,6 +32,7 @@ const INFORMAL_NAMES: Record<string, string[]> = {
 };
 
 let alpha3ByCode: Map<string, string> | undefined;
+let codeByAlpha3: Map<string, string> | undefined;
 let codeByName: Map<string, string> | undefined;
 let englishNames: Intl.DisplayNames | undefined;
 
@@ -76,6 +77,8 @@ function indexNames(): Map<string, string> {
 export function countryCode(text: string): string | undefined {
   const upper = text.trim().toUpperCase();
   if (codes().has(upper)) return upper;
+  codeByAlpha3 ??= new Map([...codes()].map(([code, long]) => [long, code]));
+  if (codeByAlpha3.has(upper)) return codeByAlpha3.get(upper);
   codeByName ??= indexNames();
   return codeByName.get(nameKey(text));
 }

@@ -1,23 +1,10 @@
 // Google Geocoding API v3: https://developers.google.com/maps/documentation/geocoding
-import type { Outcome } from "../../flow/outcome.js";
 import { failureOf, parseBody, type Reply } from "../../http/message.js";
-import type { Place, Precision } from "../place.js";
-import { NO_MATCH, type Provider, placed } from "../provider.js";
+import { latLng, type Precision } from "../place.js";
+import { NO_MATCH, type Provider, placed, type Reading } from "../provider.js";
+import { View } from "./shared/view.js";
 
-interface Match {
-  address_components?: { long_name?: string; short_name?: string; types?: string[] }[];
-  formatted_address?: string;
-  geometry?: { location?: { lat?: number; lng?: number }; location_type?: string };
-  partial_match?: boolean;
-  place_id?: string;
-  types?: string[];
-}
-
-interface Body {
-  status?: string;
-  error_message?: string;
-  results?: Match[];
-}
+const PATH = "/maps/api/geocode/json";
 
 /** What a point that is only a centre is the centre of. The first that fits counts. */
 const AREAS: [RegExp, Precision][] = [
@@ -28,41 +15,47 @@ const AREAS: [RegExp, Precision][] = [
   [/^(route|intersection|street_address|(sub)?premise|establishment|point_of_interest)$/, "street"],
 ];
 
-function precisionOf({ geometry, types = [] }: Match): Precision {
-  if (geometry?.location_type === "ROOFTOP") return "rooftop";
-  if (geometry?.location_type === "RANGE_INTERPOLATED") return "interpolated";
-  if (types.includes("natural_feature")) return "unknown";
-  return AREAS.find(([pattern]) => types.some((type) => pattern.test(type)))?.[1] ?? "unknown";
+function precisionOf(match: View): Precision {
+  const method = match.text("geometry.location_type");
+  if (method === "ROOFTOP") return "rooftop";
+  if (method === "RANGE_INTERPOLATED") return "interpolated";
+  if (match.includes("types", "natural_feature")) return "unknown";
+  const types = match.at("types").items ?? [];
+  const fits = (pattern: RegExp) => types.some(({ value }) => typeof value === "string" && pattern.test(value));
+  return AREAS.find(([pattern]) => fits(pattern))?.[1] ?? "unknown";
 }
 
-function toPlace(match: Match): Outcome<Place | undefined> {
+function toPlace(match: View): Reading {
   const precision = precisionOf(match);
+  const partial = match.at("partial_match").value === true;
   // Under a country filter, nonsense comes back as the middle of that country.
-  if (precision === "country" && match.partial_match) return NO_MATCH;
-  const part = (type: string) => match.address_components?.find(({ types }) => types?.includes(type));
+  if (precision === "country" && partial) return NO_MATCH;
+  const components = match.at("address_components").items ?? [];
+  const part = (type: string, form = "long_name") => components.find((one) => one.includes("types", type))?.text(form);
   return placed({
-    lat: match.geometry?.location?.lat,
-    lng: match.geometry?.location?.lng,
+    lat: match.at("geometry.location.lat").value,
+    lng: match.at("geometry.location.lng").value,
     precision,
-    formatted: match.formatted_address,
-    partial: match.partial_match === true,
-    house_number: part("street_number")?.long_name,
-    street: part("route")?.long_name,
-    city: (part("locality") ?? part("postal_town") ?? part("sublocality"))?.long_name,
-    county: part("administrative_area_level_2")?.long_name,
-    state: part("administrative_area_level_1")?.long_name,
-    postcode: part("postal_code")?.long_name,
-    country: part("country")?.long_name,
-    country_code: part("country")?.short_name,
-    place_id: match.place_id,
+    formatted: match.text("formatted_address"),
+    partial,
+    house_number: part("street_number"),
+    street: part("route"),
+    city: part("locality") ?? part("postal_town") ?? part("sublocality"),
+    county: part("administrative_area_level_2"),
+    state: part("administrative_area_level_1"),
+    postcode: part("postal_code"),
+    country: part("country"),
+    country_code: part("country", "short_name"),
+    place_id: match.text("place_id"),
   });
 }
 
-function read(reply: Reply): Outcome<Place | undefined> {
-  const { status, error_message: message = "", results } = (parseBody(reply) ?? {}) as Body;
+function read(reply: Reply): Reading {
+  const body = new View(parseBody(reply));
+  const [status, message = ""] = [body.text("status"), body.text("error_message")];
+  const results = body.at("results").items;
   const reason = message ? `${status}: ${message}` : String(status);
-  if (reply.status === 200 && status === "OK" && Array.isArray(results))
-    return results[0] ? toPlace(results[0]) : NO_MATCH;
+  if (reply.status === 200 && status === "OK" && results) return results[0] ? toPlace(results[0]) : NO_MATCH;
   if (reply.status === 200 && status === "ZERO_RESULTS") return NO_MATCH;
   if (status === "OVER_QUERY_LIMIT")
     return { kind: /daily|per day/i.test(message) ? "quota_spent" : "throttled", reason };
@@ -82,9 +75,13 @@ export const google: Provider = {
   host: "https://maps.googleapis.com",
   key: { parameter: "key", variables: ["GOOGLE_MAPS_API_KEY", "GOOGLE_API_KEY"] },
   rates: [{ count: 3000, perMs: 60_000 }],
-  forward: ({ text, country }, language) => ({
-    path: "/maps/api/geocode/json",
-    query: { address: text, components: country && `country:${country}`, language },
-  }),
-  read,
+  terms: { storage: "coordinates for 30 days", attribution: "Google; not on other maps", keepDays: 30 },
+  forward: {
+    call: ({ text, country }, { language }) => ({
+      path: PATH,
+      query: { address: text, components: country && `country:${country}`, language },
+    }),
+    read,
+  },
+  reverse: { call: (point, { language }) => ({ path: PATH, query: { latlng: latLng(point), language } }), read },
 };

@@ -1,0 +1,98 @@
+// ArcGIS World Geocoding: https://developers.arcgis.com/rest/geocode/
+import { describe } from "../../http/message.js";
+import { countryCode, countryName } from "../countries.js";
+import type { Precision } from "../place.js";
+import { NO_MATCH, type Provider, placed, type Reading } from "../provider.js";
+import { finestPart, isLandscape, type Parts, scale } from "./shared/precision.js";
+import { lngLat } from "./shared/query.js";
+import { firstOf, reader, refusal, type Trouble, withStatus } from "./shared/reply.js";
+import { joined, type View } from "./shared/view.js";
+
+const ROOT = "/arcgis/rest/services/World/GeocodeServer";
+
+const ofType = scale({
+  rooftop: "subaddress pointaddress buildingname",
+  interpolated: "streetaddress streetaddressext",
+  street: "streetint streetmidblock streetbetween distancemarker streetname",
+  postcode: "postalext postal postalloc",
+});
+const ofArea = scale({ locality: "block sector metro_area", region: "state_or_province subregion territory" });
+
+function precisionOf(fields: View, parts: Parts): Precision {
+  const [type, kind] = [fields.text("Addr_type"), fields.text("Type")];
+  if (!type) return finestPart(parts, "interpolated");
+  if (type === "Locality") return ofArea(kind) ?? (parts.city || kind ? "locality" : finestPart(parts));
+  if (type === "POI") return ofArea(kind) ?? (isLandscape(kind) ? "unknown" : "rooftop");
+  return ofType(type) ?? "unknown";
+}
+
+/** The line holds the house number too, at either end. */
+function streetOf(line: string | undefined, number: string | undefined): string | undefined {
+  if (!line || !number) return line;
+  if (line.startsWith(`${number} `)) return line.slice(number.length + 1);
+  return line.endsWith(` ${number}`) ? line.slice(0, -number.length - 1).replace(/,$/, "") : line;
+}
+
+/** `fields` is a candidate's `attributes`, or the `address` of a reverse reply. */
+function toPlace(match: View, fields: View, confidence?: number): Reading {
+  const given = fields.text("CountryCode", "Country");
+  const code = given && countryCode(given);
+  const parts: Parts = {
+    formatted: fields.text("LongLabel", "Match_addr") ?? match.text("address"),
+    confidence,
+    house_number: fields.text("AddNum"),
+    street: streetOf(fields.text("StAddr", "Address", "StName"), fields.text("AddNum")),
+    city: fields.text("City"),
+    county: fields.text("Subregion"),
+    state: fields.text("Region"),
+    postcode: fields.text("Postal"),
+    country: fields.text("CntryName") ?? (code && countryName(code)),
+    country_code: code,
+  };
+  parts.formatted ??= joined([fields.text("Address"), parts.city, parts.state, parts.postcode, parts.country], ", ");
+  const [lat, lng] = [match.text("location.y"), match.text("location.x")];
+  return placed({ ...parts, lat, lng, precision: precisionOf(fields, parts) });
+}
+
+/** Failures come as HTTP 200, with the true code in the body. */
+const trouble: Trouble<undefined> = (reply, body) => {
+  const words = joined([body.text("error.message"), body.text("error.details.0")], " ") ?? "";
+  if (/unable to find address/i.test(words)) return NO_MATCH;
+  const meant = withStatus(reply, body.text("error.code"));
+  if (meant.status === 498 || meant.status === 499) return { kind: "key_refused", reason: describe(meant, words) };
+  return refusal(meant, words);
+};
+
+export const arcgis: Provider = {
+  name: "arcgis",
+  host: "https://geocode-api.arcgis.com",
+  otherHosts: ["geocode.arcgis.com"],
+  key: { parameter: "token", variables: ["ARCGIS_API_KEY", "ARCGIS_TOKEN"] },
+  rates: [],
+  longestQuery: 200,
+  terms: { storage: "only with forStorage=true", attribution: "Esri", storingNeeds: ["forStorage", "true"] },
+  forward: {
+    call: ({ text, country }, { language }) => ({
+      path: `${ROOT}/findAddressCandidates`,
+      query: {
+        singleLine: text,
+        f: "json",
+        outFields: "*",
+        maxLocations: "1",
+        sourceCountry: country,
+        langCode: language,
+      },
+    }),
+    read: reader(
+      firstOf("candidates", (match) => toPlace(match, match.at("attributes"), match.score("score", 100))),
+      trouble,
+    ),
+  },
+  reverse: {
+    call: (point, { language }) => ({
+      path: `${ROOT}/reverseGeocode`,
+      query: { location: lngLat(point), f: "json", langCode: language },
+    }),
+    read: reader((body) => (body.at("location").value ? toPlace(body, body.at("address")) : undefined), trouble),
+  },
+};

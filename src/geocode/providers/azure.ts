@@ -1,0 +1,104 @@
+// Azure Maps Search: https://learn.microsoft.com/rest/api/maps/search
+import type { Precision } from "../place.js";
+import { type Batch, type Call, NO_MATCH, type Provider } from "../provider.js";
+import { itemParams, jsonBatchReader, postJson, readItem } from "./shared/batch.js";
+import { firstFeature } from "./shared/geojson.js";
+import { graded, scale } from "./shared/precision.js";
+import { lngLat, withCountry } from "./shared/query.js";
+import { type BodyReader, complaintOf, reader } from "./shared/reply.js";
+import type { View } from "./shared/view.js";
+
+const numbers = (text: string): number[] => text.split(",").map(Number);
+
+const ofType = scale({
+  street: "roadblock roadintersection",
+  postcode: "postcode1 postcode2 postcode3 postcode4",
+  locality: "populatedplace",
+  region: "admindivision1 admindivision2",
+  country: "countryregion",
+});
+const ofMethod = scale({ interpolated: "interpolation interpolationoffset" });
+
+/** The centre of a town is called "Rooftop" too, so the method counts only for an address or a landmark. */
+function precisionOf(properties: View): Precision {
+  const type = properties.text("type");
+  if (type !== "Address" && type !== "PointOfInterest") return ofType(type) ?? "unknown";
+  const points = properties.at("geocodePoints").items ?? [];
+  const shown = points.find((point) => point.includes("usageTypes", "Display")) ?? points[0];
+  return ofMethod(shown?.text("calculationMethod")) ?? "street";
+}
+
+const readFeatures = firstFeature((properties) => {
+  const address = properties.at("address");
+  return {
+    precision: precisionOf(properties),
+    formatted: address.text("formattedAddress"),
+    confidence: graded(properties.text("confidence")),
+    partial: properties.includes("matchCodes", "UpHierarchy"),
+    house_number: address.text("streetNumber"),
+    street: address.text("streetName"),
+    city: address.text("locality"),
+    county: address.text("adminDistricts.1.name", "adminDistricts.1.shortName"),
+    state: address.text("adminDistricts.0.name", "adminDistricts.0.shortName"),
+    postcode: address.text("postalCode"),
+    country: address.text("countryRegion.name"),
+    country_code: address.text("countryRegion.ISO", "countryRegion.iso", "countryRegion.name"),
+  };
+});
+
+/** An empty collection may leave its features out. */
+const readBody: BodyReader = (body) => {
+  const empty = body.text("type") === "FeatureCollection" && (body.at("features").value ?? null) === null;
+  return empty && !complaintOf(body) ? NO_MATCH : readFeatures(body);
+};
+
+function call(path: string, language: string | undefined, query?: Call["query"]): Call {
+  return { path, query: { "api-version": "2025-01-01", ...query }, headers: { "accept-language": language } };
+}
+
+function batchOf<Query>(path: string, toItem: (query: Query, params: Record<string, string>) => object): Batch<Query> {
+  return {
+    size: 100,
+    most: 100,
+    counts: "calls",
+    rates: [{ count: 10, perMs: 1000 }],
+    call: (queries, { language, params }) =>
+      postJson(call(`${path}:batch`, language), {
+        batchItems: queries.map((query, index) => ({ optionalId: String(index), ...toItem(query, params) })),
+      }),
+    read: jsonBatchReader((body) =>
+      body
+        .at("batchItems")
+        .items?.map((item) => ({ id: item.text("optionalId"), item, reading: readItem(item, readBody) })),
+    ),
+  };
+}
+
+const read = reader(readBody);
+
+export const azure: Provider = {
+  name: "azure",
+  host: "https://atlas.microsoft.com",
+  key: { parameter: "subscription-key", variables: ["AZURE_MAPS_KEY", "AZURE_MAPS_SUBSCRIPTION_KEY"] },
+  rates: [{ count: 500, perMs: 1000 }],
+  terms: { storage: "restricted; see your contract", attribution: "Microsoft" },
+  forward: {
+    // `countryRegion` may not stand beside `query`.
+    call: (address, { language }) => call("/geocode", language, { query: withCountry(address), top: "1" }),
+    read,
+    batch: batchOf("/geocode", (address, params) => ({
+      query: withCountry(address),
+      top: 1,
+      ...itemParams(params, { top: Number, view: String, bbox: numbers, coordinates: numbers }),
+    })),
+  },
+  reverse: {
+    rates: [{ count: 250, perMs: 1000 }],
+    call: (point, { language }) => call("/reverseGeocode", language, { coordinates: lngLat(point) }),
+    read,
+    batch: batchOf("/reverseGeocode", ({ lat, lng }, params) => ({
+      coordinates: [lng, lat],
+      ...itemParams(params, { view: String, resultTypes: (text) => text.split(",") }),
+    })),
+  },
+};

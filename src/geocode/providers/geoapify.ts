@@ -1,0 +1,80 @@
+// Geoapify: https://apidocs.geoapify.com/docs/geocoding/
+import { PRECISIONS, type Precision } from "../place.js";
+import { type Provider, placed } from "../provider.js";
+import { firstFeature } from "./shared/geojson.js";
+import { isLandscape, scale } from "./shared/precision.js";
+import { bareLanguage, latLon } from "./shared/query.js";
+import { firstOf, reader } from "./shared/reply.js";
+import type { View } from "./shared/view.js";
+
+const ofType = scale({ rooftop: "amenity" });
+/** "disrict" is the provider's spelling. */
+const ofFallback = scale({
+  street: "match_by_street",
+  postcode: "match_by_postcode",
+  locality: "match_by_city_or_disrict match_by_city_or_district",
+  region: "match_by_country_or_state",
+});
+
+/** A result may be called a building though only its street or its town was found. */
+function precisionOf(properties: View): Precision {
+  if (isLandscape(properties.text("category")) && !properties.text("housenumber")) return "unknown";
+  const type = ofType(properties.text("result_type")) ?? "unknown";
+  const fallback = ofFallback(properties.text("rank.match_type")) ?? type;
+  return PRECISIONS.indexOf(fallback) > PRECISIONS.indexOf(type) ? fallback : type;
+}
+
+function describeMatch(properties: View) {
+  const match = properties.text("rank.match_type");
+  return {
+    precision: precisionOf(properties),
+    formatted: properties.text("formatted"),
+    confidence: properties.score("rank.confidence"),
+    partial: match ? match !== "full_match" : undefined,
+    house_number: properties.text("housenumber"),
+    street: properties.text("street"),
+    city: properties.text("city", "town", "village"),
+    county: properties.text("county"),
+    state: properties.text("state", "state_code"),
+    postcode: properties.text("postcode"),
+    country: properties.text("country"),
+    country_code: properties.text("country_code"),
+    place_id: properties.text("place_id"),
+  };
+}
+
+const fromFeatures = firstFeature(describeMatch);
+/** With `--param format=json`. */
+const fromResults = firstOf("results", (match) =>
+  placed({ ...describeMatch(match), lat: match.text("lat"), lng: match.text("lon") }),
+);
+const read = reader((body) => fromFeatures(body) ?? fromResults(body));
+
+export const geoapify: Provider = {
+  name: "geoapify",
+  host: "https://api.geoapify.com",
+  key: { parameter: "apiKey", variables: ["GEOAPIFY_API_KEY", "GEOAPIFY_KEY"] },
+  rates: [{ count: 5, perMs: 1000 }],
+  terms: { storage: "free, as far as is known", attribution: "Geoapify (free plan); each result's data source" },
+  forward: {
+    call: ({ text, country }, { language }) => ({
+      path: "/v1/geocode/search",
+      query: {
+        text,
+        limit: "1",
+        filter: country && `countrycode:${country.toLowerCase()}`,
+        // Otherwise the answer depends on the country that the request comes from.
+        bias: "countrycode:none",
+        lang: bareLanguage(language),
+      },
+    }),
+    read,
+  },
+  reverse: {
+    call: (point, { language }) => ({
+      path: "/v1/geocode/reverse",
+      query: { ...latLon(point), limit: "1", lang: bareLanguage(language) },
+    }),
+    read,
+  },
+};

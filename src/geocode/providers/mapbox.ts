@@ -1,0 +1,113 @@
+// Mapbox Geocoding v6: https://docs.mapbox.com/api/search/geocoding/
+import { allowances } from "../../http/retry-after.js";
+import { textOf } from "../../table/row.js";
+import type { Address, Precision } from "../place.js";
+import type { Batch, Provider } from "../provider.js";
+import { itemParams, jsonBatchReader, postJson, readItem } from "./shared/batch.js";
+import { firstFeature } from "./shared/geojson.js";
+import { graded, scale } from "./shared/precision.js";
+import { complaintOf, reader, refusal, type Trouble } from "./shared/reply.js";
+import { joined, type View } from "./shared/view.js";
+
+const ROOT = "/search/geocode/v6";
+const MOST_WORDS = 20;
+const ITEM_PARAMS = {
+  autocomplete: (text: string) => text === "true",
+  bbox: String,
+  country: String,
+  language: String,
+  limit: Number,
+  proximity: String,
+  types: String,
+  worldview: String,
+};
+
+const ofType = scale({ street: "block", locality: "place", region: "district" });
+/** An approximate address stands at the centre of its nine-digit ZIP code. */
+const ofAccuracy = scale({ rooftop: "point", interpolated: "proximate", postcode: "approximate" });
+
+function precisionOf(properties: View): Precision {
+  const type = properties.text("feature_type");
+  if (type !== "address" && type !== "secondary_address") return ofType(type) ?? "unknown";
+  return ofAccuracy(properties.text("coordinates.accuracy")) ?? "street";
+}
+
+const readBody = firstFeature((properties) => {
+  const context = properties.at("context");
+  const code = properties.at("match_code").value;
+  return {
+    precision: precisionOf(properties),
+    formatted:
+      properties.text("full_address") ?? joined([properties.text("name"), properties.text("place_formatted")], ", "),
+    confidence: graded(properties.text("match_code.confidence")),
+    partial: code ? Object.values(code).includes("unmatched") : undefined,
+    house_number: context.text("address.address_number"),
+    street: context.text("street.name", "address.street_name"),
+    city: context.text("place.name", "locality.name"),
+    county: context.text("district.name"),
+    state: context.text("region.name"),
+    postcode: context.text("postcode.name"),
+    country: context.text("country.name"),
+    country_code: context.text("country.country_code"),
+    place_id: properties.text("mapbox_id"),
+  };
+});
+
+const trouble: Trouble<never> = (reply, body) => {
+  if (reply.status !== 429) return undefined;
+  return { ...refusal(reply, complaintOf(body)), pauseMs: allowances(reply, Date.now())[0]?.resetMs };
+};
+
+/** Semicolons are forbidden. */
+const search = ({ text, country }: Address) => ({ q: text.replaceAll(";", ","), country: country?.toLowerCase() });
+
+function batchOf<Query>(toItem: (query: Query) => object): Batch<Query> {
+  return {
+    size: 50,
+    most: 1000,
+    counts: "queries",
+    call: (queries, { language, params }) => {
+      const items = queries.map((query) => ({ ...toItem(query), language, ...itemParams(params, ITEM_PARAMS) }));
+      return postJson({ path: `${ROOT}/batch`, query: {} }, items);
+    },
+    read: jsonBatchReader(
+      (body) => body.at("batch").items?.map((item) => ({ item, reading: readItem(item, readBody) })),
+      trouble,
+    ),
+  };
+}
+
+const read = reader(readBody, trouble);
+
+export const mapbox: Provider = {
+  name: "mapbox",
+  host: "https://api.mapbox.com",
+  key: { parameter: "access_token", variables: ["MAPBOX_ACCESS_TOKEN", "MAPBOX_TOKEN", "MAPBOX_API_KEY"] },
+  rates: [{ count: 1000, perMs: 60_000 }],
+  longestQuery: 256,
+  objection: ({ text }) => {
+    const words = text.match(/[\p{L}\p{M}\p{N}]+/gu)?.length ?? 0;
+    return words > MOST_WORDS ? `the address is too long: ${words} words, and the limit is ${MOST_WORDS}` : undefined;
+  },
+  terms: {
+    storage: "only with permanent=true",
+    attribution: "Mapbox; with a Mapbox map",
+    storingNeeds: ["permanent", "true"],
+  },
+  forward: {
+    call: (address, { language }) => ({
+      path: `${ROOT}/forward`,
+      query: { ...search(address), autocomplete: "false", limit: "1", language },
+    }),
+    read,
+    batch: batchOf((address) => ({ ...search(address), autocomplete: false, limit: 1 })),
+  },
+  reverse: {
+    call: ({ lat, lng }, { language }) => ({
+      path: `${ROOT}/reverse`,
+      query: { longitude: textOf(lng), latitude: textOf(lat), language },
+    }),
+    read,
+    batch: batchOf(({ lat, lng }) => ({ longitude: lng, latitude: lat })),
+  },
+};

@@ -1,0 +1,19 @@
+// Nominatim, OpenStreetMap's geocoder: https://nominatim.org/release-docs/latest/api/Overview/
+import { describe } from "../../http/message.js";
+import type { Provider } from "../provider.js";
+import { nominatimEndpoints } from "./shared/osm.js";
+
+export const nominatim: Provider = {
+  name: "nominatim",
+  host: "https://nominatim.openstreetmap.org",
+  policy: "https://operations.osmfoundation.org/policies/nominatim/",
+  rates: [{ count: 1, perMs: 1000 }],
+  terms: { storage: "free (ODbL); the public server requires a cache", attribution: "OpenStreetMap contributors" },
+  ...nominatimEndpoints("", { format: "jsonv2" }, (reply) => {
+    // A block lifts only after hours of silence.
+    if (reply.status === 418) return { kind: "key_refused", reason: describe(reply) };
+    // This 503 is about one query, and no outage.
+    if (reply.status === 503 && /took too long/i.test(reply.text)) return { kind: "fault", reason: describe(reply) };
+    return undefined;
+  }),
+};

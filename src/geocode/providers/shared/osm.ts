@@ -1,0 +1,92 @@
+// OpenStreetMap's tags, and the calls and replies of Nominatim and of the services that copy it.
+import type { Address, Point, Precision } from "../../place.js";
+import { type Endpoint, NO_MATCH, placed, type Reading } from "../../provider.js";
+import { commonScale, finestPart, isLandscape, type Parts } from "./precision.js";
+import { latLon } from "./query.js";
+import { reader, type Trouble } from "./reply.js";
+import type { View } from "./view.js";
+
+/** What an object is, by its main tag. */
+export function tagPrecision(key: string | undefined, value: string | undefined, parts: Parts): Precision {
+  if (isLandscape(key, value)) return "unknown";
+  if (key === undefined || (key === "boundary" && value === "administrative")) return finestPart(parts);
+  if (key === "place" || key === "boundary") return commonScale(value) ?? "unknown";
+  if (key === "highway") return "street";
+  return key === "landuse" ? "locality" : "rooftop";
+}
+
+/** Each precision's lowest `place_rank`. */
+const RANKS: [number, Precision][] = [
+  [28, "rooftop"],
+  [26, "street"],
+  [13, "locality"],
+  [5, "region"],
+  [4, "country"],
+];
+
+function precisionOf(match: View, parts: Parts): Precision {
+  const [key, value] = [match.text("category", "class"), match.text("type")];
+  if (commonScale(value) === "postcode") return "postcode";
+  // A house that is a line was worked out from a range of numbers.
+  const estimated = key === "place" && /^houses?$/.test(value ?? "") && match.text("osm_type") === "way";
+  if (estimated || match.text("matchquality.matchtype") === "interpolated") return "interpolated";
+  if (isLandscape(key, value) && !parts.house_number) return "unknown";
+  const level = match.text("matchquality.matchlevel");
+  if (level) return commonScale(level) ?? "unknown";
+  const rank = Number(match.text("place_rank"));
+  if (Number.isNaN(rank)) return tagPrecision(key, value, parts);
+  // A city that is also a state or a county has that rank.
+  if (rank < 13 && match.text("addresstype") === "city") return "locality";
+  return RANKS.find(([lowest]) => rank >= lowest)?.[1] ?? "unknown";
+}
+
+function toPlace(match: View): Reading {
+  const address = match.at("address");
+  const code = match.text("matchquality.matchcode");
+  const parts: Parts = {
+    formatted: match.text("display_name"),
+    partial: code ? code !== "exact" : undefined,
+    house_number: address.text("house_number"),
+    street: address.text("road", "pedestrian", "footway"),
+    city: address.text("city", "town", "village", "hamlet", "municipality"),
+    county: address.text("county"),
+    state: address.text("state", "province"),
+    postcode: address.text("postcode"),
+    country: address.text("country"),
+    country_code: address.text("country_code"),
+    place_id: match.text("place_id"),
+  };
+  return placed({ ...parts, lat: match.text("lat"), lng: match.text("lon"), precision: precisionOf(match, parts) });
+}
+
+/** A search gives an array, and reverse one object. */
+function readBody(body: View): Reading | undefined {
+  const [match] = body.items ?? [body];
+  if (!match) return NO_MATCH;
+  return match.text("lat") === undefined ? undefined : toPlace(match);
+}
+
+export function nominatimEndpoints(
+  root: string,
+  always: Record<string, string>,
+  trouble: Trouble<never>,
+): { forward: Endpoint<Address>; reverse: Endpoint<Point> } {
+  const read = reader(readBody, (reply, body) => {
+    const nothing = [200, 404].includes(reply.status) && /^unable to geocode/i.test(body.text("error") ?? "");
+    return nothing ? NO_MATCH : trouble(reply, body);
+  });
+  const common = (language?: string) => ({ ...always, addressdetails: "1", "accept-language": language });
+  return {
+    forward: {
+      call: ({ text, country }, { language }) => ({
+        path: `${root}/search`,
+        query: { q: text, limit: "1", countrycodes: country?.toLowerCase(), ...common(language) },
+      }),
+      read,
+    },
+    reverse: {
+      call: (point, { language }) => ({ path: `${root}/reverse`, query: { ...latLon(point), ...common(language) } }),
+      read,
+    },
+  };
+}

@@ -1,0 +1,84 @@
+// TomTom Search v2: https://developer.tomtom.com/search-api/documentation/geocoding-service/geocode
+import { describe } from "../../http/message.js";
+import { encode } from "../../http/url.js";
+import { latLng } from "../place.js";
+import { NO_MATCH, type Provider, placed, type Reading } from "../provider.js";
+import { finestPart, type Parts, scale } from "./shared/precision.js";
+import { complaintOf, firstOf, reader, type Trouble } from "./shared/reply.js";
+import type { View } from "./shared/view.js";
+
+const ofType = scale({
+  rooftop: "point_address poi",
+  interpolated: "address_range",
+  street: "cross_street",
+  postcode: "postalcodearea",
+  locality: "municipalitysubdivision municipalitysecondarysubdivision countrytertiarysubdivision",
+  region: "countrysubdivision countrysecondarysubdivision",
+});
+
+function partsOf(match: View): Parts {
+  const address = match.at("address");
+  // For a street or a town, this lists every code in it.
+  const extended = address.text("extendedPostalCode");
+  return {
+    formatted: address.text("freeformAddress"),
+    confidence: match.score("matchConfidence.score"),
+    house_number: address.text("streetNumber"),
+    street: address.text("streetName"),
+    city: address.text("municipality", "localName"),
+    county: address.text("countrySecondarySubdivision"),
+    state: address.text("countrySubdivisionName", "countrySubdivision"),
+    postcode: extended && !extended.includes(",") ? extended : address.text("postalCode"),
+    country: address.text("country"),
+    country_code: address.text("countryCode"),
+    place_id: match.text("id"),
+  };
+}
+
+function fromResult(match: View): Reading {
+  const [parts, type] = [partsOf(match), match.text("type")];
+  const precision = type === "Geography" ? (ofType(match.text("entityType")) ?? finestPart(parts)) : ofType(type);
+  const [lat, lng] = [match.text("position.lat"), match.text("position.lon")];
+  return placed({ ...parts, lat, lng, precision: precision ?? "unknown" });
+}
+
+/** The point is on the road, beside the number. */
+function fromAddress(match: View): Reading {
+  const parts = partsOf(match);
+  if (match.at("address").value && !parts.formatted) return NO_MATCH;
+  const [lat, lng] = match.text("position")?.split(",") ?? [];
+  return placed({
+    ...parts,
+    lat,
+    lng,
+    precision: ofType(match.text("entityType")) ?? finestPart(parts, "interpolated"),
+  });
+}
+
+/** 403 stands for throttling and a spent quota too, in text, HTML or JSON. */
+const trouble: Trouble<never> = (reply, body) => {
+  const reason = describe(reply, complaintOf(body));
+  if (/InsufficientFunds/i.test(reply.text)) return { kind: "quota_spent", reason };
+  if (reply.status !== 403) return undefined;
+  if (/\bqps\b|per second/i.test(reply.text)) return { kind: "throttled", reason };
+  return /over (the )?(rate|limit|quota)/i.test(reply.text) ? { kind: "quota_spent", reason } : undefined;
+};
+
+export const tomtom: Provider = {
+  name: "tomtom",
+  host: "https://api.tomtom.com",
+  key: { parameter: "key", variables: ["TOMTOM_API_KEY"] },
+  rates: [{ count: 5, perMs: 1000 }],
+  terms: { storage: "restricted; see your contract", attribution: "TomTom" },
+  forward: {
+    call: ({ text, country }, { language }) => ({
+      path: `/search/2/geocode/${encode(text)}.json`,
+      query: { limit: "1", countrySet: country, language },
+    }),
+    read: reader(firstOf("results", fromResult), trouble),
+  },
+  reverse: {
+    call: (point, { language }) => ({ path: `/search/2/reverseGeocode/${latLng(point)}.json`, query: { language } }),
+    read: reader(firstOf("addresses", fromAddress), trouble),
+  },
+};
