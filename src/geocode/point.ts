@@ -4,8 +4,9 @@ import type { Log } from "../flow/outcome.js";
 import { cellReader, filledText, findColumn, listColumns } from "../table/columns.js";
 import type { Shape } from "../table/row.js";
 import { type QueryReader, shellWord } from "./address.js";
+import { isAddressHeader } from "./headers.js";
 import type { Point } from "./place.js";
-import { type Axis, findPointColumns, meaningOf, type PointColumns, partnersOf } from "./point-headers.js";
+import { type Axis, axisOf, findPointColumns, meaningOf, type PointColumns, partnersOf } from "./point-headers.js";
 import { type Angle, readAngle, readPair } from "./point-notation.js";
 
 export { isPointHeader } from "./point-headers.js";
@@ -95,7 +96,7 @@ function chooseColumns(shape: Shape, options: PointOptions): PointColumns {
   if (given === undefined) {
     const guess = findPointColumns(shape, options.prefix);
     if (guess?.sure) return guess;
-    throw unsure(shape, guess ?? { lat: shape.at(-2)?.name ?? "", lng: shape.at(-1)?.name ?? "" });
+    throw unsure(shape, guess ?? example(shape));
   }
   const { sure, possible } = partnersOf(shape, given, lat === undefined ? "lat" : "lng");
   const partner = sure[0] ?? possible[0] ?? given;
@@ -104,11 +105,20 @@ function chooseColumns(shape: Shape, options: PointOptions): PointColumns {
   throw unsure(shape, columns);
 }
 
+/** For the message alone: an axis by its header, or else one of the last columns that could hold it. */
+function example(shape: Shape): PointColumns {
+  const names = shape.map(({ name }) => name);
+  const open = names.filter((name) => !axisOf(name) && !isAddressHeader(name) && !/^(id|name)$/i.test(name));
+  const pick = (axis: Axis): string => names.find((name) => axisOf(name) === axis) ?? open.pop() ?? axis.toUpperCase();
+  const lng = pick("lng");
+  return { lat: pick("lat"), lng };
+}
+
 function unsure(shape: Shape, likely: PointColumns): GeosluiceError {
   refuseDataAsHeader(shape, likely);
   return new GeosluiceError(
     `cannot tell which columns hold the coordinates. The columns are ${listColumns(shape)}. Name them, as in ` +
-      `${flagsFor(likely)}; without a header line, add --no-header`,
+      `${flagsFor(likely)}; without a header line, add --no-header, and --delimiter if the columns are cut wrongly`,
   );
 }
 

@@ -141,6 +141,8 @@ test("columns are found by their headers, and the choice is printed", () => {
   for (const headers of ["id,name", "lat,long_name", "size_x,size_y", "lat,lon,lng", "location,geo_lat,geo_lng"]) {
     assert.throws(() => reader(headers.split(",")), /cannot tell which columns/, headers);
   }
+  assert.throws(() => reader(["id", "a", "b"]), /--lat a --lng b;/);
+  assert.throws(() => reader(["id", "lat"]), /--lat lat --lng LNG;/);
   assert.deepEqual(["Latitude", "shop_lon", "Long list", "flat"].map(isPointHeader), [true, true, false, false]);
 });
 
