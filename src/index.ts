@@ -1,11 +1,19 @@
 // The library. All that this file exports is a promise to its users.
 import { enrichCommand } from "./cli/enrich.js";
-import { geocodeCommand } from "./cli/geocode.js";
+import { geocodeCommand, reverseCommand } from "./cli/geocode.js";
 import { mapCommand } from "./cli/map.js";
 import type { EnrichSettings } from "./enrich/task.js";
-import type { GeocodeSettings } from "./geocode/task.js";
+import type { GeocodeSettings, ReverseSettings } from "./geocode/task.js";
 import { runRows } from "./library/run.js";
-import type { Enriched, EnrichOptions, Geocoded, GeocodeOptions, MapOptions, Rows } from "./library/types.js";
+import type {
+  Enriched,
+  EnrichOptions,
+  Geocoded,
+  GeocodeOptions,
+  MapOptions,
+  ReverseOptions,
+  Rows,
+} from "./library/types.js";
 import type { UserModule } from "./map/module.js";
 import type { MapSettings } from "./map/task.js";
 import type { MapFunction, MapModule } from "./map/types.js";
@@ -18,6 +26,7 @@ export type {
   GeocodeOptions,
   MapOptions,
   Precision,
+  ReverseOptions,
   Status,
 } from "./library/types.js";
 export type { BundleContext, ChunkContext, MapFunction, MapModule, SetupContext } from "./map/types.js";
@@ -30,6 +39,15 @@ export function geocode<Row extends object, Prefix extends string = "geo_">(
 ): Results<Geocoded<Row, Prefix>> {
   return runRows(rows, geocodeCommand(), options, async (settings: GeocodeSettings) =>
     (await import("./geocode/task.js")).geocodeTask(settings),
+  );
+}
+
+export function reverse<Row extends object, Prefix extends string = "geo_">(
+  rows: Rows<Row>,
+  options: ReverseOptions<Prefix> = {},
+): Results<Geocoded<Row, Prefix>> {
+  return runRows(rows, reverseCommand(), options, async (settings: ReverseSettings) =>
+    (await import("./geocode/task.js")).reverseTask(settings),
   );
 }
 
@@ -52,7 +70,7 @@ export function map<Row extends object, Name extends string, Out, In = unknown, 
   rows: Rows<Row>,
   code: Code<In, Out, State>,
   options: MapOptions & { into: Name },
-): Results<Omit<Row, Name> & Record<Name, Out | null>>;
+): Results<{ [Key in keyof Row as Exclude<Key, Name>]: Row[Key] } & Record<Name, Out | null>>;
 /** Table mode: the rows that the function yields are the result. */
 export function map<Row extends object, Out extends object, State = Record<string, unknown>>(
   rows: Rows<Row>,

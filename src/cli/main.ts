@@ -3,8 +3,9 @@ import { EXIT, GeosluiceError } from "../errors.js";
 import { VERSION } from "../version.js";
 import { cacheCommand } from "./cache.js";
 import { enrichCommand } from "./enrich.js";
-import { geocodeCommand } from "./geocode.js";
+import { geocodeCommand, reverseCommand } from "./geocode.js";
 import { mapCommand } from "./map.js";
+import { providersCommand } from "./providers.js";
 
 const EXAMPLES = `Examples:
   geosluice geocode shops.csv > located.csv
@@ -40,8 +41,10 @@ export async function main(argv: string[]): Promise<void> {
     .addHelpText("before", EXAMPLES)
     .addHelpText("afterAll", EXIT_CODES)
     .addCommand(geocodeCommand())
+    .addCommand(reverseCommand())
     .addCommand(enrichCommand())
     .addCommand(mapCommand())
+    .addCommand(providersCommand())
     .addCommand(cacheCommand());
   configure(program);
   try {

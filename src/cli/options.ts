@@ -45,12 +45,12 @@ export function fieldOptions(prefix: string): Option[] {
   ];
 }
 
-export function flowOptions(): Option[] {
+export function flowOptions(parseRate = values.rate): Option[] {
   return [
     option("--concurrency <n>", "most requests in flight", values.wholeNumber(1)).default(DEFAULTS.concurrency),
     option("--bundle-size <n>", "rows read ahead as one group", values.wholeNumber(1)).default(DEFAULTS.bundleSize),
     timed("--linger <time>", "on a pipe, the longest wait for a bundle to fill", DEFAULTS.linger, values.duration),
-    option("--rate <n/s|n/m>", "a ceiling, retries included; repeat for two windows", values.repeated(values.rate)),
+    option("--rate <n/s|n/m>", "a ceiling, retries included; repeat for two windows", values.repeated(parseRate)),
     option("--retries <n>", "for faults; throttling and outages use none", values.wholeNumber(0)).default(
       DEFAULTS.retries,
     ),

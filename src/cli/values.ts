@@ -35,6 +35,12 @@ export function rate(text: string): Rate {
   return { count: Number(count), perMs: UNIT_MS[unit as keyof typeof UNIT_MS] };
 }
 
+/** A rate that may begin with `PROVIDER=`. */
+export function providerRate(text: string): Rate & { provider?: string } {
+  const [, provider, rest = ""] = /^(?:(\w+)=)?(.*)$/s.exec(text) ?? [];
+  return { ...rate(rest), provider };
+}
+
 export function pair(text: string): [string, string] {
   const at = text.indexOf("=");
   return at > 0 ? [text.slice(0, at), text.slice(at + 1)] : expected("NAME=VALUE");

@@ -52,6 +52,15 @@ export class Usage {
   cache_hits = 0;
   throttled = 0;
   retries = 0;
+  /** Only in a chain. */
+  providers?: Record<string, SourceCounts>;
+}
+
+/** The rows that were put to one of several services, by what it answered. */
+export interface SourceCounts
+  extends Record<"ok" | "imprecise" | "no_match" | "error" | "lookups" | "cache_hits", number> {
+  /** Why it dropped out. */
+  stopped?: string;
 }
 
 export type Log = Record<"error" | "warn" | "info" | "debug", (message: string, details?: object) => void>;

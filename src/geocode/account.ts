@@ -13,11 +13,15 @@ export interface AccountOptions {
   baseUrl?: string;
   param?: [string, string][];
   rate?: Rate[];
-  dryRun?: boolean;
 }
 
 export interface Account {
-  rates: readonly Rate[];
+  /** It is one of the provider's own hosts. */
+  isPublic: boolean;
+  /** A public host needs a key, and there is none. */
+  lacksKey: boolean;
+  /** From `--param` and the base URL, without secrets. */
+  params: Record<string, string>;
   /** What changes the answers: the host and the parameters, but no key. */
   settings: unknown;
   request: (call: Call) => Request;
@@ -25,36 +29,43 @@ export interface Account {
 
 const SECRET_PARAMETER = /key|token|secret|signature|password/i;
 
-export function openAccount(provider: Provider, options: AccountOptions, secrets: Secrets): Account {
-  const base = parseBaseUrl(options.baseUrl ?? provider.host);
-  const isPublic = base.host === new URL(provider.host).host;
+/** `host` is the endpoint's own. */
+export function openAccount(provider: Provider, host: string, options: AccountOptions, secrets: Secrets): Account {
+  const base = parseBaseUrl(options.baseUrl ?? host);
+  const publicHosts = [new URL(host).host, new URL(provider.host).host, ...(provider.otherHosts ?? [])];
+  const isPublic = publicHosts.includes(base.hostname.replace(/\.$/, ""));
   const key = findKey(provider, options);
   const extra = [...base.searchParams, ...(options.param ?? [])];
-  if (key) extra.push([provider.key.parameter, key]);
-  if (isPublic && !options.dryRun && !extra.some(([name]) => name === provider.key.parameter)) {
-    throw new GeosluiceError(
-      `${provider.name} needs a key: set ${keyVariables(provider)[0]}, or give --key-file or --key`,
-    );
-  }
+  if (key) secrets.add(key);
+  // A server with a policy belongs to volunteers, who have no use for another service's key.
+  if (key && provider.key && !(isPublic && provider.policy)) extra.push([provider.key.parameter, key]);
   for (const [name, value] of extra) if (SECRET_PARAMETER.test(name)) secrets.add(value);
-  const headers = basicAuthorization(base, secrets);
+  const login = basicAuthorization(base, secrets);
   const root = base.origin + base.pathname.replace(/\/+$/, "");
   const overruled = new Set(extra.map(([name]) => name));
-  const request = ({ path, query }: Call): Request => {
-    const own = Object.entries(query).filter(
-      (pair): pair is [string, string] => pair[1] !== undefined && !overruled.has(pair[0]),
-    );
-    return { url: `${root}${path}?${[...own, ...extra].map((pair) => pair.map(encode).join("=")).join("&")}`, headers };
+  const request = ({ path, query, headers, body }: Call): Request => {
+    const own = given(query).filter(([name]) => !overruled.has(name));
+    const search = [...own, ...extra].map(([name, value]) => `${encode(name)}=${encode(value)}`).join("&");
+    return {
+      url: `${root}${path}${search && "?"}${search}`,
+      method: body === undefined ? "GET" : "POST",
+      headers: headers ? { ...Object.fromEntries(given(headers)), ...login } : login,
+      body,
+    };
   };
-  const settings = [
-    root,
-    extra.filter(([name]) => !SECRET_PARAMETER.test(name)).sort(([a], [b]) => Number(a > b) - Number(a < b)),
-  ];
-  return { settings, rates: options.rate ?? (isPublic ? provider.rates : []), request };
+  const open = extra.filter(([name]) => !SECRET_PARAMETER.test(name));
+  const settings = [root, open.toSorted(([a], [b]) => Number(a > b) - Number(a < b))];
+  const lacksKey =
+    isPublic && provider.key?.optional !== true && !!provider.key && !overruled.has(provider.key.parameter);
+  return { isPublic, lacksKey, params: Object.fromEntries(open), settings, request };
+}
+
+function given(pairs: Record<string, string | undefined>): [string, string][] {
+  return Object.entries(pairs).filter((pair): pair is [string, string] => pair[1] !== undefined);
 }
 
 export function keyVariables({ name, key }: Provider): string[] {
-  return [`GEOSLUICE_${name.toUpperCase()}_KEY`, ...key.variables];
+  return key ? [`GEOSLUICE_${name.toUpperCase()}_KEY`, ...key.variables] : [];
 }
 
 function findKey(provider: Provider, { key, keyFile }: AccountOptions): string | undefined {

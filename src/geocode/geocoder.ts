@@ -1,78 +1,98 @@
-// One provider, ready to be asked.
-import { GeosluiceError } from "../errors.js";
-import { type Ask, NO_EFFORT, type Outcome } from "../flow/outcome.js";
-import { jsonValue } from "../formats/json-text.js";
-import { connect, type NetworkOptions } from "../http/connect.js";
-import type { Reply } from "../http/message.js";
-import { didYouMean } from "../suggest.js";
+// One provider with all that stands before it, stacked: objection -> ledger -> batches -> pace.
+import { EXIT, GeosluiceError } from "../errors.js";
+import { type Ask, NO_EFFORT } from "../flow/outcome.js";
 import type { Context } from "../table/task.js";
-import { type AccountOptions, openAccount } from "./account.js";
-import type { Answer, Located } from "./fields.js";
-import type { Address } from "./place.js";
-import { PROVIDERS } from "./providers/index.js";
+import { type AccountOptions, keyVariables, openAccount } from "./account.js";
+import type { Direction } from "./direction.js";
+import type { Answer } from "./fields.js";
+import { type CallingOptions, openLine } from "./network.js";
+import type { Provider } from "./provider.js";
+import { breachOfTerms, describePolicy, type StorageOptions } from "./terms.js";
 
-export interface GeocoderOptions extends AccountOptions, NetworkOptions {
-  provider: string;
-  language?: string;
+export interface GeocoderOptions extends CallingOptions, StorageOptions {
+  dryRun?: boolean;
+  dedupe?: boolean;
 }
 
-/** Spacing and letter case do not make an address new. */
-const ADDRESSES = {
-  identify: ({ text, country = "" }: Address): string =>
-    `${country}|${text.toUpperCase().toLowerCase().normalize().replace(/\s+/g, " ").replace(/ ?, ?/g, ",")}`,
-  show: ({ text }: Address): string => text,
-};
-
-export async function openGeocoder(
-  options: GeocoderOptions,
-  context: Context,
-): Promise<(address: Address) => Promise<Located>> {
-  const { provider } = options;
-  const ask = await (provider === "offline" ? openOffline : openNetwork)(options, context);
-  return async (address) => {
-    const { verdict, effort } = await ask(address);
-    const query = address.text;
-    if (verdict.kind !== "answer") return { status: "error", error: verdict.reason, query, provider, effort };
-    return { status: verdict.answer.place ? "ok" : "no_match", query, provider, effort, answer: verdict.answer };
-  };
+/** Its place in a chain. */
+export interface Position {
+  index: number;
+  count: number;
 }
 
-async function openOffline(
-  { key, keyFile, baseUrl }: GeocoderOptions,
+export interface Geocoder<Query> {
+  name: string;
+  ask: Ask<Query, Answer>;
+  rowsInCall: number;
+}
+
+/** This provider answers no more in this run, but another may. */
+export class Unavailable extends GeosluiceError {}
+
+export async function openOffline<Query>(
+  { offline, identify, show }: Direction<Query>,
+  { index, count }: Position,
   { log, ledger }: Context,
-): Promise<Ask<Address, Answer>> {
-  if ((key ?? keyFile ?? baseUrl) !== undefined) {
-    throw new GeosluiceError(
-      "the default provider, offline, takes no --key or --base-url; add --provider, as in --provider google",
-    );
-  }
-  log.info("The offline provider finds towns and US postcodes only; for street level, choose another --provider");
-  const { findPlace } = await import("./offline/index.js");
-  const ask: Ask<Address, Answer> = async (address) => ({
-    verdict: { kind: "answer", answer: { place: findPlace(address) } },
+): Promise<Geocoder<Query>> {
+  if (count === 1)
+    log.info(`The offline provider finds ${offline.reach} only; for street level, choose another --provider`);
+  const find = await offline.load();
+  const ask: Ask<Query, Answer> = async (query) => ({
+    verdict: { kind: "answer", answer: { place: find(query) } },
     effort: NO_EFFORT,
   });
-  return ledger.guard(ask, { ...ADDRESSES, name: "offline", settings: [], rates: [], free: true });
+  const subject = { name: "offline", identify, show, settings: [], rates: [], free: true, fallback: index > 0 };
+  return { name: subject.name, ask: await ledger.guard(ask, subject), rowsInCall: 1 };
 }
 
-async function openNetwork(options: GeocoderOptions, context: Context): Promise<Ask<Address, Answer>> {
-  const provider = PROVIDERS.find(({ name }) => name === options.provider);
-  if (!provider) {
-    const names = ["offline", ...PROVIDERS.map(({ name }) => name)];
+export async function openNetwork<Query>(
+  direction: Direction<Query>,
+  provider: Provider,
+  position: Position,
+  chosen: AccountOptions,
+  options: GeocoderOptions,
+  context: Context,
+): Promise<Geocoder<Query>> {
+  const { name, policy } = provider;
+  const endpoint = direction.endpoint(provider);
+  if (!endpoint)
+    throw new GeosluiceError(`${name} finds no addresses for points; "geosluice providers" lists those that do`);
+  if (policy && chosen.baseUrl === undefined) {
     throw new GeosluiceError(
-      `--provider: there is no "${options.provider}"${didYouMean(options.provider, names)} The providers are ${names.join(", ")}`,
+      `${name} has no default host: give --base-url. For the public server, first read ${policy}`,
     );
   }
-  const { name } = provider;
-  const { language } = options;
-  const { rates, settings, request } = openAccount(provider, options, context.secrets);
-  const send = await connect(name, rates, options, context);
-  const read = (reply: Reply): Outcome<Answer> => {
-    const outcome = provider.read(reply);
-    return outcome.kind === "answer"
-      ? { kind: "answer", answer: { place: outcome.answer, raw: jsonValue(reply.text).text } }
-      : outcome;
+  const account = openAccount(provider, endpoint.host ?? provider.host, chosen, context.secrets);
+  if (account.lacksKey && !options.dryRun) {
+    throw new GeosluiceError(`${name} needs a key: set ${keyVariables(provider)[0]}, or give --key-file or --key`);
+  }
+  if (policy && account.isPublic) {
+    if (options.dedupe === false) throw new GeosluiceError(`${policy} forbids repeating a query; drop --no-dedupe`);
+    context.log.warn(describePolicy(provider));
+  }
+  const breach = breachOfTerms(provider, account.params, options, position.count > 1 ? `--param ${name}:` : "--param ");
+  if (breach) context.log.warn(breach);
+
+  const line = await openLine(provider, endpoint, account, { ...options, rate: chosen.rate }, context);
+  let gone: Unavailable | undefined;
+  const noteStop = (error: unknown): never => {
+    if (context.signal.aborted || !(error instanceof GeosluiceError) || error.exitCode !== EXIT.later) throw error;
+    gone ??= new Unavailable(error.message, error.exitCode);
+    throw gone;
   };
-  const ask: Ask<Address, Answer> = (address) => send(() => request(provider.forward(address, language)), read);
-  return context.ledger.guard(ask, { ...ADDRESSES, name, settings: ["forward", settings, language ?? ""], rates });
+  const { identify, show } = direction;
+  const guarded = await context.ledger.guard((query: Query) => line.ask(query).catch(noteStop), {
+    name,
+    identify,
+    show,
+    settings: [direction.name, account.settings, options.language ?? ""],
+    rates: line.rates,
+    fallback: position.index > 0,
+    gone: () => gone,
+  });
+  const ask: Ask<Query, Answer> = (query) => {
+    const reason = direction.objection?.(query, provider);
+    return reason ? Promise.resolve({ verdict: { kind: "rejected", reason }, effort: NO_EFFORT }) : guarded(query);
+  };
+  return { name, ask, rowsInCall: line.rowsInCall };
 }

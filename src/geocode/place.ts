@@ -1,4 +1,5 @@
 // What every provider is asked, and what it answers.
+import { textOf } from "../table/row.js";
 
 /** Finest first. */
 export const PRECISIONS = [
@@ -27,6 +28,11 @@ export interface Address {
 export interface Point {
   lat: number;
   lng: number;
+}
+
+/** In plain decimals. */
+export function latLng({ lat, lng }: Point): string {
+  return `${textOf(lat)},${textOf(lng)}`;
 }
 
 /** The keys are the names of the output fields. */

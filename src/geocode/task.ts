@@ -1,15 +1,22 @@
-// `geocode` as a task for the flow.
+// `geocode` and `reverse` as tasks for the flow.
 import { NO_EFFORT } from "../flow/outcome.js";
 import { type AppendOptions, appendFields } from "../table/append.js";
 import { mentionedNames } from "../table/columns.js";
-import type { InputRow } from "../table/row.js";
-import type { Task } from "../table/task.js";
-import { type AddressOptions, addressReader } from "./address.js";
+import type { InputRow, Shape } from "../table/row.js";
+import type { Context, Task } from "../table/task.js";
+import { type AddressOptions, addressReader, type QueryReader } from "./address.js";
+import { chain } from "./chain.js";
+import { type ChoiceOptions, chooseProviders } from "./choices.js";
+import { type Direction, FORWARD, REVERSE } from "./direction.js";
 import { FIELDS, type Located } from "./fields.js";
-import { type GeocoderOptions, openGeocoder } from "./geocoder.js";
+import { type Geocoder, type GeocoderOptions, openNetwork, openOffline } from "./geocoder.js";
 import { isAddressHeader } from "./headers.js";
+import type { Precision } from "./place.js";
+import { isPointHeader, type PointOptions, pointReader } from "./point.js";
 
-export type GeocodeSettings = AddressOptions & AppendOptions & GeocoderOptions;
+type LocateSettings = AppendOptions & ChoiceOptions & GeocoderOptions & { minPrecision?: Precision };
+export type GeocodeSettings = LocateSettings & AddressOptions;
+export type ReverseSettings = LocateSettings & PointOptions;
 
 export function geocodeTask(settings: GeocodeSettings): Task {
   const named = mentionedNames(settings.address);
@@ -18,17 +25,45 @@ export function geocodeTask(settings: GeocodeSettings): Task {
       wants: (name) => named.includes(name.trim().toLowerCase()) || isAddressHeader(name),
       takesText: settings.address === undefined,
     },
-    async prepare(input, context) {
-      const addressOf = input.shape.length > 0 ? addressReader(input.shape, settings, context.log) : () => undefined;
-      const geocoder = await openGeocoder(settings, context);
-      const find = (row: InputRow): Located | Promise<Located> => {
-        const address = addressOf(row);
-        if (!address) return { status: "skipped", effort: NO_EFFORT };
-        if ("invalid" in address)
-          return { status: "error", error: `${row.file}, line ${row.line}: ${address.invalid}`, effort: NO_EFFORT };
-        return geocoder(address);
-      };
-      return appendFields(input, { ...FIELDS, find }, settings);
+    prepare: locating(FORWARD, settings, (shape, { log }) => addressReader(shape, settings, log)),
+  };
+}
+
+export function reverseTask(settings: ReverseSettings): Task {
+  const named = mentionedNames(settings.lat, settings.lng);
+  return {
+    hints: {
+      wants: (name) => named.includes(name.trim().toLowerCase()) || isPointHeader(name),
+      takesText: named.length === 0,
     },
+    prepare: locating(REVERSE, settings, (shape, { log }) => pointReader(shape, settings, log)),
+  };
+}
+
+function locating<Query extends object>(
+  direction: Direction<Query>,
+  settings: LocateSettings,
+  reader: (shape: Shape, context: Context) => QueryReader<Query>,
+): Task["prepare"] {
+  const choices = chooseProviders(settings);
+  return async (input, context) => {
+    const queryOf = input.shape.length > 0 ? reader(input.shape, context) : () => undefined;
+    const geocoders: Geocoder<Query>[] = [];
+    for (const [index, { provider, account }] of choices.entries()) {
+      const position = { index, count: choices.length };
+      const opening = provider
+        ? openNetwork(direction, provider, position, account, settings, context)
+        : openOffline(direction, position, context);
+      geocoders.push(await opening);
+    }
+    const locate = chain(geocoders, direction.show, settings.minPrecision, context);
+    const find = (row: InputRow): Located | Promise<Located> => {
+      const query = queryOf(row);
+      if (!query) return { status: "skipped", effort: NO_EFFORT };
+      if (!("invalid" in query)) return locate(query);
+      return { status: "error", error: `${row.file}, line ${row.line}: ${query.invalid}`, effort: NO_EFFORT };
+    };
+    const rowsInCall = Math.max(...geocoders.map((geocoder) => geocoder.rowsInCall));
+    return { ...appendFields(input, { ...FIELDS, find }, settings), rowsInCall };
   };
 }

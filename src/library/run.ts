@@ -18,7 +18,7 @@ const COMMAND_LINE_ONLY =
 export async function* runRows<Settings, Out>(
   rows: Rows<object>,
   command: Command,
-  { signal, log, ...options }: FlowOptions,
+  { signal, log, ...options }: Pick<FlowOptions, "signal" | "log">,
   createTask: (settings: Settings) => Task | Promise<Task>,
 ): AsyncGenerator<Out, void, undefined> {
   const foreign = Object.keys(options).find((name) => COMMAND_LINE_ONLY.test(name));
@@ -38,6 +38,7 @@ export async function* runRows<Settings, Out>(
         yield toObject(row) as Out;
       }
     }
+    run.ledger.finish(true);
   } finally {
     signal?.removeEventListener("abort", abort);
     await run.close();

@@ -34,16 +34,27 @@ export interface LookupOptions<Prefix extends string> extends FlowOptions {
   dedupe?: boolean;
 }
 
-export interface GeocodeOptions<Prefix extends string = "geo_"> extends LookupOptions<Prefix> {
+/** In a chain, the options that differ by provider are objects by its name, and `param` names begin with `PROVIDER:`. */
+interface ProviderOptions<Prefix extends string> extends Omit<LookupOptions<Prefix>, "rate"> {
+  provider?: string | readonly string[];
+  minPrecision?: Precision;
+  key?: string | Record<string, string>;
+  keyFile?: string | Record<string, string>;
+  baseUrl?: string | Record<string, string>;
+  rate?: FlowOptions["rate"] | Record<string, Rate>;
+  param?: Record<string, string>;
+  language?: string;
+  batchSize?: number;
+}
+
+export interface GeocodeOptions<Prefix extends string = "geo_"> extends ProviderOptions<Prefix> {
   address?: string | readonly string[];
   country?: string;
-  language?: string;
-  provider?: string;
-  key?: string;
-  keyFile?: string;
-  baseUrl?: string;
-  param?: Record<string, string>;
-  batchSize?: number;
+}
+
+export interface ReverseOptions<Prefix extends string = "geo_"> extends ProviderOptions<Prefix> {
+  lat?: string;
+  lng?: string;
 }
 
 export interface EnrichOptions<Prefix extends string = "http_", Name extends string = string>

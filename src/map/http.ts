@@ -1,5 +1,5 @@
 // The `http` that users' functions get: like `fetch`, but paced and retried for each host, with slots of its own.
-import { readReply } from "../enrich/reply.js";
+import { readThrottling } from "../enrich/reply.js";
 import { GeosluiceError } from "../errors.js";
 import type { Rate } from "../flow/ceiling.js";
 import type { Ask, Outcome } from "../flow/outcome.js";
@@ -91,9 +91,7 @@ function toHeaders(headers: HttpInit["headers"]): Record<string, string> {
 
 /** As with `fetch`, a 4xx is the function's to judge. */
 function read(reply: Reply): Outcome<Reply> {
-  const outcome = readReply(reply, { takesText: true });
-  const judged = outcome.kind === "answer" || outcome.kind === "rejected" || outcome.kind === "key_refused";
-  return judged ? { kind: "answer", answer: reply, pauseMs: outcome.pauseMs } : outcome;
+  return readThrottling(reply, () => ({ kind: "answer", answer: reply }));
 }
 
 function toResponse({ status, headers, text }: Reply): Response {

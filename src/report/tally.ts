@@ -66,8 +66,11 @@ export function describeSummary(summary: Summary): string {
     [summary.cache_hits, "known already"],
   ]);
   const rows = `${count(summary.rows, "row(s)")} in ${formatDuration(summary.elapsed_ms)}`;
-  return [
-    statuses.length > 0 ? `${rows}: ${statuses.join(", ")}` : rows,
-    ...(costs.length > 0 ? [costs.join(", ")] : []),
-  ].join("; ");
+  const whole = [statuses.length > 0 ? `${rows}: ${statuses.join(", ")}` : rows, costs.join(", ")];
+  const providers = Object.entries(summary.providers ?? {}).map(([name, counts]) => {
+    const answers = some(STATUSES.map((status) => [status === "skipped" ? 0 : counts[status], status]));
+    const parts = [answers.join(", ") || "no rows", ...some([[counts.lookups, "look-up(s)"]]), counts.stopped];
+    return `\n  ${name}: ${parts.filter(Boolean).join("; ")}`;
+  });
+  return whole.filter(Boolean).join("; ") + providers.join("");
 }

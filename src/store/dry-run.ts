@@ -18,12 +18,14 @@ const QUERIES_SHOWN = 5;
 
 export class DryRun {
   #distinct = 0;
+  #met = 0;
   readonly #first: string[] = [];
   readonly #unknown = new Map<Subject<never>, number>();
 
-  /** Hears of each distinct query once. */
-  meet(shown: () => string): void {
-    if (this.#distinct++ < QUERIES_SHOWN) this.#first.push(shown());
+  /** Hears of each distinct query once for each subject. Only the first of them shows it. */
+  meet(shown: (() => string) | undefined): void {
+    this.#met++;
+    if (shown && this.#distinct++ < QUERIES_SHOWN) this.#first.push(shown());
   }
 
   readonly payer: Payer = (_, subject) => async () => {
@@ -39,7 +41,7 @@ export class DryRun {
     return {
       rows,
       distinct_queries: this.#distinct,
-      cache_hits: this.#distinct - total(unknown),
+      cache_hits: this.#met - total(unknown),
       lookups: total(paid),
       least_time_ms: unpaced
         ? null

@@ -31,6 +31,10 @@ export interface Subject<Query> {
   rates: readonly Rate[];
   /** It is quicker to ask than to remember, and costs nothing. */
   free?: boolean;
+  /** It gets only queries that another subject has met. */
+  fallback?: boolean;
+  /** Why it can no longer be asked. What it answered before still holds. */
+  gone?: () => Error | undefined;
 }
 
 export type Payer = <Query, Answer>(ask: Ask<Query, Answer>, subject: Subject<Query>) => Ask<Query, Answer>;
@@ -53,6 +57,8 @@ export class Ledger {
   #opening: Promise<{ memory: Memory; scratch: Scratch }> | undefined;
   #memory: Memory | undefined;
   #journalDone = false;
+  /** Why a rerun would do better, though this run wrote every row. */
+  shortfall: Error | undefined;
 
   constructor(options: LedgerOptions, host: Host) {
     this.#options = options;
@@ -82,9 +88,12 @@ export class Ledger {
     return (query) => {
       const key = keyOf(settings, subject.identify(query));
       const turn = dedupes && !dryRun ? 1 : scratch.count(key);
-      if (turn === 1 || !dedupes) dryRun?.meet(() => subject.show(query));
+      if (turn === 1 || !dedupes) dryRun?.meet(subject.fallback ? undefined : () => subject.show(query));
       // Without dedupe each repeat is a query of its own, known by its turn, so that resuming skips just those that were sent.
-      return memory.once(dedupes || turn === 1 ? key : `${key}#${turn}`, subject.name, () => pay(query));
+      return memory.once(dedupes || turn === 1 ? key : `${key}#${turn}`, subject.name, () => {
+        const gone = subject.gone?.();
+        return gone ? Promise.reject(gone) : pay(query);
+      });
     };
   }
 
@@ -115,8 +124,9 @@ export class Ledger {
     return this.#memory?.save();
   }
 
-  /** The output is whole. The journal goes, unless a rerun would have use for it. */
+  /** The output is whole. The journal goes, unless a rerun would have use for it. Throws any shortfall. */
   finish(wholeInput: boolean): void {
+    if (this.shortfall) throw this.shortfall;
     const holdsMore = this.#journal?.resumed && !(wholeInput && this.#memory);
     this.#journalDone = !this.#memory?.sawFault && !holdsMore;
   }

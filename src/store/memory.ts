@@ -69,7 +69,13 @@ export class Memory {
       this.#open.delete(key);
       return this.#known(decodeVerdict(value));
     }
-    const result = await ask();
+    let result: Result<Answer>;
+    try {
+      result = await ask();
+    } catch (error) {
+      this.#open.delete(key);
+      throw error;
+    }
     const { verdict } = result;
     this.sawFault ||= verdict.kind === "fault";
     const count = this.#unsaved.push({ entry: { key, source, value: encodeVerdict(verdict) }, verdict });

@@ -1,0 +1,62 @@
+// What a user needs to know of each provider, for `geosluice providers` and the manual.
+import { UNIT_MS } from "../duration.js";
+import type { Rate } from "../flow/ceiling.js";
+import { keyVariables } from "./account.js";
+import { PROVIDERS } from "./providers/index.js";
+
+export interface Entry {
+  name: string;
+  key_variables: string[];
+  rates: string[];
+  /** 1 without a batch endpoint. */
+  batch_size: number;
+  reverse: boolean;
+  longest_query: number | null;
+  storage: string;
+  attribution: string;
+}
+
+const OFFLINE: Entry = {
+  name: "offline",
+  key_variables: [],
+  rates: [],
+  batch_size: 1,
+  reverse: true,
+  longest_query: null,
+  storage: "free",
+  attribution: "GeoNames, CC BY 4.0",
+};
+
+export function catalogue(): Entry[] {
+  const entries = PROVIDERS.map((provider) => ({
+    name: provider.name,
+    key_variables: keyVariables(provider),
+    rates: provider.rates.map(formatRate),
+    batch_size: provider.forward.batch?.size ?? 1,
+    reverse: provider.reverse !== undefined,
+    longest_query: provider.longestQuery ?? null,
+    storage: provider.terms.storage,
+    attribution: provider.terms.attribution,
+  }));
+  return [OFFLINE, ...entries];
+}
+
+function formatRate({ count, perMs }: Rate): string {
+  const [unit, ms] = Object.entries(UNIT_MS).find(([, ms]) => ms >= perMs) ?? ["d", UNIT_MS.d];
+  return `${(count * ms) / perMs}/${unit}`;
+}
+
+/** The heading comes first. Every key variable but the customary ones follows from the name. */
+export function catalogueCells(): string[][] {
+  const rows = catalogue().map((entry) => [
+    entry.name,
+    entry.key_variables[1] ?? entry.key_variables[0] ?? "-",
+    entry.rates.join(", ") || "-",
+    entry.batch_size > 1 ? String(entry.batch_size) : "-",
+    entry.reverse ? "yes" : "no",
+    String(entry.longest_query ?? "-"),
+    entry.storage,
+    entry.attribution,
+  ]);
+  return [["Provider", "Key variable", "Rate", "Batch", "Reverse", "Longest", "Storage", "Attribution"], ...rows];
+}

@@ -1,0 +1,78 @@
+// Which providers the user chose, and which of the options are for each.
+import { GeosluiceError } from "../errors.js";
+import type { Rate } from "../flow/ceiling.js";
+import { didYouMean } from "../suggest.js";
+import type { AccountOptions } from "./account.js";
+import type { Provider } from "./provider.js";
+import { PROVIDERS } from "./providers/index.js";
+
+export interface ChoiceOptions {
+  provider: string;
+  key?: string[];
+  keyFile?: string[];
+  baseUrl?: string[];
+  param?: [string, string][];
+  rate?: (Rate & { provider?: string })[];
+}
+
+/** No provider stands for the offline gazetteer. */
+export interface Choice {
+  provider?: Provider;
+  account: AccountOptions;
+}
+
+const OFFLINE = "offline";
+const NAMES = [OFFLINE, ...PROVIDERS.map(({ name }) => name)];
+
+export function chooseProviders(options: ChoiceOptions): Choice[] {
+  const names = options.provider.split(",").map((name) => name.trim().toLowerCase());
+  const unknown = names.find((name) => !NAMES.includes(name));
+  if (unknown !== undefined) {
+    throw new GeosluiceError(
+      `--provider: there is no "${unknown}"${didYouMean(unknown, NAMES)} The providers are ${NAMES.join(", ")}`,
+    );
+  }
+  if (new Set(names).size < names.length) throw new GeosluiceError("--provider names a provider twice");
+  const online = names.filter((name) => name !== OFFLINE);
+  if (online.length === 0 && (options.key ?? options.keyFile ?? options.baseUrl) !== undefined) {
+    throw new GeosluiceError(
+      "the default provider, offline, takes no --key or --base-url; add --provider, as in --provider google",
+    );
+  }
+
+  /** A key must never reach a provider that it is not meant for, so in a chain each value names its own. */
+  const isFor = (name: string, owner: string | undefined, flag: string, form: string): boolean => {
+    if (owner === undefined && online.length > 1) throw new GeosluiceError(`in a chain, write ${flag} ${form}`);
+    if (owner !== undefined && !online.includes(owner)) {
+      throw new GeosluiceError(`${flag} is given for ${owner}, which is no network provider in --provider`);
+    }
+    return (owner ?? name) === name;
+  };
+  const last = (name: string, flag: string, texts: string[] = []): string | undefined =>
+    texts
+      .map((text) => splitOwner(text, "="))
+      .filter(([owner]) => isFor(name, owner, flag, "PROVIDER=VALUE"))
+      .at(-1)?.[1];
+
+  return names.map((name) => {
+    const rates = options.rate?.filter(({ provider }) => !provider || isFor(name, provider, "--rate", ""));
+    const param = options.param?.flatMap(([key, value]): [string, string][] => {
+      const [owner, rest] = splitOwner(key, ":");
+      return isFor(name, owner, "--param", "PROVIDER:NAME=VALUE") ? [[rest, value]] : [];
+    });
+    const account = {
+      key: last(name, "--key", options.key),
+      keyFile: last(name, "--key-file", options.keyFile),
+      baseUrl: last(name, "--base-url", options.baseUrl),
+      rate: rates?.length ? rates : undefined,
+      param,
+    };
+    return { provider: PROVIDERS.find((provider) => provider.name === name), account };
+  });
+}
+
+/** Keys and URLs may hold the mark too, so only a provider's name before it counts. */
+function splitOwner(text: string, mark: string): [owner: string | undefined, rest: string] {
+  const owner = NAMES.find((name) => text.startsWith(name + mark));
+  return [owner, owner ? text.slice(owner.length + 1) : text];
+}

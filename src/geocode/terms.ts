@@ -1,0 +1,35 @@
+// Says once what a provider's terms ask of this run.
+import { fstatSync } from "node:fs";
+import { DEFAULTS } from "../defaults.js";
+import { UNIT_MS } from "../duration.js";
+import type { Provider } from "./provider.js";
+
+export interface StorageOptions {
+  output?: string;
+  cache?: string;
+  cacheTtl?: number;
+}
+
+/** `flag` is how `--param` begins for this provider. */
+export function breachOfTerms(
+  { name, terms }: Provider,
+  params: Record<string, string>,
+  { output, cache, cacheTtl = DEFAULTS.cacheTtl }: StorageOptions,
+  flag: string,
+): string | undefined {
+  const [parameter, value] = terms.storingNeeds ?? [];
+  const stores = (output ?? cache) !== undefined || fstatSync(1).isFile();
+  if (parameter && stores && params[parameter]?.toLowerCase() !== value) {
+    return `${name}'s terms forbid storing these answers. Add ${flag}${parameter}=${value}, which it bills differently`;
+  }
+  const { keepDays = Number.POSITIVE_INFINITY } = terms;
+  if (cache === undefined || cacheTtl <= keepDays * UNIT_MS.d) return undefined;
+  return `${name}'s terms let answers be stored for ${keepDays} days. Use --cache-ttl ${keepDays}d or less`;
+}
+
+export function describePolicy({ name, policy }: Provider): string {
+  return (
+    `This ${name} server has a usage policy: ${policy}\nRequests go one at a time, at its rate or below. ` +
+    "It is for small, one-off jobs without personal data. Use --cache if you may run this again, and --rate 4/m on a schedule"
+  );
+}
