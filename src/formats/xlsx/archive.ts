@@ -1,0 +1,102 @@
+// The zip file round a workbook's parts.
+import { pipeline } from "node:stream";
+import { crc32, createInflateRaw } from "node:zlib";
+import yauzl, { type Entry, type ZipFile } from "yauzl";
+import { GeosluiceError, messageOf } from "../../errors.js";
+import { type Seekable, seekable } from "../seekable.js";
+import type { Source } from "../source.js";
+
+export const MiB = 1024 * 1024;
+const CHUNK = 65_536;
+const MOST_PARTS = 50_000;
+/** Real sheets shrink 5 to 30 times, and deflate can do 1,000. */
+const BOMB = { bytes: 32 * MiB, ratio: 300 };
+
+export interface Part {
+  /** The workbook, as messages name it. */
+  file: string;
+  size: number;
+  bytes: () => AsyncIterable<Buffer>;
+}
+
+export interface Archive {
+  file: string;
+  /** In lower case. */
+  names: string[];
+  /** Refuses a part that unpacks to more than `most` bytes. */
+  part: (name: string, most?: number) => Part | undefined;
+}
+
+export function damaged(file: string, cause: unknown): GeosluiceError {
+  if (cause instanceof GeosluiceError) return cause;
+  const remedy = "get the file again, or open it in a spreadsheet and save it";
+  return new GeosluiceError(`${file}: the workbook is damaged or cut short (${messageOf(cause)}); ${remedy}`);
+}
+
+class Reader extends yauzl.RandomAccessReader {
+  readonly #stored: Seekable;
+
+  constructor(stored: Seekable) {
+    super();
+    this.#stored = stored;
+  }
+
+  override read(into: Buffer, offset: number, length: number, at: number, done: (error: Error | null) => void): void {
+    this.#stored.read(at, length).then((bytes) => {
+      bytes.copy(into, offset);
+      done(bytes.length < length ? new Error("it ends too soon") : null);
+    }, done);
+  }
+}
+
+export async function openArchive(source: Source): Promise<Archive> {
+  const file = source.name;
+  const stored = await seekable(source);
+  const entries = new Map<string, Entry>();
+  let zip: ZipFile;
+  try {
+    const options = { autoClose: false, decodeStrings: false };
+    zip = await yauzl.fromRandomAccessReaderPromise(new Reader(stored), stored.size, options);
+    if (zip.entryCount > MOST_PARTS) throw new Error(`it claims ${zip.entryCount} parts`);
+    for await (const entry of zip.eachEntry()) entries.set(keyOf(entry.fileNameRaw.toString()), entry);
+  } catch (error) {
+    throw damaged(file, /^End of central/i.test(messageOf(error)) ? "its index is missing" : error);
+  }
+  const part = (name: string, most = Number.POSITIVE_INFINITY): Part | undefined => {
+    const entry = entries.get(keyOf(name));
+    if (!entry) return undefined;
+    const size = entry.uncompressedSize;
+    const refuse = (cause: string): GeosluiceError => new GeosluiceError(`${file}: ${cause}; save the sheet as CSV`);
+    if (entry.isEncrypted()) throw refuse("it has a password");
+    if (size > most) throw refuse(`${name} unpacks to more than the limit of ${most / MiB} MiB`);
+    if (size > BOMB.bytes && size > BOMB.ratio * entry.compressedSize)
+      throw refuse(`${name} unpacks to more than the limit of ${BOMB.ratio} times its size, like a zip bomb`);
+    return { file, size, bytes: () => unpack(zip, entry, stored) };
+  };
+  return { file, names: [...entries.keys()], part };
+}
+
+function keyOf(name: string): string {
+  return name.replaceAll("\\", "/").replace(/^\//, "").toLowerCase();
+}
+
+/** yauzl's own streams leave the checksum unchecked. */
+async function* unpack(zip: ZipFile, entry: Entry, stored: Seekable): AsyncGenerator<Buffer> {
+  const { fileDataStart } = await zip.readLocalFileHeaderPromise(entry, { minimal: true });
+  async function* packed(): AsyncGenerator<Buffer> {
+    for (let at = 0; at < entry.compressedSize; at += CHUNK)
+      yield await stored.read(fileDataStart + at, Math.min(CHUNK, entry.compressedSize - at));
+  }
+  const chunks =
+    entry.compressionMethod === 0 ? packed() : pipeline(packed, createInflateRaw({ chunkSize: CHUNK }), () => {});
+  let size = 0;
+  let checksum = 0;
+  for await (const chunk of chunks) {
+    size += chunk.length;
+    checksum = crc32(chunk, checksum);
+    if (size > entry.uncompressedSize) throw new Error("a part is longer than it claims");
+    if (size === entry.uncompressedSize && checksum !== entry.crc32) throw new Error("a part's checksum is wrong");
+    yield chunk;
+  }
+  if (size < entry.uncompressedSize) throw new Error("a part is shorter than it claims");
+}

@@ -1,0 +1,136 @@
+// Reads a table from one sheet of an xlsx workbook.
+import { GeosluiceError } from "../../errors.js";
+import { type InputRow, type Shape, textOf } from "../../table/row.js";
+import { inputError, type ReadOptions, rowProblem, type Table } from "../format.js";
+import { findHeader, rowUnder, shapeOf } from "../header.js";
+import { type Peeked, peek, totalLength } from "../peek.js";
+import type { Source } from "../source.js";
+import { openArchive } from "./archive.js";
+import type { SheetColumn } from "./numbers.js";
+import { BATCH_SIZE, columnLetters, readSheet, type SheetRow } from "./sheet.js";
+import { readWorkbook, type Sheet, type Workbook } from "./workbook.js";
+
+const SAMPLE_ROWS = 200;
+const BATCH_ROWS = 2000;
+const SHEETS_NAMED = 10;
+
+export async function readXlsx(source: Source, options: ReadOptions): Promise<Table> {
+  const book = await readWorkbook(await openArchive(source));
+  const { head, all } = await chooseSheet(book, source, options);
+  const sample = head.flat().filter(isFilled).slice(0, SAMPLE_ROWS);
+  const width = Math.max(...sample.map(({ cells }) => cells.length));
+  // As a spreadsheet would save them in CSV, with one empty line for each gap.
+  const spaced = sample.flatMap((row, at) =>
+    at > 0 && sample[at - 1]?.line !== row.line - 1 ? [undefined, row] : row,
+  );
+  const lines = spaced.map((row) => Array.from({ length: width }, (_, index) => textOf(row?.cells[index])));
+  const headed = options.header !== false;
+  const above = headed && options.skipLines === undefined ? findHeader(lines, options.hints) : 0;
+  const top = spaced[above];
+  if (!top) return { header: [], rows: (async function* () {})() };
+  if (top.line > 1 + (options.skipLines ?? 0)) source.note(`table from line ${top.line}`);
+  if (headed && top.uncalculated) throw inputError(source.name, top.line, noResult(top.uncalculated));
+  const labels = lines[above] as string[];
+  const columns = headed
+    ? shapeOf(labels, lines.slice(above + 1))
+    : labels.map((_, index) => ({ name: `column_${index + 1}` }));
+  const header = columns.map((column, index): SheetColumn => {
+    const patterns = new Set(sample.flatMap((row) => row.patterns.get(index) ?? []));
+    return patterns.size > 0 ? { ...column, patterns: [...patterns] } : column;
+  });
+  return { header, rows: rowsOf(all, header, top.line + Number(headed), source) };
+}
+
+function isFilled({ cells }: SheetRow): boolean {
+  return cells.some((cell) => textOf(cell).trim() !== "");
+}
+
+function noResult(cell: string): string {
+  return `the formula in ${cell} was saved without its result (open the workbook in a spreadsheet and save it)`;
+}
+
+async function chooseSheet(book: Workbook, source: Source, options: ReadOptions): Promise<Peeked<SheetRow[]>> {
+  const { sheets } = book;
+  if (options.sheet !== undefined) return startOf(book, sheetCalled(options.sheet, book), options);
+  for (const sheet of sheets.filter(({ visible }) => visible)) {
+    const start = await startOf(book, sheet, options);
+    if (!start.head.flat().some(isFilled)) continue;
+    if (sheets.length > 1) source.note(`sheet "${sheet.name}" (--sheet chooses among ${listOf(sheets)})`);
+    return start;
+  }
+  if (sheets.length > 1) source.note(`no visible sheet has data (--sheet chooses among ${listOf(sheets)})`);
+  return { head: [], ended: true, all: (async function* () {})() };
+}
+
+/** A name comes before a number, since sheets are often called `2025`. */
+function sheetCalled(asked: string, { sheets, archive }: Workbook): Sheet {
+  const loose = (name: string): string => name.trim().normalize().toLowerCase();
+  const sheet =
+    sheets.find(({ name }) => name === asked) ??
+    sheets.find(({ name }) => loose(name) === loose(asked)) ??
+    sheets[Number(asked) - 1];
+  if (sheet) return sheet;
+  throw new GeosluiceError(`${archive.file} has no sheet "${asked}"; give --sheet one of ${listOf(sheets)}`);
+}
+
+function listOf(sheets: Sheet[]): string {
+  const names = sheets.map(({ name, visible }, index) => `${index + 1} "${name}"${visible ? "" : " (hidden)"}`);
+  const more = names.length - SHEETS_NAMED;
+  return names.slice(0, SHEETS_NAMED).join(", ") + (more > 0 ? ` and ${more} more` : "");
+}
+
+/** The head begins at the first row with data after `--skip-lines`. */
+function startOf(book: Workbook, sheet: Sheet, { skipLines = 0 }: ReadOptions): Promise<Peeked<SheetRow[]>> {
+  async function* chunks(): AsyncGenerator<SheetRow[]> {
+    let begun = false;
+    for await (const rows of readSheet(book, sheet)) {
+      const first: number = begun ? 0 : rows.findIndex((row) => row.line > skipLines && isFilled(row));
+      begun = first >= 0;
+      if (begun) yield rows.slice(first);
+    }
+  }
+  return peek(chunks(), {
+    needs: (head) =>
+      totalLength(head) >= SAMPLE_ROWS || totalLength(head.flat().map(({ text }) => text)) >= 8 * BATCH_SIZE,
+  });
+}
+
+async function* rowsOf(
+  chunks: AsyncIterable<SheetRow[]>,
+  shape: Shape,
+  firstLine: number,
+  { name: file, expect }: Source,
+): AsyncGenerator<InputRow[]> {
+  let next = firstLine;
+  let count = 0;
+  const most = Math.min(BATCH_ROWS, BATCH_SIZE / shape.length);
+  for await (const chunk of chunks) {
+    const rows: InputRow[] = [];
+    for (const stored of chunk) {
+      // As in CSV, an empty row within a table of one column is a row.
+      for (next = shape.length === 1 ? next : Math.max(next, stored.line); next <= stored.line; next++) {
+        const row =
+          next === stored.line ? inputRow(stored, shape, file) : rowUnder(shape, [""], file, { line: next, text: "" });
+        if (!row) continue;
+        count++;
+        if (rows.push(row) >= most) yield rows.splice(0);
+      }
+    }
+    expect(Math.round(count / (chunk.at(-1)?.progress ?? 1)));
+    yield rows;
+  }
+}
+
+function inputRow(stored: SheetRow, shape: Shape, file: string): InputRow | undefined {
+  const { cells, line, text, uncalculated } = stored;
+  const row = rowUnder(
+    shape,
+    cells.length < shape.length ? shape.map((_, at) => cells[at] ?? "") : cells,
+    file,
+    stored,
+  );
+  if (!row || !(row.problem || uncalculated)) return row;
+  const stray = columnLetters(cells.findLastIndex((cell) => cell !== "")) + line;
+  const cause = uncalculated ? noResult(uncalculated) : `${stray} is outside the table (give its column a header)`;
+  return { ...row, problem: rowProblem(file, line, cause, text) };
+}
