@@ -5,5 +5,6 @@ export const LIMITS = {
   columns: 16_384,
   jsonDepth: 256,
   queryCharacters: 2000,
+  partitions: 4096,
   replyBytes: 64 * MiB,
 } as const;

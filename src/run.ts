@@ -6,6 +6,8 @@ import { Pool } from "./flow/pool.js";
 import { peek } from "./formats/peek.js";
 import { Secrets } from "./http/secrets.js";
 import { Ledger, type LedgerOptions } from "./store/ledger.js";
+import { withPaths } from "./table/nested.js";
+import type { Overrides } from "./table/overrides.js";
 import { type InputRow, type OutputRow, type Shape, union } from "./table/row.js";
 import type { Context, Task } from "./table/task.js";
 
@@ -30,6 +32,8 @@ export interface Started {
   input: Shape;
   shape: Shape;
   open: boolean;
+  /** The columns of rows that are `unfit`. */
+  unfit?: Shape;
   rows: AsyncGenerator<OutputRow[]>;
 }
 
@@ -74,7 +78,7 @@ export class Run implements Context {
   }
 
   /** Reads the first bundle, which settles the columns. Nothing is sent until the rows are asked for. */
-  async start(source: RowSource, task: Task): Promise<Started> {
+  async start(source: RowSource, task: Task, overrides?: Overrides): Promise<Started> {
     const { bundleSize: size, linger, limit, concurrency, unordered } = this.#options;
     const lingerMs = source.live ? linger : undefined;
     const weighRow = (row: InputRow): number => row.size / BUNDLE_CHARACTERS;
@@ -82,14 +86,21 @@ export class Run implements Context {
     const readable = (head: InputRow[][]): boolean =>
       head.length >= BUNDLES_AHEAD || head.some((rows) => rows.some(({ shape }) => shape.length > 0));
     const { head, all } = await this.unlessStopped(peek(bundles, { needs: readable }));
-    const input = union([...source.headers, ...head.flat().map(({ shape }) => shape)]);
-    const work = await task.prepare({ shape: input, open: source.open }, this);
+    const first = head.flat();
+    const input = withPaths(union([...source.headers, ...first.map(({ shape }) => shape)]), first);
+    const work = await task.prepare({ shape: input, open: source.open, overrides }, this);
     const forEachSlot = Math.max(ROWS_AHEAD_FOR_EACH_SLOT, 2 * (work.rowsInCall ?? 1));
     const rowsAhead = Math.max(BUNDLES_AHEAD * size, forEachSlot * concurrency + size);
     const weigh = (rows: InputRow[]): number =>
       Math.max(rows.length / rowsAhead, rows.reduce((sum, row) => sum + weighRow(row), 0) / BUNDLES_AHEAD);
     const rows = inOrder(all, { split: work.split, pool: this.pool, weigh, ordered: !unordered, stop: this.#stop });
-    return { input, shape: input.length === 0 && head.length === 0 ? [] : work.shape, open: work.open === true, rows };
+    return {
+      input,
+      shape: input.length === 0 && head.length === 0 ? [] : work.shape,
+      open: work.open === true,
+      unfit: work.unfit,
+      rows,
+    };
   }
 
   /** Runs every clean-up, and then throws the first one's error, if any failed. */

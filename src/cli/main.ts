@@ -35,6 +35,8 @@ function configure(command: Command): void {
 export async function main(argv: string[]): Promise<void> {
   // Whoever reads our messages may leave; the rows still matter.
   process.stderr.on("error", () => {});
+  // A write that matters hears of its error by its callback.
+  process.stdout.on("error", () => {});
   const program = new Command("geosluice")
     .description("Geocodes and enriches rows in bulk: uses the whole quota, never pays twice, never loses a row.")
     .version(VERSION)

@@ -22,6 +22,7 @@ export function inputOptions(): Option[] {
     option("--encoding <name>", "instead of detecting it", values.encoding),
     option("--no-header", "the first line is data"),
     option("--skip-lines <n>", "lines to ignore at the top", values.wholeNumber(0)),
+    option("--sheet <name>", "of a workbook, by name or number"),
     option("--limit <n>", "only the first N rows", values.wholeNumber(0)),
   ];
 }
@@ -32,6 +33,9 @@ export function outputOptions(): Option[] {
     option("--to <format>", "default: from -o, else as the input").choices(OUTPUT_FORMATS),
     option("--keep <columns>", "the input columns to copy (default: all)"),
     option("--unordered", "write each row when it is ready"),
+    option("--rejects <file>", "rows that are not ok go here instead"),
+    option("--partition-by <column>", "one file for each value, in the folder -o"),
+    option("--excel", "CSV for a spreadsheet, in the input's delimiter and decimal mark"),
     option("--no-formula-guard", "never put ' before text that a spreadsheet would run"),
   ];
 }
@@ -42,6 +46,8 @@ export function fieldOptions(prefix: string): Option[] {
     option("--prefix <text>", "goes before the added columns' names").default(prefix),
     option("--update", "the input has the added columns: redo rows that are not ok").conflicts("overwrite"),
     option("--overwrite", "the input has the added columns: redo all rows"),
+    option("--overrides <file>", "known answers; their rows are never sent"),
+    option("--on <columns>", "the key that joins --overrides"),
   ];
 }
 

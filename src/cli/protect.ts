@@ -1,12 +1,11 @@
 // Refuses a run that would destroy one of its own files.
 import { statSync } from "node:fs";
-import { resolve } from "node:path";
+import { resolve, sep } from "node:path";
 import { GeosluiceError } from "../errors.js";
 import type { Target } from "../formats/destination.js";
 import type { Input } from "../formats/input.js";
-import type { Written } from "../formats/output.js";
 import type { Started } from "../run.js";
-import { positions, type Shape } from "../table/row.js";
+import { type OutputRow, perShape, positions, type Shape } from "../table/row.js";
 
 function identity(path: string): string {
   try {
@@ -18,10 +17,15 @@ function identity(path: string): string {
   }
 }
 
-/** `written` holds the paths that the run writes, by their flags. Only `-o` may name an input. */
-export function checkDistinct(inputs: string[], written: Record<string, string | undefined>): void {
+/** `written` holds the paths that the run writes, by their flags. Only `-o` may name an input, and none the `overrides`. */
+export function checkDistinct(inputs: string[], written: Record<string, string | undefined>, overrides?: string): void {
   const read = new Set(inputs.filter((path) => path !== "-").map(identity));
-  const flags = new Map<string, string>();
+  const flags = new Map(overrides === undefined ? [] : [[identity(overrides), "--overrides"]]);
+  const folder = written["-o"] && resolve(written["-o"]) + sep;
+  const inside = [...inputs, ...Object.values(written), overrides].find(
+    (path) => folder && path && resolve(path).startsWith(folder),
+  );
+  if (inside) throw new GeosluiceError(`${inside} lies in the folder that -o would replace; keep it elsewhere`);
   for (const [flag, path] of Object.entries(written)) {
     const file = path === undefined || path === "-" || path.startsWith("/dev/") ? "" : identity(path);
     if (file === "") continue;
@@ -35,35 +39,47 @@ export interface Narrowing {
   limit?: number;
   skipLines?: number;
   keep?: string;
+  rejects?: string;
 }
 
-function replacesInput(input: Input, { stats }: Target): boolean {
-  return input.origins.some((origin) => origin.stats.ino === stats?.ino && origin.stats.dev === stats.dev);
-}
-
-function lacksColumns(output: Shape, input: Shape): boolean {
-  const written = positions(output);
-  return input.some(({ name }) => !written.has(name));
+/** For a task of which nobody can tell beforehand what it will write. */
+export interface InputGuard {
+  note: (rows: OutputRow[]) => void;
+  check: (columns: Shape) => void;
 }
 
 /** The output may replace an input only if it will hold all of it. */
-export function checkNothingDropped(input: Input, target: Target, started: Started, options: Narrowing): void {
-  if (!replacesInput(input, target)) return;
-  // Without a header, a key may first appear anywhere.
-  const dropsColumns = options.keep !== undefined && (input.open || lacksColumns(started.shape, started.input));
-  const cause = options.limit !== undefined ? "--limit" : options.skipLines ? "--skip-lines" : dropsColumns && "--keep";
-  if (cause) {
-    throw new GeosluiceError(
-      `${target.name} is also an input, and ${cause} would drop a part of it; write to another file`,
-    );
-  }
-}
-
-/** The same at the end, for a task of which nobody can tell beforehand what it will write. */
-export function checkNothingWasDropped(input: Input, target: Target, read: Shape, written: Written): void {
-  const dropped = written.rows < input.rowsRead || lacksColumns([...written.columns.values()], read);
-  if (!dropped || !replacesInput(input, target)) return;
-  throw new GeosluiceError(
-    `${target.name} is also an input, and the output lacks rows or columns of it; the output is left in ${target.file}.partial`,
-  );
+export function guardInput(input: Input, target: Target, started: Started, options: Narrowing): InputGuard | undefined {
+  const { name, file, stats } = target;
+  if (!input.origins.some((origin) => origin.stats.ino === stats?.ino && origin.stats.dev === stats.dev))
+    return undefined;
+  const lacksColumns = (names: Set<string>): boolean => started.input.some((column) => !names.has(column.name));
+  const causes = {
+    "--limit": options.limit !== undefined,
+    "--skip-lines": options.skipLines,
+    "--rejects": options.rejects !== undefined,
+    // Without a header, a key may first appear anywhere.
+    "--keep": options.keep !== undefined && (input.open || lacksColumns(new Set(positions(started.shape).keys()))),
+    "writing one plain sheet": input.format === "xlsx",
+  };
+  const [cause] = Object.entries(causes).find(([, applies]) => applies) ?? [];
+  if (cause)
+    throw new GeosluiceError(`${name} is also an input, and ${cause} would drop a part of it; write to another file`);
+  const written = new Set<string>();
+  let rowsWritten = 0;
+  const noteColumns = perShape((shape) => shape.map((column) => written.add(column.name)));
+  return {
+    note: (rows) => {
+      const fit = rows.filter(({ unfit }) => !unfit);
+      rowsWritten += fit.length;
+      for (const { shape } of fit) noteColumns(shape);
+    },
+    check: (columns) => {
+      noteColumns(columns);
+      if (rowsWritten >= input.rowsRead && !lacksColumns(written)) return;
+      throw new GeosluiceError(
+        `${name} is also an input, and the output lacks rows or columns of it; the output is left in ${file}.partial`,
+      );
+    },
+  };
 }

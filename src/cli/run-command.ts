@@ -1,25 +1,35 @@
 // A row command from start to end: files in, the run, files out, the report.
-import { findTarget } from "../formats/destination.js";
-import type { ReadOptions, WriteOptions } from "../formats/format.js";
+import { GeosluiceError } from "../errors.js";
+import type { Log } from "../flow/outcome.js";
+import type { ReadOptions } from "../formats/format.js";
 import { Input } from "../formats/input.js";
-import type { OutputFormat } from "../formats/names.js";
-import { openOutput, outputFormat } from "../formats/output.js";
 import { settleColumns } from "../formats/settle.js";
 import { Run, type RunOptions } from "../run.js";
+import { mentionedNames } from "../table/columns.js";
+import type { Overrides } from "../table/overrides.js";
+import { type InputRow, union } from "../table/row.js";
 import type { Task } from "../table/task.js";
-import { checkDistinct, checkNothingDropped, checkNothingWasDropped, type Narrowing } from "./protect.js";
+import { type OutputOptions, Outputs } from "./outputs.js";
+import { checkDistinct, guardInput, type Narrowing } from "./protect.js";
 import { Reporter, type ReportOptions } from "./reporter.js";
 import { type Leave, stopOnSignals } from "./signals.js";
 
-export interface CommandOptions extends RunOptions, Omit<ReadOptions, "hints">, WriteOptions, ReportOptions, Narrowing {
-  to?: OutputFormat;
+export interface CommandOptions
+  extends RunOptions,
+    Omit<ReadOptions, "hints">,
+    OutputOptions,
+    ReportOptions,
+    Narrowing {
+  overrides?: string;
+  on?: string;
 }
 
 export type CreateTask = (leave: Leave) => Task;
 
 /** Returns the exit code. */
 export async function runCommand(files: string[], options: CommandOptions, createTask: CreateTask): Promise<number> {
-  checkDistinct(files, { "-o": options.output, "--cache": options.cache, "--summary": options.summary });
+  const { output, cache, summary, rejects, overrides } = options;
+  checkDistinct(files, { "-o": output, "--cache": cache, "--summary": summary, "--rejects": rejects }, overrides);
   const reporter = new Reporter(options);
   const run = new Run(options, reporter.log, reporter.secrets);
   const leave: Leave = (reason) => {
@@ -45,14 +55,16 @@ async function transfer(
   reporter: Reporter,
 ): Promise<void> {
   const task = createTask();
-  const target = findTarget(options.output);
+  const outputs = new Outputs(options);
+  const { target } = outputs;
   // Before the input is opened: if it is the output too, the lock's last holder may have just replaced it.
   if (target.file && (await run.ledger.journal(target.file))) run.log.info(`Resuming from ${target.file}.resume`);
   const input = new Input(files, { ...options, hints: task.hints }, run.log);
   run.defer(() => input.close());
   await run.unlessStopped(input.readHeaders());
-  const started = await run.start(input, task);
-  checkNothingDropped(input, target, started, options);
+  const format = outputs.strictestFormat(input);
+  const started = await run.start(input, task, await readOverrides(options, run.log));
+  const guard = guardInput(input, target, started, options);
   await reporter.begin(run.usage, () => {
     const rows = input.expectedRows();
     return rows === undefined ? options.limit : Math.min(rows, options.limit ?? rows);
@@ -61,16 +73,33 @@ async function transfer(
     for await (const rows of started.rows) reporter.countUnsent(rows);
     return;
   }
-  const format = outputFormat(options.to, target, input.format);
   const table = await settleColumns(started, format, options.bundleSize, input.live ? options.linger : undefined);
-  const output = await run.unlessStopped(openOutput(target, format, table.shape, options));
+  const output = await run.unlessStopped(outputs.open(input, table.shape, started.unfit));
   run.defer(output.close);
   for await (const rows of table.rows) {
     await output.write(rows);
     reporter.count(rows);
+    guard?.note(rows);
   }
   await run.ledger.save();
-  checkNothingWasDropped(input, target, started.input, output.written);
+  guard?.check(table.shape);
   await output.finish();
   run.ledger.finish(options.limit === undefined);
+}
+
+async function readOverrides({ overrides: file, on }: CommandOptions, log: Log): Promise<Overrides | undefined> {
+  if (file === undefined && on === undefined) return undefined;
+  if (file === undefined || on === undefined) {
+    throw new GeosluiceError("--overrides FILE and --on COLUMNS, the key that joins it, go together");
+  }
+  const keys = mentionedNames(on);
+  const input = new Input([file], { hints: { wants: (name) => keys.includes(name.trim().toLowerCase()) } }, log);
+  try {
+    const chunks: InputRow[][] = [];
+    for await (const rows of input.rows()) chunks.push(rows);
+    const rows = chunks.flat();
+    return { file, on, rows, shape: union(rows.map(({ shape }) => shape)) };
+  } finally {
+    await input.close();
+  }
 }

@@ -2,7 +2,8 @@
 import { GeosluiceError } from "../errors.js";
 import { NO_EFFORT } from "../flow/outcome.js";
 import { type AppendOptions, appendFields } from "../table/append.js";
-import { type InputRow, positions } from "../table/row.js";
+import type { ReadOverride } from "../table/overrides.js";
+import { type InputRow, positions, textOf } from "../table/row.js";
 import type { Task } from "../table/task.js";
 import type { EnricherOptions } from "./enricher.js";
 import { type Enriched, enrichFields } from "./fields.js";
@@ -36,7 +37,12 @@ export function enrichTask(settings: EnrichSettings): Task {
         if (!("invalid" in request)) return enrich(request);
         return { status: "error", error: `${row.file}, line ${row.line}: ${request.invalid}`, effort: NO_EFFORT };
       };
-      return appendFields(input, { ...enrichFields(selected), find }, settings);
+      const readOverride: ReadOverride<Enriched> = (field) => {
+        const values = selected.map(field);
+        if (values.every((value) => value === undefined)) return `it has none of the columns ${selected.join(", ")}`;
+        return values.some((value) => textOf(value) !== "") ? { status: "ok", values, effort: NO_EFFORT } : undefined;
+      };
+      return appendFields(input, { ...enrichFields(selected), find, readOverride }, settings);
     },
   };
 }

@@ -54,8 +54,6 @@ export async function openDestination(target: Target): Promise<Destination> {
 }
 
 function standardOutput(): Destination {
-  // The write's callback gets the error; without a listener it would also be thrown.
-  process.stdout.on("error", () => {});
   return {
     write: (chunk) =>
       new Promise((done, fail) => writeStandardOutput(chunk, (error) => (error ? fail(error) : done()))),

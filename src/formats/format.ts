@@ -12,29 +12,41 @@ export interface ReadOptions {
   /** False where the first line is data. */
   header?: boolean;
   skipLines?: number;
+  sheet?: string;
   hints: ReadingHints;
+}
+
+/** How the spreadsheet that saved a CSV file writes it. */
+export interface Style {
+  delimiter: string;
+  decimalMark: "." | ",";
 }
 
 export interface Table {
   /** None where each row names its own columns. */
   header?: Shape;
-  delimiter?: string;
+  style?: Style;
   rows: AsyncIterable<InputRow[]>;
 }
 
 export interface WriteOptions {
   formulaGuard: boolean;
+  /** With `--excel`. */
+  spreadsheet?: Style;
+  /** What the added columns' names begin with. */
+  prefix?: string;
 }
 
 export type Chunk = string | Uint8Array;
 
 export interface Encoder {
   head?: Chunk;
+  /** If it throws, it has taken none of these rows. */
   write: (rows: readonly Row[]) => Chunk | Promise<Chunk>;
   end?: () => Chunk | Promise<Chunk>;
 }
 
-export type Writer = (shape: Shape, options: WriteOptions) => Encoder;
+export type Writer = (shape: Shape, options: WriteOptions) => Encoder | Promise<Encoder>;
 
 export function inputError(file: string, line: number, message: string): GeosluiceError {
   return new GeosluiceError(`${file}, line ${line}: ${message}`);

@@ -1,14 +1,13 @@
 // All of a run's input files as one stream of rows.
-import type { Readable } from "node:stream";
 import { GeosluiceError } from "../errors.js";
 import type { Log } from "../flow/outcome.js";
 import type { InputRow, Shape } from "../table/row.js";
-import type { ReadOptions, Table } from "./format.js";
+import type { ReadOptions, Style, Table } from "./format.js";
 import type { InputFormat } from "./names.js";
 import { readTable } from "./registry.js";
-import { extensionOf, locate, type Origin, openStream, readBytes } from "./source.js";
+import { extensionOf, locate, type Origin, openStream, readBytes, type Source } from "./source.js";
 
-type OpenTable = Table & { format: InputFormat; stream: Readable };
+type OpenTable = Table & { format: InputFormat };
 
 export class Input {
   readonly origins: Origin[];
@@ -17,13 +16,15 @@ export class Input {
   readonly #options: ReadOptions;
   readonly #log: Log;
   readonly #tables = new Map<Origin, OpenTable>();
-  readonly #streams = new Set<Readable>();
+  readonly #cleanUps = new Map<Origin, (() => unknown)[]>();
+  readonly #rowCounts = new Map<Origin, number>();
   readonly #bytesRead = new Map<Origin, number>();
   readonly #guesses = new Map<string, Set<string>>();
   #ended = false;
   rowsRead = 0;
   format: InputFormat = "csv";
-  delimiter: string | undefined;
+  /** The first file's. */
+  style: Style | undefined;
 
   constructor(paths: string[], options: ReadOptions, log: Log) {
     if (paths.length === 0 && process.stdin.isTTY) {
@@ -49,10 +50,12 @@ export class Input {
     for (const [index, origin] of this.origins.entries()) {
       const table = await this.#read(origin);
       if (table.header) this.headers.push(table.header);
-      if (index === 0) [this.format, this.delimiter] = [table.format, table.delimiter];
+      if (index === 0) [this.format, this.style] = [table.format, table.style];
       // There may be more files than descriptors.
-      if (index > 0 && origin.path !== "-" && origin.stats.isFile()) this.#release(origin, table.stream);
-      else this.#tables.set(origin, table);
+      if (index > 0 && origin.path !== "-" && origin.stats.isFile()) {
+        await this.#release(origin);
+        this.#bytesRead.delete(origin);
+      } else this.#tables.set(origin, table);
     }
   }
 
@@ -63,7 +66,7 @@ export class Input {
         this.rowsRead += rows.length;
         yield rows;
       }
-      this.#streams.delete(table.stream);
+      await this.#release(origin);
     }
     this.#ended = true;
   }
@@ -71,21 +74,23 @@ export class Input {
   /** How many rows there will be, judged by the bytes so far; unknown for a pipe. */
   expectedRows(): number | undefined {
     if (this.#ended) return this.rowsRead;
-    if (this.live || this.rowsRead === 0) return undefined;
-    const total = this.origins.reduce((sum, { stats }) => sum + stats.size, 0);
-    const read = [...this.#bytesRead.values()].reduce((sum, bytes) => sum + bytes, 0);
+    if (this.#rowCounts.size === this.origins.length) return sum(this.#rowCounts.values());
+    if (this.live || this.rowsRead === 0 || this.#rowCounts.size > 0) return undefined;
+    const total = sum(this.origins.map(({ stats }) => stats.size));
+    const read = sum(this.#bytesRead.values());
     return Math.max(this.rowsRead, Math.round((this.rowsRead * total) / read));
   }
 
-  close(): void {
-    for (const stream of this.#streams) stream.destroy();
+  async close(): Promise<void> {
+    for (const origin of this.origins) await this.#release(origin);
   }
 
   async #read(origin: Origin): Promise<OpenTable> {
     const { name, path, stats } = origin;
     const stream = openStream(origin);
-    this.#streams.add(stream);
-    const bytes = await readBytes(stream, name, (count) =>
+    const cleanUps: (() => unknown)[] = [() => stream.destroy()];
+    this.#cleanUps.set(origin, cleanUps);
+    const { bytes, gzipped } = await readBytes(stream, name, (count) =>
       this.#bytesRead.set(origin, (this.#bytesRead.get(origin) ?? 0) + count),
     );
     const guesses = this.#guesses.get(name) ?? new Set();
@@ -99,18 +104,27 @@ export class Input {
       if (unsaid) unsaid.push(guess);
       else say([guess]);
     };
-    const table = await readTable(
-      { name, extension: extensionOf(path), live: !stats.isFile(), bytes, note },
-      this.#options,
-    );
+    const source: Source = {
+      name,
+      extension: extensionOf(path),
+      live: !stats.isFile(),
+      bytes,
+      path: stats.isFile() && stream !== process.stdin && !gzipped ? path : undefined,
+      defer: (cleanUp) => void cleanUps.push(cleanUp),
+      expect: (rows) => void this.#rowCounts.set(origin, rows),
+      note,
+    };
+    const table = await readTable(source, this.#options);
     if (unsaid.length > 0) say(unsaid);
     unsaid = undefined;
-    return { ...table, stream };
+    return table;
   }
 
-  #release(origin: Origin, stream: Readable): void {
-    stream.destroy();
-    this.#streams.delete(stream);
-    this.#bytesRead.delete(origin);
+  async #release(origin: Origin): Promise<void> {
+    for (const cleanUp of this.#cleanUps.get(origin)?.splice(0) ?? []) await cleanUp();
   }
+}
+
+function sum(numbers: Iterable<number>): number {
+  return [...numbers].reduce((total, number) => total + number, 0);
 }

@@ -1,18 +1,26 @@
 // The formats' names, apart from their code so that `--help` loads none of it.
 
-export const INPUT_FORMATS = ["csv", "tsv", "ndjson", "text"] as const;
-export const OUTPUT_FORMATS = ["csv", "tsv", "ndjson"] as const;
+export const TEXT_FORMATS = ["csv", "tsv", "ndjson", "json", "text"] as const;
+export const BINARY_FORMATS = ["xlsx", "parquet", "arrow"] as const;
+export const INPUT_FORMATS = [...TEXT_FORMATS, ...BINARY_FORMATS] as const;
+export const OUTPUT_FORMATS = ["csv", "tsv", "ndjson", "json", "geojson", ...BINARY_FORMATS] as const;
+export type TextFormat = (typeof TEXT_FORMATS)[number];
+export type BinaryFormat = (typeof BINARY_FORMATS)[number];
 export type InputFormat = (typeof INPUT_FORMATS)[number];
 export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
 
 /** In these, each row names its own columns. */
-export const OPEN_FORMATS: readonly OutputFormat[] = ["ndjson"];
+export const OPEN_FORMATS: readonly OutputFormat[] = ["ndjson", "json", "geojson"];
 /** These have no place for a struct. */
-export const FLAT_FORMATS: readonly OutputFormat[] = ["csv", "tsv"];
+export const FLAT_FORMATS: readonly OutputFormat[] = ["csv", "tsv", "xlsx"];
 
 const ALIASES = new Map([
   ["jsonl", "ndjson"],
   ["tab", "tsv"],
+  ["pq", "parquet"],
+  ["feather", "arrow"],
+  ["arrows", "arrow"],
+  ["ipc", "arrow"],
 ]);
 
 export function formatByExtension<Name extends string>(extension: string, formats: readonly Name[]): Name | undefined {

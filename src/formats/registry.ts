@@ -1,30 +1,48 @@
-// Every format's reader and writer.
-import { readDelimited, writeDelimited } from "./csv.js";
+// Every format's reader and writer. Those that need a heavy library load only when used.
+import { readDelimited } from "./csv.js";
+import { writeDelimited } from "./csv-out.js";
 import { detectTextFormat } from "./detect.js";
 import type { ReadOptions, Table, Writer } from "./format.js";
-import type { InputFormat, OutputFormat } from "./names.js";
+import { readJson } from "./json.js";
+import { writeGeoJson, writeJson } from "./json-out.js";
+import { sniff } from "./magic.js";
+import type { BinaryFormat, InputFormat, OutputFormat, TextFormat } from "./names.js";
 import { readNdjson, writeNdjson } from "./ndjson.js";
 import type { Source } from "./source.js";
 import { readLines } from "./text.js";
 import { openText, type TextInput } from "./text-input.js";
 
-const TEXT_READERS: Record<InputFormat, (input: TextInput, options: ReadOptions) => Table | Promise<Table>> = {
+const TEXT_READERS: Record<TextFormat, (input: TextInput, options: ReadOptions) => Table | Promise<Table>> = {
   csv: (input, options) => readDelimited(input, options, ","),
   tsv: (input, options) =>
     readDelimited(input, { ...options, delimiter: options.delimiter ?? (options.format && "\t") }, "\t"),
   ndjson: readNdjson,
+  json: readJson,
   text: readLines,
+};
+
+const BINARY_READERS: Record<BinaryFormat, (source: Source, options: ReadOptions) => Promise<Table>> = {
+  xlsx: async (source, options) => (await import("./xlsx/read.js")).readXlsx(source, options),
+  parquet: async (source) => (await import("./parquet/read.js")).readParquet(source),
+  arrow: async (source) => (await import("./arrow/read.js")).readArrow(source),
 };
 
 export const WRITERS: Record<OutputFormat, Writer> = {
   csv: (shape, options) => writeDelimited(shape, options, ","),
   tsv: (shape, options) => writeDelimited(shape, options, "\t"),
   ndjson: writeNdjson,
+  json: writeJson,
+  geojson: writeGeoJson,
+  xlsx: async (shape) => (await import("./xlsx/write.js")).writeXlsx(shape),
+  parquet: async (shape) => (await import("./parquet/write.js")).writeParquet(shape),
+  arrow: async (shape) => (await import("./arrow/write.js")).writeArrow(shape),
 };
 
-export async function readTable(source: Source, options: ReadOptions): Promise<Table & { format: InputFormat }> {
+export async function readTable(unread: Source, options: ReadOptions): Promise<Table & { format: InputFormat }> {
+  const { source, binary } = await sniff(unread, options.format);
+  if (binary) return { format: binary, ...(await BINARY_READERS[binary](source, options)) };
   const input = await openText(source, options);
-  const format = options.format ?? detectTextFormat(input, options);
+  const format = (options.format as TextFormat | undefined) ?? detectTextFormat(input, options);
   if (format === "text" && !options.format) source.note("one address a line");
   return { format, ...(await TEXT_READERS[format](input, options)) };
 }

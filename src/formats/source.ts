@@ -13,6 +13,12 @@ export interface Source {
   /** A pipe or a terminal: more may be a long time coming. */
   live: boolean;
   bytes: AsyncIterable<Buffer>;
+  /** Where these very bytes are a regular file. */
+  path?: string;
+  /** Runs when reading is over, however it ends. */
+  defer: (cleanUp: () => unknown) => void;
+  /** Tells how many rows there are, for a reader that knows and does not go through `bytes`. */
+  expect: (rows: number) => void;
   /** Says what was guessed about it. */
   note: (guess: string) => void;
 }
@@ -47,7 +53,7 @@ export async function readBytes(
   stream: Readable,
   name: string,
   onRead: (bytes: number) => void,
-): Promise<AsyncIterable<Buffer>> {
+): Promise<{ bytes: AsyncIterable<Buffer>; gzipped: boolean }> {
   async function* stored(): AsyncGenerator<Buffer> {
     try {
       for await (const chunk of stream) {
@@ -60,7 +66,8 @@ export async function readBytes(
   }
   const { head, all } = await peek(stored(), { needs: (chunks) => totalLength(chunks) >= 2 });
   const [first, second] = Buffer.concat(head, 2);
-  return first === 0x1f && second === 0x8b ? gunzip(all, name) : all;
+  const gzipped = first === 0x1f && second === 0x8b;
+  return { bytes: gzipped ? gunzip(all, name) : all, gzipped };
 }
 
 async function* gunzip(bytes: AsyncIterable<Buffer>, name: string): AsyncGenerator<Buffer> {

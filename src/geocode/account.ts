@@ -55,8 +55,7 @@ export function openAccount(provider: Provider, host: string, options: AccountOp
   };
   const open = extra.filter(([name]) => !SECRET_PARAMETER.test(name));
   const settings = [root, open.toSorted(([a], [b]) => Number(a > b) - Number(a < b))];
-  const lacksKey =
-    isPublic && provider.key?.optional !== true && !!provider.key && !overruled.has(provider.key.parameter);
+  const lacksKey = isPublic && provider.key !== undefined && !overruled.has(provider.key.parameter);
   return { isPublic, lacksKey, params: Object.fromEntries(open), settings, request };
 }
 

@@ -3,7 +3,8 @@ import { GeosluiceError } from "../errors.js";
 import type { Log } from "../flow/outcome.js";
 import { LIMITS } from "../limits.js";
 import { cellReader, filledText, findColumn, listColumns, matchColumn, selectColumns } from "../table/columns.js";
-import type { Row, Shape, Value } from "../table/row.js";
+import { isNested, leavesOf } from "../table/nested.js";
+import type { Column, Row, Shape, Value } from "../table/row.js";
 import { countryCode } from "./countries.js";
 import { findAddressColumns, roleOf } from "./headers.js";
 import type { Address, AddressRole } from "./place.js";
@@ -64,7 +65,7 @@ function assemble(segments: Segment[], row: Row): Address | undefined {
         text += piece;
         continue;
       }
-      const cell = filledText(piece.read(row), piece.role === "country").replace(/,?[^\S\r\n]*[\r\n]\s*/g, ", ");
+      const cell = cellText(piece.read(row), piece.role === "country").replace(/,?[^\S\r\n]*[\r\n]\s*/g, ", ");
       cells++;
       if (cell === "") continue;
       filled++;
@@ -78,6 +79,13 @@ function assemble(segments: Segment[], row: Row): Address | undefined {
   return blank ? undefined : { text: texts.filter((text) => text !== "").join(", "), parts };
 }
 
+/** An object or a list stands for its parts. */
+function cellText(value: Value, holdsCountries: boolean): string {
+  if (!isNested(value)) return filledText(value, holdsCountries);
+  const parts = leavesOf(value).map((leaf) => filledText(leaf, true));
+  return parts.filter((part) => part !== "").join(", ");
+}
+
 function parseSpec(shape: Shape, spec: string, slot: (name: string) => Slot): Segment[] {
   if (!/\{[^{}]+\}/.test(spec) || matchColumn(shape, spec) !== undefined) {
     return selectColumns(shape, spec, "--address").map((name) => [slot(name)]);
@@ -89,7 +97,7 @@ function parseSpec(shape: Shape, spec: string, slot: (name: string) => Slot): Se
 
 function guessSegments(shape: Shape, { prefix }: AddressOptions, slot: (name: string) => Slot, log: Log): Segment[] {
   const own = shape.filter(({ name }) => prefix === "" || !name.startsWith(prefix));
-  const groups = findAddressColumns(own) ?? findAddressColumns(shape);
+  const groups = findAddressColumns(own.flatMap(spread)) ?? findAddressColumns(own) ?? findAddressColumns(shape);
   if (!groups) {
     const likely = shape.find(({ name }) => roleOf(name) === "street") ?? shape.at(-1);
     throw new GeosluiceError(
@@ -102,6 +110,15 @@ function guessSegments(shape: Shape, { prefix }: AddressOptions, slot: (name: st
     : groups.map((names) => names.map((name) => `{${name}}`).join(" ")).join(", ");
   log.info(`Using --address ${shellWord(spec)}`);
   return groups.map((names) => names.flatMap((name, index) => (index === 0 ? [slot(name)] : [" ", slot(name)])));
+}
+
+/** An object's members stand in its place, as candidates. */
+function spread(column: Column): Shape {
+  const { paths = [] } = column;
+  const leaves = paths.filter(
+    (path) => !/\.\d+(\.|$)/.test(path) && !paths.some((other) => other.startsWith(`${path}.`)),
+  );
+  return leaves.length > 0 ? leaves.map((name) => ({ name, label: name.slice(name.lastIndexOf(".") + 1) })) : [column];
 }
 
 function countryReader(shape: Shape, option = ""): { column?: string; read: (row: Row) => string } {

@@ -20,7 +20,7 @@ function ofPlace(name: keyof Place, type: ColumnType = "string"): Field<Located>
   return { name, type, remote: true, value: ({ answer }) => answer?.place?.[name] };
 }
 
-const ADDRESS_PARTS = [
+export const ADDRESS_PARTS = [
   "house_number",
   "street",
   "city",

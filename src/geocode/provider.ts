@@ -30,8 +30,6 @@ export interface BatchItem {
   reading: Reading;
   /** This query's part of the reply, as JSON on one line. */
   raw: string;
-  /** The single endpoint can answer what the batch could not. `reading` stands where that is not asked. */
-  askAlone?: boolean;
 }
 
 export interface Batch<Query> {
@@ -74,7 +72,7 @@ export interface Provider {
   /** The link to a policy that makes `host` a deliberate choice: never a default, one request at a time, never above `rates`. */
   policy?: string;
   /** Without it, a key is accepted and not sent. */
-  key?: { parameter: string; variables: string[]; optional?: boolean };
+  key?: { parameter: string; variables: string[] };
   /** What the public host allows unless told otherwise. */
   rates: Rate[];
   /** In characters. */

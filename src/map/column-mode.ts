@@ -1,7 +1,7 @@
 // Column mode: the function yields one value for each row, which is appended as a column or replaces one.
 import { parseValue } from "../formats/json-text.js";
 import { fromPlain, isRecord, objectJson, toObject, toPlain } from "../formats/plain.js";
-import { cellReader, keptColumns, matchColumn, selectColumns } from "../table/columns.js";
+import { cellReader, keptColumns, matchColumn, readerIn, selectColumns } from "../table/columns.js";
 import {
   type Column,
   type InputRow,
@@ -27,7 +27,7 @@ export function columnMode(
   const layoutOf = perShape((shape) => layOut(shape, kept, column));
   const withValue = (row: InputRow, value: Value, status: Status): OutputRow => {
     const { shape, sources } = layoutOf(row.shape);
-    const values = sources.map((position) => (position === undefined ? value : row.values[position]));
+    const values = sources.map((read) => (read ? read(row) : value));
     return { shape, values, file: row.file, line: row.line, status };
   };
   return {
@@ -81,12 +81,12 @@ function valueReader(shape: Shape, from: string | undefined): (row: InputRow) =>
   return (row) => Object.fromEntries(readers.map(({ key, read }) => [key, read(row)]));
 }
 
-/** A source is a position in the input row; none stands for the new value. */
+/** A source reads a cell of the input row; none stands for the new value. */
 function layOut(
   input: Shape,
   kept: string[] | undefined,
   column: Column,
-): { shape: Shape; sources: (number | undefined)[] } {
+): { shape: Shape; sources: (((row: InputRow) => Value) | undefined)[] } {
   const inputAt = positions(input);
   const replaced = (name: string): boolean => name.startsWith(`${column.name}.`);
   const names = [
@@ -94,6 +94,6 @@ function layOut(
   ];
   return {
     shape: names.map((name) => (name === column.name ? column : (input[inputAt.get(name) ?? -1] ?? { name }))),
-    sources: names.map((name) => (name === column.name ? undefined : (inputAt.get(name) ?? -1))),
+    sources: names.map((name) => (name === column.name ? undefined : readerIn(input, name))),
   };
 }

@@ -54,7 +54,13 @@ export function mapTask(settings: MapSettings, code: Code): Task {
       const whole = module.finishBundle !== undefined;
       const goesOn = mode.oneForEach || settings.rejects !== undefined;
       const split = splitter({ calls, mode, batchSize, whole, goesOn, resume, log: context.log });
-      return { shape: mode.shape, open: mode.open, rowsInCall: batchSize, split };
+      return {
+        shape: mode.shape,
+        open: mode.open,
+        unfit: mode.oneForEach ? undefined : input.shape,
+        rowsInCall: batchSize,
+        split,
+      };
     },
   };
 }

@@ -1,9 +1,10 @@
 // The work of every command that writes each row back with a look-up's fields.
 import { GeosluiceError } from "../errors.js";
 import { NO_EFFORT } from "../flow/outcome.js";
-import { cellReader, keptColumns } from "./columns.js";
+import { cellReader, keptColumns, readerIn } from "./columns.js";
 import { chooseFields, type Field, type FieldSet, type Finding } from "./fields.js";
-import { type InputRow, Json, type OutputRow, perShape, positions, type Shape, type Value } from "./row.js";
+import { overrider, type ReadOverride } from "./overrides.js";
+import { type InputRow, Json, type OutputRow, perShape, positions, type Row, type Shape, type Value } from "./row.js";
 import type { InputColumns, Work } from "./task.js";
 
 export interface AppendOptions {
@@ -17,6 +18,7 @@ export interface AppendOptions {
 /** A row that was never looked up has a bare finding, so a command's own facts are all optional. */
 export interface Lookup<Found extends Finding> extends FieldSet<Found> {
   find: (row: InputRow) => Found | Promise<Found>;
+  readOverride: ReadOverride<Found>;
 }
 
 export function appendFields<Found extends Finding>(
@@ -29,22 +31,24 @@ export function appendFields<Found extends Finding>(
   const fields = addedFields(input, kept, lookup, options);
   const layoutOf = perShape((shape) => layOut(shape, kept, fields, options));
   const isDone = doneBefore(input, options);
+  const overrides = input.length > 0 ? columns.overrides : undefined;
+  const overridden = overrides && overrider(input, overrides, options.prefix, lookup.readOverride);
 
   const finish = (row: InputRow, found: Found): OutputRow => {
     const { shape, sources } = layoutOf(row.shape);
-    const values = sources.map(({ position, field }) => (field ? (field.value(found) ?? null) : row.values[position]));
+    const values = sources.map(({ read, field }) => (field ? (field.value(found) ?? null) : read(row)));
     const timeMs = found.effort.attempts > 0 ? found.effort.timeMs : undefined;
     return { shape, values, file: row.file, line: row.line, status: found.status, error: found.error, timeMs };
   };
   const copy = (row: InputRow): OutputRow => {
     const { shape, sources } = layoutOf(row.shape);
-    const values = sources.map(({ position, field }) =>
-      field ? retype(row.values[position], field) : row.values[position],
-    );
+    const values = sources.map(({ read, field }) => (field ? retype(read(row), field) : read(row)));
     return { shape, values, file: row.file, line: row.line, status: "ok" };
   };
   const start = (row: InputRow): OutputRow | Promise<OutputRow> => {
     if (row.problem) return finish(row, { status: "error", error: row.problem, effort: NO_EFFORT } as Found);
+    const known = overridden?.(row);
+    if (known) return finish(row, known);
     if (isDone(row)) return copy(row);
     const found = lookup.find(row);
     return found instanceof Promise ? found.then((settled) => finish(row, settled)) : finish(row, found);
@@ -79,8 +83,8 @@ function addedFields<Found>(
 
 interface Layout<Found> {
   shape: Shape;
-  /** For each output column: its position in the input row, and the field that fills it anew. */
-  sources: { position: number; field: Field<Found> | undefined }[];
+  /** For each output column: its cell in the input row, and the field that fills it anew. */
+  sources: { read: (row: Row) => Value; field: Field<Found> | undefined }[];
 }
 
 function layOut<Found>(
@@ -102,7 +106,7 @@ function layOut<Found>(
   const names = [...new Set([...(kept ?? inputAt.keys()), ...added.keys()])];
   return {
     shape: names.map((name) => added.get(name) ?? input[inputAt.get(name) ?? -1] ?? { name }),
-    sources: names.map((name) => ({ position: inputAt.get(name) ?? -1, field: added.get(name) })),
+    sources: names.map((name) => ({ read: readerIn(input, name), field: added.get(name) })),
   };
 }
 

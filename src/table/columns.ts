@@ -1,23 +1,27 @@
 // How flags name columns, and how a row's cells are read by those names.
 import { GeosluiceError } from "../errors.js";
 import { didYouMean } from "../suggest.js";
+import { valueAt } from "./nested.js";
 import { perShape, positions, type Row, type Shape, textOf, type Value } from "./row.js";
 import type { InputColumns } from "./task.js";
 
 const NULL_MARKERS = new Set(["NULL", "null", "nan", "NaN", "N/A", "#N/A", "\\N"]);
 const LISTED_COLUMNS = 30;
+const positionsOf = perShape(positions);
 
 export function listColumns(shape: Shape): string {
   const names = shape.slice(0, LISTED_COLUMNS).map(({ name }) => JSON.stringify(name.slice(0, 60)));
   return names.join(", ") + (shape.length > LISTED_COLUMNS ? ` and ${shape.length - LISTED_COLUMNS} more` : "");
 }
 
-/** The column of this name; failing that, the only one that differs in case alone. */
+/** The column of this name; failing that, the only one that differs in case alone, or a path into nested JSON. */
 export function matchColumn(shape: Shape, wanted: string): string | undefined {
   const name = wanted.trim();
   const exact = shape.find((column) => column.name === wanted) ?? shape.find((column) => column.name === name);
   const loose = shape.filter((column) => column.name.normalize().toLowerCase() === name.normalize().toLowerCase());
-  return (exact ?? (loose.length === 1 ? loose[0] : undefined))?.name;
+  const column = exact ?? (loose.length === 1 ? loose[0] : undefined);
+  if (column) return column.name;
+  return shape.some((parent) => name.startsWith(`${parent.name}.`) && parent.paths?.includes(name)) ? name : undefined;
 }
 
 /** A name, a number from 1, or a range of numbers. A name wins, since headers can be numbers too. */
@@ -27,7 +31,10 @@ function findColumns(shape: Shape, item: string, flag: string): string[] {
   const range = /^\s*(\d+)(?:-(\d+))?\s*$/.exec(item);
   const known = `The columns are ${listColumns(shape)}`;
   if (!range) {
-    const hint = didYouMean(item, positions(shape).keys());
+    const hint = didYouMean(
+      item,
+      shape.flatMap(({ name, paths = [] }) => [name, ...paths]),
+    );
     throw new GeosluiceError(`${flag}: there is no column "${item}"${hint} ${known}`);
   }
   const [first, last] = [Number(range[1]), Number(range[2] ?? range[1])];
@@ -62,9 +69,21 @@ export function mentionedNames(...flags: (string | undefined)[]): string[] {
   return words.map((word) => word.trim().toLowerCase()).filter((word) => !/^[\d-]*$/.test(word));
 }
 
+/** For rows of this one shape. */
+export function readerIn(shape: Shape, name: string): (row: Row) => Value {
+  const position = positionsOf(shape).get(name);
+  if (position !== undefined) return ({ values }) => values[position];
+  if (!name.includes(".")) return () => undefined;
+  return ({ values }) =>
+    valueAt(
+      shape.map((column, index) => [column.name, values[index]]),
+      name,
+    );
+}
+
 export function cellReader(name: string): (row: Row) => Value {
-  const position = perShape((shape) => shape.findIndex((column) => column.name === name));
-  return (row) => row.values[position(row.shape)];
+  const readerOf = perShape((shape) => readerIn(shape, name));
+  return (row) => readerOf(row.shape)(row);
 }
 
 /** A cell's trimmed text, where null markers count as blank. In a column of countries, `NA` is Namibia. */

@@ -228,9 +228,9 @@ describe("what only some providers meet", () => {
     assert.deepEqual(kinds(readBatch("geocodio", JSON.stringify({ results }), "a", "b")), [undefined, "answer"]);
   });
 
-  test("a tie at the census is neither a match nor a miss", () => {
-    const [{ reading, askAlone }] = readBatch("census", '"0","a, , , ","Tie"', "a").answer;
-    assert.deepEqual([reading.kind, askAlone], ["rejected", true]);
+  test("a tie at the census is no match", () => {
+    const [{ reading }] = readBatch("census", '"0","a, , , ","Tie"', "a").answer;
+    assert.deepEqual(reading, { kind: "answer", answer: undefined });
   });
 
   test("a national service is not asked for a foreign address", () => {

@@ -2,7 +2,7 @@
 import { describe } from "../../http/message.js";
 import type { Address } from "../place.js";
 import { NO_MATCH, type Provider, placed, type Reading } from "../provider.js";
-import { join, type Returned } from "./shared/batch.js";
+import { join } from "./shared/batch.js";
 import { outside } from "./shared/query.js";
 import { complaintOf, firstOf, reader, type Trouble } from "./shared/reply.js";
 import { recordsOf, tableReader, upload } from "./shared/upload.js";
@@ -10,7 +10,6 @@ import { View } from "./shared/view.js";
 
 const ROOT = "/geocoder/locations";
 const BENCHMARK = "Public_AR_Current";
-const TIE = "several addresses match equally well; --batch-size 1 takes the first";
 const COLUMNS = ["id", "input", "match", "exactness", "matchedAddress", "coordinates", "tigerLineId", "side"];
 const LABEL = /^(?:(?<number>\d[\w-]*) (?![^,]*&))?(?<street>.+), (?<city>[^,]*), (?<state>[A-Z]{2}), (?<zip>\d*)$/;
 
@@ -37,13 +36,12 @@ function toPlace(match: View, lng: unknown, lat: unknown): Reading {
   });
 }
 
-function readRow(row: View): Pick<Returned, "reading" | "askAlone"> {
+function readRow(row: View): Reading | undefined {
   const match = row.text("match");
-  if (match === "No_Match") return { reading: NO_MATCH };
-  // A tie has no coordinates here, but the single endpoint gives its candidates.
-  if (match === "Tie") return { reading: { kind: "rejected", reason: TIE }, askAlone: true };
+  // A tie between several addresses has no coordinates.
+  if (match === "No_Match" || match === "Tie") return NO_MATCH;
   const [lng, lat] = row.text("coordinates")?.split(",") ?? [];
-  return { reading: match === "Match" ? toPlace(row, lng, lat) : undefined };
+  return match === "Match" ? toPlace(row, lng, lat) : undefined;
 }
 
 /** The server adds commas to what it repeats, and garbles all but ASCII. */
@@ -56,7 +54,7 @@ function readTable(text: string, addresses: Address[]) {
   const returned = recordsOf(text)
     .filter(([id = "", , match]) => /^\d+$/.test(id) && match)
     .map((cells) => new View(Object.fromEntries(COLUMNS.map((name, index) => [name, cells[index]]))))
-    .map((row) => ({ id: row.text("id"), echo: row.text("input"), item: row, ...readRow(row) }));
+    .map((row) => ({ id: row.text("id"), echo: row.text("input"), item: row, reading: readRow(row) }));
   const sent = addresses.map((address) => address.text);
   return returned.length > 0 ? join(sent, returned, agrees) : undefined;
 }

@@ -11,7 +11,6 @@ export interface Returned {
   item: View;
   /** None where the query has to be asked again. */
   reading: Reading | undefined;
-  askAlone?: boolean;
 }
 
 const plain = (text: string): string => text.toLowerCase().normalize().replace(/\s+/g, " ").trim();
@@ -28,13 +27,13 @@ export function join(sent: string[], returned: Returned[], agrees = sameText): (
   const inOrder =
     returned.length === sent.length && claims.every((claim, position) => (claim ?? position) === position);
   const entries = new Map<number, BatchItem | undefined>();
-  for (const [position, { echo, item, reading, askAlone }] of returned.entries()) {
+  for (const [position, { echo, item, reading }] of returned.entries()) {
     const index = claims[position] ?? (inOrder ? position : -1);
     const text = sent[index];
     if (text === undefined || (echo !== undefined && !agrees(echo, text))) continue;
     const raw = JSON.stringify(item.value);
     const disputed = entries.has(index) && entries.get(index)?.raw !== raw;
-    entries.set(index, reading && !disputed ? { reading, raw, askAlone } : undefined);
+    entries.set(index, reading && !disputed ? { reading, raw } : undefined);
   }
   return sent.map((_, index) => entries.get(index));
 }

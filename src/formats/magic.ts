@@ -1,0 +1,41 @@
+// Tells a binary format by its first bytes, which are surer than its name.
+import { GeosluiceError } from "../errors.js";
+import { BINARY_FORMATS, type BinaryFormat, formatByExtension, type InputFormat } from "./names.js";
+import { peek } from "./peek.js";
+import type { Source } from "./source.js";
+
+const MARKS: [string, BinaryFormat | undefined][] = [
+  ["PK\x03\x04", "xlsx"],
+  ["PAR1", "parquet"],
+  ["ARROW1\0\0", "arrow"],
+  ["\xff\xff\xff\xff", "arrow"],
+  ["\xd0\xcf\x11\xe0", undefined],
+];
+
+export async function sniff(
+  unread: Source,
+  asked: InputFormat | undefined,
+): Promise<{ source: Source; binary?: BinaryFormat }> {
+  const startOf = (chunks: Buffer[]): string => Buffer.concat(chunks).toString("latin1", 0, 8);
+  // A pipe of text may hold less than any mark for a long time.
+  const undecided = (start: string): boolean => MARKS.some(([mark]) => mark.startsWith(start));
+  const { head, all } = await peek(unread.bytes, {
+    needs: (chunks) => !undecided(startOf(chunks)) || startOf(chunks).length === 8,
+  });
+  const source = { ...unread, bytes: all };
+  const start = startOf(head);
+  // A header may begin with PAR1, but goes on in text.
+  const found = MARKS.find(([mark]) => start.startsWith(mark) && !/^PAR1[ -~\t\r\n]*$/.test(start));
+  const named = BINARY_FORMATS.find((format) => format === asked);
+  if (found && !found[1]) {
+    throw new GeosluiceError(
+      `${source.name} is an old .xls workbook, or has a password; save it as plain .xlsx or CSV`,
+    );
+  }
+  if (asked && !named) return { source };
+  const expected = named ?? formatByExtension(source.extension, BINARY_FORMATS);
+  if (named && found?.[1] !== named)
+    throw new GeosluiceError(`${source.name} is not ${named}; drop --format to detect it`);
+  if (expected && !found && start !== "") source.note(`not ${expected} but text`);
+  return { source, binary: found?.[1] };
+}

@@ -1,0 +1,66 @@
+// Members of nested JSON, which flags reach by a path such as `location.street`.
+import { membersOf, parseValue, topLevelTexts } from "../formats/json-text.js";
+import { Json, type Row, type Shape, type Value } from "./row.js";
+
+const MOST_PATHS = 1000;
+
+/** An array's members are its positions, from 0. */
+function entriesOf(value: Value): [string, Value][] {
+  if (!(value instanceof Json)) return [];
+  if (value.text.startsWith("[")) {
+    return (topLevelTexts(value.text) ?? []).map((text, index) => [String(index), parseValue(text)]);
+  }
+  const members = value.text.startsWith("{") ? membersOf(value.text) : "";
+  return typeof members === "string" ? [] : members.names.map((name, index) => [name, members.values[index]]);
+}
+
+export function isNested(value: Value): value is Json {
+  return value instanceof Json && (value.text.startsWith("{") || value.text.startsWith("["));
+}
+
+/** `shape`, with the paths that these rows show. They are found only if asked for, which most runs never do. */
+export function withPaths(shape: Shape, rows: readonly Row[]): Shape {
+  const samples = new Map<string, Value[]>();
+  for (const row of rows) {
+    for (const [index, value] of row.values.entries()) {
+      const name = row.shape[index]?.name as string;
+      if (isNested(value)) samples.get(name)?.push(value) ?? samples.set(name, [value]);
+    }
+  }
+  return shape.map((column) => {
+    const values = samples.get(column.name);
+    if (!values) return column;
+    let paths: string[] | undefined;
+    const get = (): string[] => {
+      paths ??= pathsIn(values, column.name);
+      return paths;
+    };
+    return Object.defineProperty({ ...column }, "paths", { get });
+  });
+}
+
+function pathsIn(values: Value[], name: string): string[] {
+  const paths = new Set<string>();
+  const visit = (value: Value, path: string): void => {
+    for (const [key, member] of entriesOf(value)) {
+      if (paths.size >= MOST_PATHS) return;
+      paths.add(`${path}.${key}`);
+      visit(member, `${path}.${key}`);
+    }
+  };
+  for (const value of values) visit(value, name);
+  return [...paths];
+}
+
+/** Keys may hold dots themselves. */
+export function valueAt(entries: [string, Value][], path: string): Value {
+  const whole = entries.find(([key]) => key === path);
+  if (whole) return whole[1];
+  const [key, value] = entries.find(([key, value]) => isNested(value) && path.startsWith(`${key}.`)) ?? [];
+  return key === undefined ? undefined : valueAt(entriesOf(value), path.slice(key.length + 1));
+}
+
+/** The scalars within a value, in their order. */
+export function leavesOf(value: Value): Value[] {
+  return isNested(value) ? entriesOf(value).flatMap(([, member]) => leavesOf(member)) : [value];
+}
