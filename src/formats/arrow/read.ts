@@ -1,0 +1,139 @@
+// Arrow IPC in, as a file or as a stream, a record batch at a time.
+import type { Field, Schema } from "@uwdata/flechette";
+import { Type } from "@uwdata/flechette/src/constants.js";
+import type { Table } from "../format.js";
+import { peek, totalLength } from "../peek.js";
+import { seekable } from "../seekable.js";
+import type { Source } from "../source.js";
+import { checkHeld } from "../typed/refusal.js";
+import { type Meter, typedTable } from "../typed/table.js";
+import type { Cell } from "../typed/types.js";
+import { type Reader, readersOf, unpackedSize } from "./batch.js";
+import { decodeFooter, decodeMessage, exactly, type Message, type Take, takeMetadata } from "./message.js";
+import { fieldsIn, memberOf } from "./schema.js";
+
+interface Contents {
+  schema: Schema;
+  /** Each with the means to read its body, which follows it. */
+  messages: AsyncIterable<[Message, Take]>;
+}
+
+export function readArrow(unread: Source): Promise<Table> {
+  return typedTable(unread, "Arrow", async (meter) => {
+    const { head, all } = await peek(unread.bytes, { needs: (chunks) => totalLength(chunks) > 0 });
+    const open = Buffer.concat(head, 1).toString() === "A" ? openFile : openStream;
+    const contents = await open({ ...unread, bytes: all });
+    return { members: contents.schema.fields.map((field) => memberOf(field)), groups: batches(contents, meter) };
+  });
+}
+
+/** Nothing at the end marker. */
+async function nextMessage(take: Take): Promise<Message | undefined> {
+  const word = async (): Promise<number> => (await exactly(take, 4)).readInt32LE();
+  const first = await word();
+  const length = first === -1 ? await word() : first;
+  return length === 0 ? undefined : decodeMessage(await takeMetadata(take, length));
+}
+
+async function openFile(source: Source): Promise<Contents> {
+  const file = await seekable(source);
+  const from = (start: number): Take => {
+    let offset = start;
+    return (length) => {
+      if (offset < 0) throw new Error("an offset lies outside the file");
+      offset += length;
+      return file.read(offset - length, length);
+    };
+  };
+  const tail = await from(Math.max(0, file.size - 10))(10);
+  if (tail.toString("latin1", 4) !== "ARROW1") throw new Error("its footer is missing");
+  const length = tail.readInt32LE();
+  const { schema, offsets } = decodeFooter(await takeMetadata(from(file.size - 10 - length), length));
+  async function* messages(): Contents["messages"] {
+    for (const take of offsets.map(from)) {
+      const message = await nextMessage(take);
+      if (!message) throw new Error("a record batch is missing");
+      yield [message, take];
+    }
+  }
+  let rows = 0;
+  for await (const [{ batch, dictionary }] of messages()) rows += dictionary ? 0 : (batch?.length ?? 0);
+  source.expect(rows);
+  return { schema, messages: messages() };
+}
+
+async function openStream(source: Source): Promise<Contents> {
+  const chunks = source.bytes[Symbol.asyncIterator]();
+  let rest: Buffer = Buffer.alloc(0);
+  const hasMore = async (): Promise<boolean> => {
+    while (rest.length === 0) {
+      const { done, value } = await chunks.next();
+      if (done) return false;
+      rest = value;
+    }
+    return true;
+  };
+  const take: Take = async (length) => {
+    const bytes = Buffer.allocUnsafeSlow(length);
+    let filled = 0;
+    while (filled < length && (await hasMore())) {
+      const copied = rest.copy(bytes, filled);
+      rest = rest.subarray(copied);
+      filled += copied;
+    }
+    return bytes.subarray(0, filled);
+  };
+  const schema = (await nextMessage(take))?.schema;
+  if (!schema) throw new Error("it has no schema");
+  async function* messages(): Contents["messages"] {
+    while (await hasMore()) {
+      const message = await nextMessage(take);
+      if (message) yield [message, take];
+      else if (await hasMore()) throw new Error("more follows its end marker");
+      else return;
+    }
+    source.note("the stream has no end marker, so it may be cut short");
+  }
+  return { schema, messages: messages() };
+}
+
+function* dictionariesIn(fields: Field[]): Generator<[number, Field]> {
+  for (const field of fields) {
+    const { type } = field;
+    if (type.typeId === Type.Dictionary) yield [type.id, { ...field, type: type.dictionary }];
+    yield* dictionariesIn(fieldsIn(type.typeId === Type.Dictionary ? type.dictionary : type));
+  }
+}
+
+async function* batches({ schema, messages }: Contents, meter: Meter): AsyncGenerator<Iterable<Cell[]>> {
+  const valueFields = new Map(dictionariesIn(schema.fields));
+  const dictionaries = new Map<number, { length: number; size: number; read: Reader }[]>();
+  const lookUp = (id: number, key: number): Cell => {
+    let index = key;
+    for (const { length, read } of dictionaries.get(id) ?? []) {
+      if (index < length) return read(index);
+      index -= length;
+    }
+    throw new Error("a key is not in its dictionary");
+  };
+  for await (const [{ batch, dictionary, bodyLength }, take] of messages) {
+    if (!batch) throw new Error("it has a second schema");
+    const body = await exactly(take, bodyLength);
+    const size = unpackedSize(batch, body);
+    if (dictionary && !dictionary.isDelta) dictionaries.delete(dictionary.id);
+    checkHeld(
+      [...dictionaries.values()].flat().reduce((sum, part) => sum + part.size, size),
+      "record batch",
+    );
+    const fields = dictionary ? [valueFields.get(dictionary.id) as Field] : schema.fields;
+    const readers = readersOf(fields, batch, body, { meter, lookUp });
+    if (dictionary) {
+      const part = { length: batch.length, size, read: readers[0] as Reader };
+      dictionaries.set(dictionary.id, [...(dictionaries.get(dictionary.id) ?? []), part]);
+    } else yield rowsOf(readers, batch.length);
+  }
+}
+
+function* rowsOf(readers: Reader[], length: number): Generator<Cell[]> {
+  for (let index = 0; index < length; index++) yield readers.map((read) => read(index));
+}

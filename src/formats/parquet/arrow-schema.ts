@@ -1,0 +1,41 @@
+// Parquet has no place for a zone's name or a duration. Arrow's libraries keep them in a schema among its metadata.
+import type { KeyValue } from "hyparquet";
+import { bounded, decodeMessage, messageBuilder, writeSchema } from "../arrow/message.js";
+import { memberOf, schemaOf } from "../arrow/schema.js";
+import { childrenOf, describe, type Member, mapChildren, type NativeType } from "../typed/types.js";
+
+const KEY = "ARROW:schema";
+const PREFIX_BYTES = 8;
+
+export function arrowSchemaEntry(members: Member[]): KeyValue {
+  const { builder, drain } = messageBuilder();
+  writeSchema(builder, schemaOf(members));
+  return { key: KEY, value: drain().toString("base64") };
+}
+
+export function withArrowSchema(members: Member[], entries: KeyValue[] = []): Member[] {
+  const hints = hintsIn(entries.find(({ key }) => key === KEY)?.value);
+  return members.map(({ name, type }, index) => ({
+    name,
+    type: hints[index]?.name === name ? refine(type, hints[index].type) : type,
+  }));
+}
+
+function hintsIn(base64: string | undefined): Member[] {
+  try {
+    const { schema } = decodeMessage(bounded(Buffer.from(base64 ?? "", "base64").subarray(PREFIX_BYTES)));
+    return schema?.fields.map((field) => memberOf(field)) ?? [];
+  } catch {
+    // Parquet's own schema is enough to read by.
+    return [];
+  }
+}
+
+function refine(type: NativeType, hint: NativeType | undefined): NativeType {
+  if (hint?.kind === "duration" && describe(type) === "int64") return hint;
+  if (hint?.kind !== type.kind) return type;
+  if (type.kind === "timestamp" && type.zone && "zone" in hint) return { ...type, zone: hint.zone ?? type.zone };
+  if ((type.kind === "string" || type.kind === "binary") && "large" in hint) return { ...type, large: hint.large };
+  const hints = childrenOf(hint);
+  return mapChildren(type, (child, index) => refine(child, hints[index]));
+}

@@ -1,0 +1,112 @@
+// Builds rows from stored columns by their levels. hyparquet's own assembly rounds decimals and reorders maps.
+import type { SchemaElement } from "hyparquet";
+import { parseFloat16 } from "hyparquet/src/convert.js";
+import { LIMITS } from "../../limits.js";
+import { Refusal, TOO_DEEP, unsupported } from "../typed/refusal.js";
+import { perDay } from "../typed/spelling.js";
+import type { Meter } from "../typed/table.js";
+import { type Cell, childrenOf, type Member, type NativeType } from "../typed/types.js";
+import type { Stored } from "./encodings.js";
+import { Leaf, type Levels } from "./leaf.js";
+import { leafType } from "./types.js";
+
+export interface Node extends Member {
+  leaves: Leaf[];
+  read: () => Cell;
+}
+
+const JULIAN_1970 = 2_440_588;
+/** A list takes two levels of the schema. */
+const DEEPEST = 2 * LIMITS.jsonDepth + 1;
+
+export function columnsOf(schema: SchemaElement[], meter: Meter, hold: (change: number) => void): Node[] {
+  let position = 1;
+  const childrenIn = ({ num_children = 0 }: SchemaElement, next: () => Node): Node[] => {
+    const children: Node[] = [];
+    while (children.length < num_children) children.push(next());
+    return children;
+  };
+
+  const visit = (outer: Levels, path: SchemaElement[]): Node => {
+    if (path.length > DEEPEST) throw new Refusal(TOO_DEEP);
+    const element = schema[position++] as SchemaElement;
+    const { repetition_type: repetition, name = "" } = element;
+    const column = path[0]?.name ?? name;
+    const levels = {
+      definition: outer.definition + (repetition === "REQUIRED" ? 0 : 1),
+      repetition: outer.repetition + (repetition === "REPEATED" ? 1 : 0),
+    };
+    const children = childrenIn(element, () => visit(levels, [...path, element]));
+    if (children.length === 0 && !element.type) throw unsupported(column, "empty struct");
+    const node =
+      children.length > 0
+        ? group(element, children, path.at(-1), meter)
+        : scalar(element, leafType(element, column), new Leaf(element, levels, hold), meter);
+    return { name, ...repeat(node, levels, repetition === "REPEATED", meter) };
+  };
+  return childrenIn(schema[0] as SchemaElement, () => visit({ definition: 0, repetition: 0 }, []));
+}
+
+type Part = Omit<Node, "name">;
+
+const annotation = (element?: SchemaElement): string => element?.logical_type?.type ?? element?.converted_type ?? "";
+
+/** Makes a part that is present once into one that may be absent or, if `repeated`, a list. */
+function repeat({ type, leaves, read }: Part, levels: Levels, repeated: boolean, meter: Meter): Part {
+  const first = leaves[0] as Leaf;
+  const once = (): Cell => {
+    meter.count();
+    if (first.definition >= levels.definition) return read();
+    for (const leaf of leaves) leaf.next();
+    return null;
+  };
+  if (!repeated) return { type, leaves, read: once };
+  const many = (): Cell => {
+    const empty = first.definition < levels.definition;
+    const items = [once()];
+    while (!empty && first.repetition === levels.repetition) items.push(once());
+    return empty ? [] : items;
+  };
+  return { type: { kind: "list", item: type }, leaves, read: many };
+}
+
+function group(element: SchemaElement, children: Node[], parent: SchemaElement | undefined, meter: Meter): Part {
+  const only = children.length === 1 ? children[0] : undefined;
+  const repeated = element.repetition_type === "REPEATED";
+  if (only?.type.kind === "list" && annotation(element) === "LIST") return only;
+  if (only?.type.kind === "list" && annotation(element).startsWith("MAP") && !repeated) {
+    const [key, value] = childrenOf(only.type.item);
+    return key && value ? { ...only, type: { kind: "map", key, value } } : only;
+  }
+  // Under these names, older writers' repeated group is the item itself and not its wrapper.
+  const isItem = element.name === "array" || element.name === `${parent?.name}_tuple`;
+  if (only && repeated && annotation(parent) === "LIST" && !isItem) return only;
+  const names = children.reduce((sum, { name }) => sum + name.length, 0);
+  return {
+    type: { kind: "struct", members: children.map(({ name, type }) => ({ name, type })) },
+    leaves: children.flatMap(({ leaves }) => leaves),
+    read() {
+      meter.count(names);
+      return children.map(({ read }) => read());
+    },
+  };
+}
+
+function scalar(element: SchemaElement, type: NativeType, leaf: Leaf, meter: Meter): Part {
+  const convert = (value: Stored | null): Cell => {
+    if (value === null) throw new Error("the columns of a struct disagree");
+    if (!(value instanceof Uint8Array)) {
+      if (type.kind === "string" || type.kind === "binary") throw new Error("a value is not of its column's type");
+      if (type.kind !== "int" || type.signed) return value;
+      return typeof value === "bigint" ? BigInt.asUintN(64, value) : Number(value) >>> 0;
+    }
+    const bytes = value as Buffer;
+    if (element.type === "INT96")
+      return BigInt(bytes.readInt32LE(8) - JULIAN_1970) * perDay(9) + bytes.readBigInt64LE();
+    if (type.kind === "float") return parseFloat16(value) as number;
+    if (type.kind !== "decimal") return meter.bytes(value, type);
+    if (value.length > 64) throw new Error("a decimal is longer than its type");
+    return BigInt.asIntN(value.length * 8, BigInt(`0x0${Buffer.from(value).toString("hex")}`));
+  };
+  return { type, leaves: [leaf], read: () => convert(leaf.next()) };
+}

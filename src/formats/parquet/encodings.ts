@@ -1,0 +1,100 @@
+// A page's values. They stay in typed arrays until asked for: hyparquet's own pages hold an object for each.
+import type { SchemaElement } from "hyparquet";
+import { deltaBinaryUnpack } from "hyparquet/src/delta.js";
+import { byteStreamSplit, readRleBitPackedHybrid } from "hyparquet/src/encoding.js";
+import { readPlain } from "hyparquet/src/plain.js";
+import { Refusal } from "../typed/refusal.js";
+import { cursorOn } from "./thrift.js";
+
+export type Stored = boolean | number | bigint | Uint8Array;
+/** Only plain values may be asked for out of order. */
+export type Values = (index: number) => Stored | undefined;
+
+const at =
+  (array: ArrayLike<Stored>): Values =>
+  (index) =>
+    array[index];
+
+export function runs<Output extends Uint16Array | Uint32Array>(bytes: Buffer, bits: number, output: Output): Output {
+  if (bits > 32) throw new Error("a page is unsound");
+  if (bits > 0) readRleBitPackedHybrid(cursorOn(bytes), bits, output as Uint32Array, bytes.length);
+  return output;
+}
+
+function slice(bytes: Buffer, start: number, length: number): Buffer {
+  if (!(length >= 0 && start + length <= bytes.length)) throw new Error("a value lies outside its page");
+  return bytes.subarray(start, start + length);
+}
+
+export function decodeValues(
+  bytes: Buffer,
+  encoding: string,
+  count: number,
+  element: SchemaElement,
+  dictionary?: Values,
+): Values {
+  if (count === 0) return () => undefined;
+  const { type = "BYTE_ARRAY", type_length: width = 0 } = element;
+  switch (encoding) {
+    case "PLAIN":
+      return plainValues(bytes, count, element);
+    case "PLAIN_DICTIONARY":
+    case "RLE_DICTIONARY": {
+      const keys = runs(bytes.subarray(1), bytes.readUInt8(0), new Uint32Array(count));
+      return (index) => dictionary?.(keys[index] as number);
+    }
+    case "RLE": {
+      const bits = runs(bytes.subarray(4), 1, new Uint16Array(count));
+      return (index) => bits[index] === 1;
+    }
+    case "BYTE_STREAM_SPLIT":
+      if (type !== "FIXED_LEN_BYTE_ARRAY") return at(byteStreamSplit(cursorOn(bytes), count, type, undefined));
+      slice(bytes, 0, count * width);
+      return (index) => Uint8Array.from({ length: width }, (_, byte) => bytes[byte * count + index] as number);
+    case "DELTA_BINARY_PACKED":
+      return at(deltas(bytes, type === "INT32" ? new Int32Array(count) : new BigInt64Array(count))[0]);
+    case "DELTA_LENGTH_BYTE_ARRAY":
+      return lengthsFirst(bytes, count);
+    case "DELTA_BYTE_ARRAY": {
+      const [shared, rest] = deltas(bytes, new Int32Array(count));
+      const suffix = lengthsFirst(rest, count);
+      let last = Buffer.alloc(0);
+      return (index) => {
+        last = Buffer.concat([slice(last, 0, shared[index] as number), suffix(index)]);
+        return last;
+      };
+    }
+    default:
+      throw new Refusal(`the encoding ${encoding} cannot be read; save the file with its writer's defaults`);
+  }
+}
+
+function plainValues(bytes: Buffer, count: number, { type = "BYTE_ARRAY", type_length = 0 }: SchemaElement): Values {
+  if (type === "BOOLEAN") return (index) => ((bytes.readUInt8(index >> 3) >> (index & 7)) & 1) === 1;
+  if (type === "BYTE_ARRAY") {
+    const starts = new Uint32Array(count);
+    for (let [index, start] = [0, 0]; index < count; start += 4 + bytes.readUInt32LE(start)) starts[index++] = start;
+    return (index) => slice(bytes, (starts[index] as number) + 4, bytes.readUInt32LE(starts[index] ?? -1));
+  }
+  const width = { INT32: 4, FLOAT: 4, INT64: 8, DOUBLE: 8, INT96: 12, FIXED_LEN_BYTE_ARRAY: type_length }[type];
+  slice(bytes, 0, count * width);
+  if (type === "INT96" || type === "FIXED_LEN_BYTE_ARRAY") return (index) => slice(bytes, index * width, width);
+  return at(readPlain(cursorOn(bytes), type, count, undefined));
+}
+
+/** With the bytes that follow them. */
+function deltas<Output extends Int32Array | BigInt64Array>(bytes: Buffer, output: Output): [Output, Buffer] {
+  const cursor = cursorOn(bytes);
+  deltaBinaryUnpack(cursor, output.length, output);
+  return [output, bytes.subarray(cursor.offset)];
+}
+
+function lengthsFirst(bytes: Buffer, count: number): (index: number) => Buffer {
+  const [lengths, rest] = deltas(bytes, new Int32Array(count));
+  let end = 0;
+  return (index) => {
+    const value = slice(rest, end, lengths[index] as number);
+    end += value.length;
+    return value;
+  };
+}

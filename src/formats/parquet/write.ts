@@ -1,0 +1,60 @@
+// Parquet out, a row group at a time.
+import { ByteWriter, ParquetWriter } from "hyparquet-writer";
+import type { Shape } from "../../table/row.js";
+import type { Encoder } from "../format.js";
+import { type GroupWriter, typedEncoder } from "../typed/encoder.js";
+import { type Cell, childrenOf, type Member, type NativeType } from "../typed/types.js";
+import { arrowSchemaEntry } from "./arrow-schema.js";
+import { elementsOf, storable } from "./types.js";
+
+/** The least and greatest of a text column would stay in memory until the end. */
+const WITH_STATISTICS = new Set(["int", "float", "date", "timestamp"]);
+
+export function writeParquet(shape: Shape): Encoder {
+  return typedEncoder(shape, begin, storable);
+}
+
+function begin(members: Member[]): GroupWriter {
+  const bytes = new ByteWriter();
+  const elements = members.flatMap(({ name, type }) => elementsOf(name, type));
+  const schema = [{ name: "schema", num_children: members.length }, ...elements];
+  const writer = new ParquetWriter({ writer: bytes, schema, kvMetadata: [arrowSchemaEntry(members)] });
+  const drain = (): Uint8Array => {
+    const written = new Uint8Array(bytes.getBuffer());
+    bytes.index = 0;
+    return written;
+  };
+  return {
+    write(columns) {
+      const columnData = members.map(({ name, type }, index) => ({
+        name,
+        data: (columns[index] as Cell[]).map((cell) => plain(cell, type)),
+        statistics: WITH_STATISTICS.has(type.kind),
+        // A dictionary would take -0 for 0.
+        encoding: hasFloats(type) ? ("PLAIN" as const) : undefined,
+        offsetIndex: false,
+      }));
+      writer.write({ columnData, rowGroupSize: columns[0]?.length });
+      return drain();
+    },
+    end() {
+      writer.finish();
+      return drain();
+    },
+  };
+}
+
+function hasFloats(type: NativeType): boolean {
+  return type.kind === "float" || childrenOf(type).some(hasFloats);
+}
+
+/** As the library takes it. */
+function plain(cell: Cell, type: NativeType): unknown {
+  if (type.kind === "json" && cell !== null) return Buffer.from(cell as string);
+  if (!Array.isArray(cell)) return cell;
+  if (type.kind === "list") return cell.map((item) => plain(item, type.item));
+  if (type.kind === "map")
+    return (cell as [Cell, Cell][]).map(([key, value]) => [plain(key, type.key), plain(value, type.value)]);
+  const { members } = type as { members: Member[] };
+  return Object.fromEntries(members.map(({ name, type }, index) => [name, plain(cell[index] ?? null, type)]));
+}

@@ -1,0 +1,85 @@
+// Exact text for decimals, dates and times, and back. A parser gives nothing where it would have to round.
+import type { Unit } from "./types.js";
+
+/** The calendar repeats every 400 years, which carries a Date beyond its own range. */
+const CYCLE_DAYS = 146_097;
+const DAY_MS = 86_400_000;
+
+const pad = (number: number | bigint, digits: number): string => String(number).padStart(digits, "0");
+export const perDay = (unit: Unit): bigint => 86_400n * 10n ** BigInt(unit);
+
+export function decimalText(unscaled: bigint, scale: number): string {
+  if (scale <= 0) return String(unscaled * 10n ** BigInt(-scale));
+  const digits = pad(unscaled < 0n ? -unscaled : unscaled, scale + 1);
+  return `${unscaled < 0n ? "-" : ""}${digits.slice(0, -scale)}.${digits.slice(-scale)}`;
+}
+
+export function parseDecimal(text: string, scale: number): bigint | undefined {
+  const [, whole, fraction = ""] = /^(-?(?:0|[1-9]\d{0,200}))(?:\.(\d{1,200}))?$/.exec(text) ?? [];
+  if (whole === undefined) return undefined;
+  const digits = BigInt(whole + fraction);
+  const factor = 10n ** BigInt(Math.abs(scale - fraction.length));
+  if (scale >= fraction.length) return digits * factor;
+  return digits % factor === 0n ? digits / factor : undefined;
+}
+
+export function dateText(days: number): string {
+  const cycles = Math.floor(days / CYCLE_DAYS);
+  const date = new Date((days - cycles * CYCLE_DAYS) * DAY_MS);
+  const year = date.getUTCFullYear() + cycles * 400;
+  const yearText = year >= 0 && year <= 9999 ? pad(year, 4) : (year < 0 ? "-" : "+") + pad(Math.abs(year), 6);
+  return `${yearText}-${pad(date.getUTCMonth() + 1, 2)}-${pad(date.getUTCDate(), 2)}`;
+}
+
+export function parseDate(text: string): number | undefined {
+  const [, year, month, day] = /^([+-]?\d{4,12})-(\d\d)-(\d\d)$/.exec(text) ?? [];
+  const cycles = Math.floor((Number(year) - 2000) / 400);
+  const days = Date.UTC(Number(year) - cycles * 400, Number(month) - 1, Number(day)) / DAY_MS + cycles * CYCLE_DAYS;
+  return year !== undefined && dateText(days) === text ? days : undefined;
+}
+
+const secondsText = (count: bigint, unit: Unit): string =>
+  unit === 0 ? String(count) : decimalText(count, unit).replace(/\.0+$|(?:000)+$/, "");
+
+export function timeText(count: bigint, unit: Unit): string {
+  const minute = 60n * 10n ** BigInt(unit);
+  const [minutes, rest] = [count / minute, count % minute];
+  return `${pad(minutes / 60n, 2)}:${pad(minutes % 60n, 2)}:${rest * 6n < minute ? "0" : ""}${secondsText(rest, unit)}`;
+}
+
+export function parseTime(text: string, unit: Unit): bigint | undefined {
+  const [, hours, minutes, seconds, fraction = ""] = /^(\d\d):([0-5]\d):([0-5]\d)(\.\d+)?$/.exec(text) ?? [];
+  const count = parseDecimal(`${Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds)}${fraction}`, unit);
+  return count !== undefined && count <= perDay(unit) ? count : undefined;
+}
+
+export function timestampText(count: bigint, unit: Unit, zoned: boolean): string {
+  const day = perDay(unit);
+  const time = ((count % day) + day) % day;
+  return `${dateText(Number((count - time) / day))}T${timeText(time, unit)}${zoned ? "Z" : ""}`;
+}
+
+export function parseTimestamp(text: string, unit: Unit, zoned: boolean): bigint | undefined {
+  const [, date = "", clock = "", zone] = /^([\d+-]+)[T ]([\d:.]+)(Z)?$/.exec(text) ?? [];
+  const [days, time] = [parseDate(date), parseTime(clock, unit)];
+  if (days === undefined || time === undefined || zoned !== Boolean(zone)) return undefined;
+  return BigInt(days) * perDay(unit) + time;
+}
+
+export function durationText(count: bigint, unit: Unit): string {
+  return count < 0n ? `-${durationText(-count, unit)}` : `PT${secondsText(count, unit)}S`;
+}
+
+export function parseDuration(text: string, unit: Unit): bigint | undefined {
+  const [, sign, seconds] = /^(-?)PT([\d.]+)S$/.exec(text) ?? [];
+  return parseDecimal(`${sign}${seconds}`, unit);
+}
+
+/** The number with the fewest digits that is still this 32-bit float: 0.1, not 0.10000000149011612. */
+export function shortestFloat32(float: number): number {
+  for (let digits = 1; digits <= 9 && float !== 0; digits++) {
+    const short = Number(float.toPrecision(digits));
+    if (Math.fround(short) === float) return short;
+  }
+  return float;
+}

@@ -1,0 +1,103 @@
+// A typed file's groups of rows as a table, within the limits.
+import { setImmediate } from "node:timers/promises";
+import { LIMITS } from "../../limits.js";
+import type { InputRow, Shape } from "../../table/row.js";
+import type { Table } from "../format.js";
+import { shapeOf } from "../header.js";
+import type { Source } from "../source.js";
+import { explain, Refusal, TOO_DEEP, TOO_LONG, unsupported } from "./refusal.js";
+import { toValue } from "./to-value.js";
+import { type Cell, childrenOf, type Member, type NativeType } from "./types.js";
+
+const CHUNK = { rows: 1000, bytes: 1024 * 1024 };
+/** What any value counts for, so that a million nulls, which a file stores in no space, are not free. */
+const CELL_BYTES = 16;
+const utf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+
+/** Measures a row while it is built, and stops it at the limit. */
+export class Meter {
+  size = 0;
+
+  count(bytes = CELL_BYTES): void {
+    this.size += bytes;
+    if (this.size > LIMITS.rowBytes) throw new Refusal(TOO_LONG);
+  }
+
+  bytes(bytes: Uint8Array, { kind }: NativeType): Cell {
+    this.count(bytes.length);
+    return kind === "string" || kind === "json" ? utf8.decode(bytes) : bytes;
+  }
+}
+
+export interface TypedFile {
+  members: Member[];
+  /** Each group's rows, which are decoded as they are asked for. */
+  groups: AsyncIterable<Iterable<Cell[]>>;
+}
+
+export async function typedTable(
+  source: Source,
+  format: string,
+  open: (meter: Meter) => Promise<TypedFile>,
+): Promise<Table> {
+  const meter = new Meter();
+  try {
+    const file = await open(meter);
+    const header = headerOf(file.members);
+    return { header, rows: rowsOf(file, header, meter, source.name, format) };
+  } catch (error) {
+    throw explain(error, source.name, format);
+  }
+}
+
+function headerOf(members: Member[]): Shape {
+  if (members.length > LIMITS.columns) {
+    throw new Refusal("the table has more than the limit of 16,384 columns; save it with fewer");
+  }
+  for (const { name, type } of members) checkType(type, name, 1);
+  const labels = members.map(({ name }) => name);
+  // A last column with no name is a column all the same.
+  return shapeOf(labels, [labels.map(() => "filled")]).map((column, index) => ({
+    ...column,
+    native: members[index]?.type,
+  }));
+}
+
+function checkType(type: NativeType, column: string, depth: number): void {
+  if (depth > LIMITS.jsonDepth) throw new Refusal(TOO_DEEP);
+  if (type.kind === "struct" && new Set(type.members.map(({ name }) => name)).size < type.members.length)
+    throw unsupported(column, "struct with a repeated name");
+  if (type.kind === "decimal" && !(type.precision > 0 && type.precision <= 76 && Math.abs(type.scale) <= 76))
+    throw unsupported(column, "decimal of more than 76 digits");
+  for (const child of childrenOf(type)) checkType(child, column, depth + 1);
+}
+
+async function* rowsOf(
+  { members, groups }: TypedFile,
+  shape: Shape,
+  meter: Meter,
+  file: string,
+  format: string,
+): AsyncGenerator<InputRow[]> {
+  const rows: InputRow[] = [];
+  let [line, bytes] = [1, 0];
+  try {
+    for await (const group of members.length > 0 ? groups : []) {
+      for (const cells of group) {
+        const values = members.map(({ type }, index) => toValue(cells[index] ?? null, type));
+        rows.push({ shape, values, file, line: line++, size: meter.size });
+        bytes += meter.size;
+        meter.size = 0;
+        if (rows.length < CHUNK.rows && bytes < CHUNK.bytes) continue;
+        bytes = 0;
+        yield rows.splice(0);
+        // A group is read with no waiting, and would keep signals and replies from being heard.
+        await setImmediate();
+      }
+      if (rows.length > 0) yield rows.splice(0);
+    }
+  } catch (error) {
+    if (rows.length > 0) yield rows;
+    throw explain(error, file, format, line);
+  }
+}

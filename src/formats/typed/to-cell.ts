@@ -1,0 +1,120 @@
+// A row's value as a cell of some type.
+import { Json, jsonOf, textOf, type Value } from "../../table/row.js";
+import { parseValue, topLevelTexts } from "../json-text.js";
+import { parseDate, parseDecimal, parseDuration, parseTime, parseTimestamp, shortestFloat32 } from "./spelling.js";
+import type { Cell, Member, NativeType } from "./types.js";
+
+const NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?$/;
+const UNQUOTED = new Set(["boolean", "int", "float", "decimal", "list", "struct", "map"]);
+
+/** Nothing, where the type cannot hold the value. */
+export function toCell(value: Value, type: NativeType): Cell | undefined {
+  if (value === null || value === undefined) return null;
+  if (type.kind === "float") return toFloat(value, type.bits);
+  if (typeof value === "string" && UNQUOTED.has(type.kind)) return undefined;
+  const text = textOf(value);
+  switch (type.kind) {
+    case "null":
+      return undefined;
+    case "string":
+      return text;
+    case "json":
+      return jsonOf(value);
+    case "boolean":
+      return text === "true" || text === "false" ? text === "true" : undefined;
+    case "int":
+      return within(parseDecimal(text, 0), type.bits, type.signed);
+    case "decimal": {
+      const unscaled = parseDecimal(text, type.scale);
+      return String(unscaled).replace("-", "").length <= type.precision ? unscaled : undefined;
+    }
+    case "date":
+      return within(parseDate(text), 32);
+    case "time":
+      return within(parseTime(text, type.unit), type.unit > 3 ? 64 : 32);
+    case "timestamp":
+      return within(parseTimestamp(text, type.unit, Boolean(type.zone)), 64);
+    case "duration":
+      return within(parseDuration(text, type.unit), 64);
+    case "binary":
+      return toBytes(text, "base64", type.width);
+    case "uuid":
+      return toBytes(text.replaceAll("-", "").toLowerCase(), "hex", 16);
+    case "list":
+      return whole(itemsOf(value)?.map((item) => toCell(item, type.item)));
+    case "struct":
+      return toStruct(value, type.members);
+    case "map":
+      return whole(
+        entriesOf(value)?.map(([key, item]) =>
+          whole([toCell(fromText(key, type.key), type.key) ?? undefined, toCell(item, type.value)]),
+        ),
+      );
+  }
+}
+
+/** What a text means in a column of this type, since a CSV cell or a key can be nothing but text. */
+export function fromText(text: string, { kind }: NativeType): Value {
+  if (kind === "string" || kind === "json" || kind === "binary") return text;
+  if (text === "") return null;
+  if (!UNQUOTED.has(kind)) return text;
+  try {
+    JSON.parse(text);
+    return new Json(text);
+  } catch {
+    return text;
+  }
+}
+
+export function itemsOf(value: Value): Value[] | undefined {
+  return value instanceof Json && value.text.startsWith("[") ? topLevelTexts(value.text)?.map(parseValue) : undefined;
+}
+
+/** A map may repeat a key. */
+export function entriesOf(value: Value): [string, Value][] | undefined {
+  const texts = value instanceof Json && value.text.startsWith("{") ? topLevelTexts(value.text) : undefined;
+  return texts?.flatMap((text, index): [string, Value][] =>
+    index % 2 ? [[parseValue(texts[index - 1] as string) as string, parseValue(text)]] : [],
+  );
+}
+
+function whole(cells: (Cell | undefined)[] | undefined): Cell[] | undefined {
+  return cells?.includes(undefined) ? undefined : (cells as Cell[] | undefined);
+}
+
+function within(count: bigint | number | undefined, bits: number, signed = true): Cell | undefined {
+  if (count === undefined) return undefined;
+  const big = BigInt(count);
+  if (big !== (signed ? BigInt.asIntN(bits, big) : BigInt.asUintN(bits, big))) return undefined;
+  return bits === 64 ? big : Number(big);
+}
+
+function toFloat(value: Value, bits: number): number | undefined {
+  const number = typeof value === "number" ? value : spelledFloat(value);
+  if (number === undefined || bits === 64 || Number.isNaN(number)) return number;
+  const float = Math.fround(number);
+  return float === number || shortestFloat32(float) === number ? float : undefined;
+}
+
+function spelledFloat(value: Value): number | undefined {
+  if (typeof value === "string") return /^(NaN|-?Infinity)$/.test(value) ? Number(value) : undefined;
+  const text = textOf(value);
+  const number = Number(text);
+  if (!NUMBER.test(text) || !Number.isFinite(number)) return undefined;
+  // A long integer is an identifier more often than a measure, and must keep every digit.
+  return /^-?\d{16,}$/.test(text) && textOf(number) !== text ? undefined : number;
+}
+
+function toBytes(text: string, encoding: "base64" | "hex", width: number | undefined): Cell | undefined {
+  const bytes = Buffer.from(text, encoding);
+  return bytes.toString(encoding) === text && bytes.length === (width ?? bytes.length) ? bytes : undefined;
+}
+
+function toStruct(value: Value, members: Member[]): Cell | undefined {
+  const entries = entriesOf(value);
+  if (!entries) return undefined;
+  const given = new Map(entries);
+  const cells = members.map(({ name, type }) => toCell(given.get(name), type));
+  for (const { name } of members) given.delete(name);
+  return given.size === 0 ? whole(cells) : undefined;
+}

@@ -1,0 +1,69 @@
+// A stored cell as a row's value. Nothing is lost on the way, so `toCell` can bring it back.
+import { Json, jsonOf, textOf, type Value } from "../../table/row.js";
+import { jsonValue, parseValue, topLevelTexts } from "../json-text.js";
+import { Refusal, TOO_DEEP } from "./refusal.js";
+import { dateText, decimalText, durationText, shortestFloat32, timestampText, timeText } from "./spelling.js";
+import type { Cell, NativeType } from "./types.js";
+
+export function toValue(cell: Cell, type: NativeType): Value {
+  if (cell === null) return null;
+  switch (type.kind) {
+    case "null":
+      return null;
+    case "boolean":
+    case "string":
+      return cell as boolean | string;
+    case "int":
+      return Number.isSafeInteger(Number(cell)) ? Number(cell) : new Json(String(cell));
+    case "float":
+      return type.bits === 32 ? shortestFloat32(cell as number) : (cell as number);
+    case "decimal":
+      return new Json(decimalText(BigInt(cell as bigint), type.scale));
+    case "date":
+      return dateText(Number(cell));
+    case "time":
+      return timeText(BigInt(cell as bigint), type.unit);
+    case "timestamp":
+      return timestampText(cell as bigint, type.unit, Boolean(type.zone));
+    case "duration":
+      return durationText(cell as bigint, type.unit);
+    case "binary":
+      return Buffer.from(cell as Uint8Array).toString("base64");
+    case "uuid":
+      return Buffer.from(cell as Uint8Array)
+        .toString("hex")
+        .replace(/(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-");
+    case "json":
+      return embedded(cell as string);
+    case "list":
+      return new Json(`[${(cell as Cell[]).map((item) => inner(item, type.item))}]`);
+    case "struct":
+      return object(type.members.map(({ name, type }, index) => [name, inner((cell as Cell[])[index] ?? null, type)]));
+    case "map":
+      return object(
+        (cell as [Cell, Cell][]).map(([key, value]) => [textOf(toValue(key, type.key)), inner(value, type.value)]),
+      );
+  }
+}
+
+function object(members: [string, string][]): Json {
+  return new Json(`{${members.map(([name, text]) => `${JSON.stringify(name)}:${text}`)}}`);
+}
+
+/** JSON has no NaN or infinity, so within it they are strings. */
+function inner(cell: Cell, type: NativeType): string {
+  const value = toValue(cell, type);
+  if (typeof value !== "number") return jsonOf(value);
+  if (Object.is(value, -0)) return "-0.0";
+  return Number.isFinite(value) ? String(value) : `"${value}"`;
+}
+
+function embedded(text: string): Value {
+  if (!topLevelTexts(text)) throw new Refusal(TOO_DEEP);
+  try {
+    JSON.parse(text);
+  } catch {
+    return text;
+  }
+  return parseValue(jsonValue(text).text);
+}
