@@ -38,7 +38,7 @@ export function shown(stored: string, pattern: string | undefined, from1904 = fa
   const plain = textOf(whole);
   const complete =
     type === "fraction"
-      ? parseNumber(text.replace(/ +/g, " "))?.v === whole
+      ? parseNumber(text.replace(/ +/g, " "))?.value === whole
       : text.replace(/\D/g, "").includes(plain.replace(/^[-0.]+(?=\d)|\./g, "")) && (whole >= 0 || text.includes("-"));
   if (!complete || text === plain) return whole;
   return DECIMAL.test(text) ? new Json(text) : text;
@@ -78,9 +78,9 @@ function shownDate(stored: number, pattern: string, from1904: boolean): string |
 export function numberBehind(text: string, patterns: readonly string[]): [number, string] | undefined {
   if (text.length > LONGEST_PATTERN || !/\d/.test(text)) return undefined;
   const readings = [
-    () => parseValue(text)?.v,
-    () => parseDate(text, { locale: "en-GB" })?.v,
-    () => parseDate(text, { locale: "de" })?.v,
+    () => parseValue(text)?.value,
+    () => parseDate(text, { locale: "en-GB" })?.value,
+    () => parseDate(text, { locale: "de" })?.value,
     () => Number(text.replace(/[^\d.]/g, "")) * (text.startsWith("-") ? -1 : 1),
   ];
   for (const read of readings) {

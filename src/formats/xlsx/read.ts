@@ -1,6 +1,6 @@
 // Reads a table from one sheet of an xlsx workbook.
 import { GeosluiceError } from "../../errors.js";
-import { type InputRow, type Shape, textOf } from "../../table/row.js";
+import { type InputRow, type Shape, textOf, type Value } from "../../table/row.js";
 import { inputError, type ReadOptions, rowProblem, type Table } from "../format.js";
 import { findHeader, rowUnder, shapeOf } from "../header.js";
 import { type Peeked, peek, totalLength } from "../peek.js";
@@ -13,6 +13,7 @@ import { readWorkbook, type Sheet, type Workbook } from "./workbook.js";
 const SAMPLE_ROWS = 200;
 const BATCH_ROWS = 2000;
 const SHEETS_NAMED = 10;
+const COVER = { rows: 20, columns: 2 };
 
 export async function readXlsx(source: Source, options: ReadOptions): Promise<Table> {
   const book = await readWorkbook(await openArchive(source));
@@ -38,11 +39,24 @@ export async function readXlsx(source: Source, options: ReadOptions): Promise<Ta
     const patterns = new Set(sample.flatMap((row) => row.patterns.get(index) ?? []));
     return patterns.size > 0 ? { ...column, patterns: [...patterns] } : column;
   });
-  return { header, rows: rowsOf(all, header, top.line + Number(headed), source) };
+  const firstLine = top.line + Number(headed);
+  const data = sample.filter(({ line }) => line >= firstLine);
+  const blanks = header.map((_, index) => blankFor(data.map(({ cells }) => cells[index] ?? "")));
+  return { header, rows: rowsOf(all, header, blanks, firstLine, source) };
 }
 
-function isFilled({ cells }: SheetRow): boolean {
-  return cells.some((cell) => textOf(cell).trim() !== "");
+/** Among numbers or booleans an empty cell is null, so that a typed output keeps the column's type. */
+function blankFor(sample: Value[]): Value {
+  const values = sample.filter((value) => value !== "");
+  return values.length > 0 && values.every((value) => typeof value !== "string") ? null : "";
+}
+
+function textsIn({ cells }: SheetRow): string[] {
+  return cells.map(textOf).filter((text) => text.trim() !== "");
+}
+
+function isFilled(row: SheetRow): boolean {
+  return textsIn(row).length > 0;
 }
 
 function noResult(cell: string): string {
@@ -52,14 +66,20 @@ function noResult(cell: string): string {
 async function chooseSheet(book: Workbook, source: Source, options: ReadOptions): Promise<Peeked<SheetRow[]>> {
   const { sheets } = book;
   if (options.sheet !== undefined) return startOf(book, sheetCalled(options.sheet, book), options);
+  let chosen: { sheet: Sheet; start: Peeked<SheetRow[]> } | undefined;
   for (const sheet of sheets.filter(({ visible }) => visible)) {
     const start = await startOf(book, sheet, options);
-    if (!start.head.flat().some(isFilled)) continue;
-    if (sheets.length > 1) source.note(`sheet "${sheet.name}" (--sheet chooses among ${listOf(sheets)})`);
-    return start;
+    const rows = start.head.flat();
+    if (rows.length === 0) continue;
+    const wanted = rows.slice(0, COVER.rows).some((row) => textsIn(row).some(options.hints.wants));
+    if (wanted || !chosen) chosen = { sheet, start };
+    // A cover of a few notes gives way only to a sheet that has a column for the task.
+    const cover = rows.length <= COVER.rows && rows.every((row) => textsIn(row).length <= COVER.columns);
+    if (wanted || !cover || options.header === false) break;
   }
-  if (sheets.length > 1) source.note(`no visible sheet has data (--sheet chooses among ${listOf(sheets)})`);
-  return { head: [], ended: true, all: (async function* () {})() };
+  const choice = chosen ? `sheet "${chosen.sheet.name}"` : "no visible sheet has data";
+  if (sheets.length > 1) source.note(`${choice} (--sheet chooses among ${listOf(sheets)})`);
+  return chosen?.start ?? { head: [], ended: true, all: (async function* () {})() };
 }
 
 /** A name comes before a number, since sheets are often called `2025`. */
@@ -98,6 +118,7 @@ function startOf(book: Workbook, sheet: Sheet, { skipLines = 0 }: ReadOptions): 
 async function* rowsOf(
   chunks: AsyncIterable<SheetRow[]>,
   shape: Shape,
+  blanks: Value[],
   firstLine: number,
   { name: file, expect }: Source,
 ): AsyncGenerator<InputRow[]> {
@@ -110,7 +131,9 @@ async function* rowsOf(
       // As in CSV, an empty row within a table of one column is a row.
       for (next = shape.length === 1 ? next : Math.max(next, stored.line); next <= stored.line; next++) {
         const row =
-          next === stored.line ? inputRow(stored, shape, file) : rowUnder(shape, [""], file, { line: next, text: "" });
+          next === stored.line
+            ? inputRow(stored, shape, blanks, file)
+            : rowUnder(shape, [""], file, { line: next, text: "" });
         if (!row) continue;
         count++;
         if (rows.push(row) >= most) yield rows.splice(0);
@@ -121,14 +144,10 @@ async function* rowsOf(
   }
 }
 
-function inputRow(stored: SheetRow, shape: Shape, file: string): InputRow | undefined {
+function inputRow(stored: SheetRow, shape: Shape, blanks: Value[], file: string): InputRow | undefined {
   const { cells, line, text, uncalculated } = stored;
-  const row = rowUnder(
-    shape,
-    cells.length < shape.length ? shape.map((_, at) => cells[at] ?? "") : cells,
-    file,
-    stored,
-  );
+  const values = blanks.map((blank, at) => (cells[at] === "" ? blank : (cells[at] ?? blank)));
+  const row = rowUnder(shape, values.concat(cells.slice(shape.length)), file, stored);
   if (!row || !(row.problem || uncalculated)) return row;
   const stray = columnLetters(cells.findLastIndex((cell) => cell !== "")) + line;
   const cause = uncalculated ? noResult(uncalculated) : `${stray} is outside the table (give its column a header)`;

@@ -24,7 +24,7 @@ export interface Visitor {
 
 /** Pauses after each chunk, and gives the share of the part that is done. */
 export async function* walk(part: Part, visitor: Visitor): AsyncGenerator<number> {
-  const parser = new SaxesParser({ position: false });
+  const parser = new SaxesParser({ xmlns: false, position: false });
   const path: string[] = [];
   let sinceTag = 0;
   const onText = (text: string): void => {
