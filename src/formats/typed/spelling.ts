@@ -77,7 +77,8 @@ export function parseDuration(text: string, unit: Unit): bigint | undefined {
 
 /** The number with the fewest digits that is still this 32-bit float: 0.1, not 0.10000000149011612. */
 export function shortestFloat32(float: number): number {
-  for (let digits = 1; digits <= 9 && float !== 0; digits++) {
+  // Six digits always survive, so a shorter number shows as six that end in zeros.
+  for (let digits = 6; digits <= 9 && float !== 0; digits++) {
     const short = Number(float.toPrecision(digits));
     if (Math.fround(short) === float) return short;
   }
