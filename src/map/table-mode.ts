@@ -2,7 +2,16 @@
 import { type Members, membersOf } from "../formats/json-text.js";
 import { fromPlain, isRecord, objectJson, toObject, toPlain } from "../formats/plain.js";
 import { keptColumns } from "../table/columns.js";
-import { type InputRow, Json, jsonOf, positions, type Shape, shapeMaker, type Value } from "../table/row.js";
+import {
+  type Column,
+  type InputRow,
+  Json,
+  jsonOf,
+  positions,
+  type Shape,
+  shapeMaker,
+  type Value,
+} from "../table/row.js";
 import type { Mode, ModeOptions } from "./mode.js";
 import { conformAll, Misfit } from "./schema.js";
 
@@ -13,8 +22,17 @@ type Spellings = Map<string, { plain: string; written: Json }>;
 export function tableMode(input: Shape, schema: Shape | undefined, { keep }: ModeOptions): Mode {
   const kept = keptColumns({ shape: schema ?? input, open: !schema }, keep);
   const inputAt = positions(input);
-  const columnOf = (name: string) =>
-    schema?.find((column) => column.name === name) ?? { name, label: input[inputAt.get(name) ?? -1]?.label };
+  const columnOf = (name: string): Column => {
+    const { label, native } = input[inputAt.get(name) ?? -1] ?? {};
+    // The function may put any value under an input column's name.
+    return (
+      schema?.find((column) => column.name === name) ?? {
+        name,
+        label,
+        native: native && { ...native, tentative: true },
+      }
+    );
+  };
   const shapeOf = shapeMaker(columnOf);
   const rank = ([name]: [string, Value]): number => inputAt.get(name) ?? input.length;
   return {

@@ -1,4 +1,5 @@
 // Rows as they travel from a reader to a writer.
+import type { NativeType } from "../formats/typed/types.js";
 
 /** A number, array or object kept as its JSON text, so that no digit and no key order is lost. */
 export class Json {
@@ -20,10 +21,14 @@ export interface Column {
   /** The header as it was written, where that was blank, padded or repeated. */
   readonly label?: string;
   readonly type?: ColumnType;
+  /** Its type in the Parquet or Arrow file that it came from; `tentative` where a function may have changed it. */
+  readonly native?: NativeType & { tentative?: boolean };
   /** Its text comes from a server. */
   readonly remote?: boolean;
   /** An object in it is a struct, which flat formats spread over `NAME.key` columns. Lists the members known beforehand. */
   readonly struct?: Shape;
+  /** The members that the first rows' objects show in it, by their whole paths: `location.street`. */
+  readonly paths?: readonly string[];
 }
 
 /** Rows of one shape share one array, so work on a shape is done once; see `perShape`. */
