@@ -217,6 +217,11 @@ test("titles, gaps and odd headers read as in the CSV file that a spreadsheet sa
   }
 });
 
+test("a first row of data is not taken for the header", async () => {
+  const bytes = workbook(grid([1, "1 Alder Way"], [2, "2 Birch Way"], [3, "3 Cedar Way"]));
+  assertEnds(await geocode(bytes, ["--address", 2]), 2, /--no-header/);
+});
+
 test("empty rows count within a table of one column, but not after it", async () => {
   const styled = Array.from({ length: 100_000 }, (_, at) => row([null], at + 5)).join("");
   const { rows } = await decode(

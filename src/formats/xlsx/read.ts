@@ -1,6 +1,7 @@
 // Reads a table from one sheet of an xlsx workbook.
 import { GeosluiceError } from "../../errors.js";
 import { type InputRow, type Shape, textOf, type Value } from "../../table/row.js";
+import { refuseDataLine } from "../data-line.js";
 import { inputError, type ReadOptions, rowProblem, type Table } from "../format.js";
 import { findHeader, rowUnder, shapeOf } from "../header.js";
 import { type Peeked, peek, totalLength } from "../peek.js";
@@ -31,6 +32,7 @@ export async function readXlsx(source: Source, options: ReadOptions): Promise<Ta
   if (!top) return { header: [], rows: (async function* () {})() };
   if (top.line > 1 + (options.skipLines ?? 0)) source.note(`table from line ${top.line}`);
   if (headed && top.uncalculated) throw inputError(source.name, top.line, noResult(top.uncalculated));
+  refuseDataLine(lines.slice(above), options, source);
   const labels = lines[above] as string[];
   const columns = headed
     ? shapeOf(labels, lines.slice(above + 1))
