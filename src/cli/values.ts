@@ -1,7 +1,9 @@
 // Checks each flag's value as it is parsed.
+
 import { InvalidArgumentError } from "commander";
 import { UNIT_MS } from "../duration.js";
 import type { Rate } from "../flow/ceiling.js";
+import { encodingNamed } from "../formats/encodings.js";
 
 type Parser<Value> = (text: string) => Value;
 
@@ -52,16 +54,9 @@ export function delimiter(text: string): string {
 }
 
 export function encoding(text: string): string {
-  try {
-    return new TextDecoder(
-      text
-        .replace(/^(utf-?8)-(sig|bom)$/i, "$1")
-        .replace(/^utf16/i, "utf-16")
-        .replace(/^latin-/i, "latin"),
-    ).encoding;
-  } catch {
-    return expected("an encoding such as utf-8, utf-16le, windows-1252 or shift_jis");
-  }
+  return (
+    encodingNamed(text) ?? expected("an encoding such as utf-8, utf-16le, windows-1252, cp850, macroman or shift_jis")
+  );
 }
 
 export function repeated<Value>(parse: Parser<Value>): (text: string, earlier?: Value[]) => Value[] {

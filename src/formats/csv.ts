@@ -1,9 +1,8 @@
-// CSV and TSV.
-import { stringify } from "csv-stringify/sync";
-import { type InputRow, type Shape, textOf, type Value } from "../table/row.js";
-import { aligner } from "./align.js";
+// Reads CSV and TSV.
+import type { InputRow, Shape } from "../table/row.js";
+import { refuseDataLine } from "./data-line.js";
 import { guessDialect, parseRecords } from "./dialect.js";
-import type { Encoder, ReadOptions, Table, WriteOptions } from "./format.js";
+import { inputError, type ReadOptions, type Style, type Table } from "./format.js";
 import { rowUnder, shapeOf } from "./header.js";
 import { peek } from "./peek.js";
 import { cutRecords, RecordCutter, type TextRecord } from "./records.js";
@@ -16,10 +15,19 @@ export async function readDelimited(input: TextInput, options: ReadOptions, pref
   const { delimiter, above, lines } = guessDialect(input, options, preferred);
   if (delimiter !== preferred && !options.delimiter)
     source.note(`separated by ${DELIMITER_NAMES[delimiter] ?? delimiter}`);
+  const style = styleOf(delimiter, lines);
   const cut = cutRecords(input.text, new RecordCutter(source.name, delimiter, input.firstLine));
   const { head, all } = await peek(cut, { needs: (chunks) => chunks.flat().length > above });
   const top = head.flat()[above];
-  if (!top) return { header: [], delimiter, rows: rowsOf(all, [], Number.POSITIVE_INFINITY, delimiter, source.name) };
+  if (!top) return { header: [], style, rows: rowsOf(all, [], Number.POSITIVE_INFINITY, delimiter, source.name) };
+  if (lines.length === 0 && !input.ended && top.text.trim() === "") {
+    throw inputError(
+      source.name,
+      top.line,
+      "only blank lines so far; remove them, or pass over them with --skip-lines",
+    );
+  }
+  refuseDataLine(lines, options, source);
   if (top.line > input.firstLine) source.note(`table from line ${top.line}`);
   const labels = parseRecords([top], delimiter)[0] as string[];
   const headed = options.header !== false;
@@ -27,7 +35,7 @@ export async function readDelimited(input: TextInput, options: ReadOptions, pref
   const header = headed
     ? shapeOf(labels, lines.slice(1))
     : Array.from({ length: width }, (_, index) => ({ name: `column_${index + 1}` }));
-  return { header, delimiter, rows: rowsOf(all, header, above + Number(headed), delimiter, source.name) };
+  return { header, style, rows: rowsOf(all, header, above + Number(headed), delimiter, source.name) };
 }
 
 async function* rowsOf(
@@ -39,37 +47,42 @@ async function* rowsOf(
 ): AsyncGenerator<InputRow[]> {
   let left = skip;
   for await (const chunk of chunks) {
-    const records = chunk.slice(left);
+    const records = chunk.slice(left).filter(({ text }) => text !== "" || shape.length === 1);
     left = Math.max(0, left - chunk.length);
     const rows: InputRow[] = [];
     for (const [index, cells] of parseRecords(records, delimiter).entries()) {
       const record = records[index] as TextRecord;
       // With one column there is nothing to separate, so an unquoted `1 Main St, Town` is one cell.
       const whole = shape.length === 1 && cells.slice(1).some((cell) => cell !== "");
-      const row = rowUnder(shape, whole ? [cells.join(delimiter)] : cells, file, record);
+      const row = rowUnder(
+        shape,
+        whole ? [cells.join(delimiter)] : fitted(cells, record, shape, delimiter),
+        file,
+        record,
+      );
       if (row) rows.push(row);
     }
     yield rows;
   }
 }
 
-const FORMULA = /^[=+\-@\t\r]/;
-const PLAIN_NUMBER = /^[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?$/i;
-
-/** A spreadsheet would run such text. csv-stringify's own guard would spoil negative numbers too. */
-function guard(text: string): string {
-  return FORMULA.test(text) && !PLAIN_NUMBER.test(text) ? `'${text}` : text;
+/** People type a space before an opening quote. It is taken as meant only where the row is too long otherwise. */
+function fitted(cells: string[], { text, line }: TextRecord, shape: Shape, delimiter: string): string[] {
+  if (cells.length <= shape.length || !text.includes(`${delimiter} "`)) return cells;
+  const records: TextRecord[] = [{ text: text.replaceAll(`${delimiter} "`, `${delimiter}"`), line }];
+  try {
+    const [tight = cells] = parseRecords(records, delimiter);
+    return tight.length === shape.length ? tight : cells;
+  } catch {
+    // The quote is never closed, so it was text.
+    return cells;
+  }
 }
 
-export function writeDelimited(shape: Shape, options: WriteOptions, delimiter: string): Encoder {
-  const align = aligner(shape);
-  const guarded = shape.map(({ remote }) => options.formulaGuard && remote);
-  const cell = (value: Value, index: number): string => (guarded[index] ? guard(textOf(value)) : textOf(value));
-  // A row of one empty cell would be a blank line, which many readers skip.
-  const encode = (lines: string[][]): string =>
-    stringify(lines, { delimiter, quoted_empty: shape.length === 1 || undefined });
-  return {
-    head: encode([shape.map(({ name, label }) => label ?? name)]),
-    write: (rows) => encode(rows.map((row) => align(row).map(cell))),
-  };
+/** Spreadsheets separate by semicolons where the comma is the decimal mark, so that settles a tie. */
+function styleOf(delimiter: string, lines: string[][]): Style {
+  const count = (pattern: RegExp): number => lines.flat().filter((cell) => pattern.test(cell)).length;
+  // Three digits after the mark may be thousands.
+  const lead = count(/^-?\d+,(?!\d{3}$)\d+$/) - count(/^-?\d+\.(?!\d{3}$)\d+$/);
+  return { delimiter, decimalMark: lead > 0 || (lead === 0 && delimiter === ";") ? "," : "." };
 }

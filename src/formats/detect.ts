@@ -1,19 +1,38 @@
 // Which format a text is in, by its name and its first lines.
+import { STREET_ADDRESS } from "./data-line.js";
 import { guessDialect } from "./dialect.js";
-import type { ReadOptions } from "./format.js";
-import { formatByExtension, INPUT_FORMATS, type InputFormat } from "./names.js";
+import { inputError, type ReadOptions } from "./format.js";
+import { membersOf } from "./json-text.js";
+import { findWrapper, outlineOf } from "./json-wrapper.js";
+import { formatByExtension, TEXT_FORMATS, type TextFormat } from "./names.js";
+import { countLines } from "./records.js";
 import type { TextInput } from "./text-input.js";
 
 /** On the first line, or on the second in case the first is broken. */
-const OBJECT = /^\s*(?:.*\r?\n)?\{\s*["}]/;
-/** A house number or a postcode, as a word of its own among others. */
-const STREET_ADDRESS = /^\d+\w?,? \p{L}|\p{L}[.,]? \d+\w?(,| |$)/u;
+const OBJECT = /^(?:.*(?:\r\n?|\n))?\{\s*["}]/;
+const ARRAY = /^\s*\[\s*([{["\]]|$)/;
+/** Above a document; in NDJSON such a line is merely one bad row. */
+const PREAMBLE = /^(?:(?:\/\/|\/\*|#|```).*(?:\r\n|\r(?!\n)|\n))+(?=\[\s*\{|\{[\r\n])/;
 
-export function detectTextFormat(input: TextInput, options: ReadOptions): InputFormat {
-  const { sample, source } = input;
-  const named = formatByExtension(source.extension, INPUT_FORMATS);
+export function detectTextFormat(input: TextInput, options: ReadOptions): TextFormat {
+  const { source } = input;
+  const sample = input.sample.trimStart();
+  const named = formatByExtension(source.extension, TEXT_FORMATS);
+  const namedJson = named === "json" || named === "ndjson";
+  const preamble = PREAMBLE.exec(input.sample)?.[0];
+  if (preamble) {
+    const last = input.firstLine - 1 + countLines(preamble);
+    throw inputError(
+      source.name,
+      last,
+      `JSON has no comments or code fences; remove them, or add --skip-lines ${last}`,
+    );
+  }
+  if (ARRAY.test(sample) || (named === "json" && sample.startsWith("["))) return "json";
+  if (namedJson || (OBJECT.test(sample) && (!named || sample.startsWith("{")))) {
+    return isDocument(input, options, named) ? "json" : "ndjson";
+  }
   if (named) return named;
-  if (OBJECT.test(sample)) return "ndjson";
   const { delimiter, lines } = guessDialect(input, options, ",");
   const [header = []] = lines;
   if (delimiter === "\t" && header.length > 1) return "tsv";
@@ -25,4 +44,19 @@ export function detectTextFormat(input: TextInput, options: ReadOptions): InputF
   // Only a line that cannot be a header is taken for an address: a wrong guess here is paid for.
   const address = STREET_ADDRESS.test(firstLine) || (input.ended && lines.length === 1 && /[ A-Z]/.test(firstLine));
   return options.hints.takesText && address && !separated ? "text" : "csv";
+}
+
+/** Whether the objects are laid out in any other way than one to a line. */
+function isDocument(input: TextInput, { hints }: ReadOptions, named: TextFormat | undefined): boolean {
+  const sample = input.sample.trimStart();
+  if (!sample.startsWith("{")) return false;
+  const { end } = outlineOf(sample, hints);
+  const first = sample.slice(0, end);
+  // A first line that is broken is followed by another object, and not by a key.
+  const spansLines =
+    end === undefined
+      ? /^.*[\r\n]\s*"|^\{\s*$/.test(first)
+      : /[\r\n]/.test(first) && typeof membersOf(first) !== "string";
+  if (spansLines || (end !== undefined && /^[ \t]*(\{|,\s*(\{|$))/.test(sample.slice(end)))) return true;
+  return named !== "ndjson" && findWrapper(input, hints) !== undefined;
 }

@@ -49,7 +49,8 @@ function sampleLines({ sample, ended, source }: TextInput, delimiter: string): s
   } catch {
     // It may be the wrong delimiter. If not, the reader meets the same trouble and reports it.
   }
-  return parseRecords(records.slice(0, SAMPLE_RECORDS), delimiter);
+  const blank = records.findIndex(({ text }) => text.trim() !== "");
+  return parseRecords(records.slice(0, blank + 1 + SAMPLE_RECORDS), delimiter);
 }
 
 /** The right delimiter splits the header into several clean names, and the rows into as many cells. */
@@ -61,5 +62,8 @@ function fit({ lines: [header = [], ...below], delimiter }: Dialect, { hints }: 
   const tornQuotes = header.some((name) => /^"|"$/.test(name));
   // A comma and a space is how prose and addresses are written.
   const prose = delimiter === "," && header.slice(1).every((name) => name.startsWith(" "));
-  return 1 + 2 * agreement + known / 2 - Number(tornQuotes) - Number(prose) / 2 + 1 / 4 - 1 / (4 * header.length);
+  // In `48,25;11,5` the commas are decimal marks.
+  const decimal = delimiter === "," && header.some((name) => /^\d+\s*[\t;|]/.test(name));
+  const flaws = Number(tornQuotes) + Number(prose) / 2 + Number(decimal);
+  return 1 + 2 * agreement + known / 2 - flaws + 1 / 4 - 1 / (4 * header.length);
 }

@@ -52,6 +52,19 @@ export function jsonValue(text: string): Json {
   return new Json(broken ? text.trim().replace(/[\r\n]\s*/g, "") : text.trim());
 }
 
+/** Python writes these bare, and NaN is how pandas says that a value is missing. */
+function withoutPythonNumbers(text: string): string {
+  let mended = "";
+  for (let from = 0; from < text.length; ) {
+    const quote = text.indexOf('"', from);
+    const [start, end] = quote < 0 ? [text.length, text.length] : [quote, stringEnd(text, quote) + 1];
+    const bare = text.slice(from, start).replace(/\bNaN\b/g, "null");
+    mended += bare.replace(/-?\bInfinity\b/g, '"$&"') + text.slice(start, end);
+    from = end;
+  }
+  return mended;
+}
+
 export interface Members {
   names: string[];
   values: Value[];
@@ -64,7 +77,8 @@ export function membersOf(text: string): Members | string {
   try {
     JSON.parse(text);
   } catch {
-    return "not valid JSON";
+    const mended = withoutPythonNumbers(text);
+    return mended === text ? "not valid JSON" : membersOf(mended);
   }
   if (!text.trimStart().startsWith("{")) return "not a JSON object";
   const members = new Map<string, Value>();

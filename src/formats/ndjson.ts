@@ -1,16 +1,20 @@
 // One JSON object a line.
 import { type InputRow, jsonOf, perShape, type Row, shapeMaker } from "../table/row.js";
 import { checkWidth, type Encoder, rowProblem, type Table } from "./format.js";
-import { membersOf } from "./json-text.js";
+import { type Members, membersOf } from "./json-text.js";
 import { cutRecords, RecordCutter, type TextRecord } from "./records.js";
 import type { TextInput } from "./text-input.js";
 
-export async function* objectRows(chunks: AsyncIterable<TextRecord[]>, file: string): AsyncGenerator<InputRow[]> {
+export async function* objectRows(
+  chunks: AsyncIterable<TextRecord[]>,
+  file: string,
+  read: (text: string) => Members | string = membersOf,
+): AsyncGenerator<InputRow[]> {
   const shapeOf = shapeMaker();
   const toRow = ({ text, line }: TextRecord): InputRow => {
     const size = text.length;
     // Files that were joined keep their byte order marks.
-    const members = membersOf(text.trim());
+    const members = read(text.trim());
     if (typeof members === "string") {
       return { shape: shapeOf([]), values: [], file, line, size, problem: rowProblem(file, line, members, text) };
     }

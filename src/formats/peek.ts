@@ -1,6 +1,9 @@
 // Looks at the start of a stream without using it up.
 import { LINGERED, within } from "../flow/bundles.js";
 
+/** How long a slow pipe may keep us waiting for more lines to guess from. */
+export const PIPE_PATIENCE_MS = 50;
+
 export interface Peeked<Chunk> {
   head: Chunk[];
   /** The head is all there is. */

@@ -11,6 +11,16 @@ const [LF, CR, QUOTE] = [10, 13, 34];
 const [CELL_START, BARE, QUOTED, AFTER_QUOTE] = [0, 1, 2, 3];
 const UNCLOSED = 'a quote (") opens here and is not closed; close it, or write a quote inside a quoted cell as ""';
 
+/** The line ends in a text, for messages. */
+export function countLines(text: string): number {
+  const count = (end: string): number => {
+    let found = 0;
+    for (let at = text.indexOf(end); at >= 0; at = text.indexOf(end, at + 1)) found++;
+    return found;
+  };
+  return count("\n") || count("\r");
+}
+
 export class RecordCutter {
   readonly #file: string;
   /** Without a delimiter there are no cells or quotes, and a record is a line. */
@@ -61,6 +71,8 @@ export class RecordCutter {
 
   end(records: TextRecord[]): void {
     if (this.#state === QUOTED) throw inputError(this.#file, this.#quoteLine, UNCLOSED);
+    // DOS programs end a file with Ctrl-Z.
+    if (this.#held.endsWith("\x1a")) this.#held = this.#held.slice(0, -1);
     if (this.#held !== "") records.push(this.#close(""));
   }
 
@@ -87,7 +99,10 @@ export class RecordCutter {
   }
 }
 
-export async function* cutRecords(text: AsyncIterable<string>, cutter: RecordCutter): AsyncGenerator<TextRecord[]> {
+export async function* cutRecords(
+  text: AsyncIterable<string>,
+  cutter: Pick<RecordCutter, "cut" | "end">,
+): AsyncGenerator<TextRecord[]> {
   let records: TextRecord[] = [];
   try {
     for await (const chunk of text) {

@@ -1,8 +1,9 @@
 // A text file opened for reading: a sample to guess from, and then all of it.
 import { GeosluiceError } from "../errors.js";
 import { decode } from "./decode.js";
-import type { ReadOptions } from "./format.js";
-import { peek, totalLength } from "./peek.js";
+import { inputError, type ReadOptions } from "./format.js";
+import { PIPE_PATIENCE_MS, peek, totalLength } from "./peek.js";
+import { countLines } from "./records.js";
 import type { Source } from "./source.js";
 
 export interface TextInput {
@@ -16,21 +17,37 @@ export interface TextInput {
 }
 
 const SAMPLE_LENGTH = 65_536;
-/** How long a slow pipe may keep us waiting for more lines to guess from. */
-const SAMPLE_PATIENCE_MS = 50;
+/** As many as a sheet has rows, since a spreadsheet may save them all. */
+const MOST_BLANK_LINES = 1_048_576;
+const MOST_BLANK_CHARACTERS = 64 << 20;
 
 export async function openText(source: Source, { encoding, skipLines = 0 }: ReadOptions): Promise<TextInput> {
   const likes = (chunks: string[]): boolean => totalLength(chunks) >= SAMPLE_LENGTH;
-  const { head, ended, all } = await peek(dropLines(decode(source, encoding), skipLines), {
+  const text = limitBlanks(decode(source, encoding), source.name);
+  const { head, ended, all } = await peek(dropLines(text, skipLines), {
     needs: (chunks) => likes(chunks) || chunks.some((chunk) => /\S[^\S\r\n]*[\r\n]/.test(chunk)),
     likes,
-    patienceMs: source.live ? SAMPLE_PATIENCE_MS : undefined,
+    patienceMs: source.live ? PIPE_PATIENCE_MS : undefined,
   });
   const sample = head.join("");
   if (sample.slice(0, 200).split("\0").length > 3) {
     throw new GeosluiceError(`${source.name} is not text; save it as CSV, or name its encoding with --encoding`);
   }
   return { source, sample, ended, text: all, firstLine: skipLines + 1 };
+}
+
+/** Blank lines make no rows, so no limit on a row would ever end them. */
+async function* limitBlanks(text: AsyncIterable<string>, file: string): AsyncGenerator<string> {
+  let [line, blankFrom, blanks] = [1, 1, 0];
+  for await (const chunk of text) {
+    line += countLines(chunk);
+    if (/\S/.test(chunk)) [blankFrom, blanks] = [line, 0];
+    else blanks += chunk.length;
+    if (line - blankFrom > MOST_BLANK_LINES || blanks > MOST_BLANK_CHARACTERS) {
+      throw inputError(file, blankFrom, "blank lines go on past the limit of 1,048,576 lines or 64 MiB; remove them");
+    }
+    yield chunk;
+  }
 }
 
 async function* dropLines(text: AsyncIterable<string>, count: number): AsyncGenerator<string> {

@@ -1,5 +1,7 @@
 // Finds a table's address columns by their headers.
+import { STREET_ADDRESS } from "../formats/data-line.js";
 import type { Shape } from "../table/row.js";
+import { countryCode } from "./countries.js";
 import type { AddressRole } from "./place.js";
 
 /** In the order in which an address is put together. Names are in lower case, without accents or separators. */
@@ -52,6 +54,8 @@ const OTHER =
 /** These mean a house number only next to a street, and an address only where nothing else does. */
 const BARE_NUMBER = /^(number|no|num|nr|numero|nummer|n)$/;
 const BARE_PLACE = /^(location|place|query|lieu|localisation|emplacement|standort|ubicacion|lugar)$/;
+const NUMBERED_HEADER = /(add?r\p{L}*|line|ligne|zeile|street|direcci.n|field|col|column) \d$/iu;
+const POSTCODE = /^(\d{5}(-\d{4})?|[A-Z]{1,2}\d[A-Z\d]? \d[A-Z][A-Z\d]\d?)$/;
 
 export function wordsOf(header: string): string[] {
   const spaced = header.replace(/(\p{Ll})(\p{Lu})/gu, "$1 $2");
@@ -94,6 +98,12 @@ export function isAddressHeader(cell: string): boolean {
   const found = classify(cell);
   if (found) return found.group === "" || !/\s/.test(cell.trim());
   return BARE_PLACE.test(wordsOf(cell).join(""));
+}
+
+/** Whether a cell is a street address, a postcode or a country, as no header is. */
+export function isAddressPart(cell: string): boolean {
+  if (NUMBERED_HEADER.test(cell)) return false;
+  return STREET_ADDRESS.test(cell) || POSTCODE.test(cell) || (cell.length > 3 && countryCode(cell) !== undefined);
 }
 
 /** The address as groups of columns: those within a group make up the street line. None where unsure. */

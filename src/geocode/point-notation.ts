@@ -23,6 +23,7 @@ const UNREADABLE = "is not a latitude and a longitude";
 function plain(text: string): string {
   return text
     .replace(/[\u200b-\u200f]/g, "")
+    .replace(/[０-９．，]/g, (wide) => wide.normalize("NFKC"))
     .replace(/[−‐‑‒–—－]/g, "-")
     .replace(/[º˚]|deg/gi, "°")
     .replace(/[′’‘´`ʹ]/g, "'")

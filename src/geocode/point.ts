@@ -34,6 +34,11 @@ export function pointReader(shape: Shape, options: PointOptions, log: Log): Quer
   return lat === lng ? oneColumnReader(lat, named) : twoColumnReader(columns);
 }
 
+/** Whether a cell is an angle or a pair of them. A whole number may well be a header. */
+export function isCoordinate(cell: string): boolean {
+  return /\d[.,°]/.test(cell) && (readAngle(cell) !== undefined || typeof readPair(cell, "lat") !== "string");
+}
+
 function twoColumnReader(columns: PointColumns): QueryReader<Point> {
   const [latCell, lngCell] = [cellReader(columns.lat), cellReader(columns.lng)];
   return (row) => {

@@ -10,9 +10,10 @@ import { type ChoiceOptions, chooseProviders } from "./choices.js";
 import { type Direction, FORWARD, REVERSE } from "./direction.js";
 import { FIELDS, type Located } from "./fields.js";
 import { type Geocoder, type GeocoderOptions, openNetwork, openOffline } from "./geocoder.js";
-import { isAddressHeader } from "./headers.js";
+import { isAddressHeader, isAddressPart } from "./headers.js";
+import { readOverride } from "./override.js";
 import type { Precision } from "./place.js";
-import { isPointHeader, type PointOptions, pointReader } from "./point.js";
+import { isCoordinate, isPointHeader, type PointOptions, pointReader } from "./point.js";
 
 type LocateSettings = AppendOptions & ChoiceOptions & GeocoderOptions & { minPrecision?: Precision };
 export type GeocodeSettings = LocateSettings & AddressOptions;
@@ -24,6 +25,7 @@ export function geocodeTask(settings: GeocodeSettings): Task {
     hints: {
       wants: (name) => named.includes(name.trim().toLowerCase()) || isAddressHeader(name),
       takesText: settings.address === undefined,
+      data: { name: "an address", test: isAddressPart },
     },
     prepare: locating(FORWARD, settings, (shape, { log }) => addressReader(shape, settings, log)),
   };
@@ -35,6 +37,7 @@ export function reverseTask(settings: ReverseSettings): Task {
     hints: {
       wants: (name) => named.includes(name.trim().toLowerCase()) || isPointHeader(name),
       takesText: named.length === 0,
+      data: { name: "coordinates", test: isCoordinate },
     },
     prepare: locating(REVERSE, settings, (shape, { log }) => pointReader(shape, settings, log)),
   };
@@ -64,6 +67,6 @@ function locating<Query extends object>(
       return { status: "error", error: `${row.file}, line ${row.line}: ${query.invalid}`, effort: NO_EFFORT };
     };
     const rowsInCall = Math.max(...geocoders.map((geocoder) => geocoder.rowsInCall));
-    return { ...appendFields(input, { ...FIELDS, find }, settings), rowsInCall };
+    return { ...appendFields(input, { ...FIELDS, find, readOverride }, settings), rowsInCall };
   };
 }

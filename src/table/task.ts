@@ -4,6 +4,7 @@ import type { Log, Usage } from "../flow/outcome.js";
 import type { Pool } from "../flow/pool.js";
 import type { Secrets } from "../http/secrets.js";
 import type { Ledger } from "../store/ledger.js";
+import type { Overrides } from "./overrides.js";
 import type { InputRow, OutputRow, Shape } from "./row.js";
 
 /** What a run lends to its task. */
@@ -25,6 +26,8 @@ export interface Work {
   shape: Shape;
   /** Rows may bring columns that `shape` lacks. */
   open?: boolean;
+  /** The columns of rows that fail, where these are not the output's. */
+  unfit?: Shape;
   /** How many rows one slot of the pool works on at once. */
   rowsInCall?: number;
   /** A bundle's work, as pieces in output order. */
@@ -37,6 +40,8 @@ export interface ReadingHints {
   wants: (name: string) => boolean;
   /** Whether bare lines of text would do as input. */
   takesText?: boolean;
+  /** What the task reads from cells, and whether a text is that and no header. */
+  data?: { name: string; test: (cell: string) => boolean };
 }
 
 export interface InputColumns {
@@ -44,6 +49,7 @@ export interface InputColumns {
   shape: Shape;
   /** Rows name their own columns, so more may appear later. */
   open: boolean;
+  overrides?: Overrides;
 }
 
 export interface Task {

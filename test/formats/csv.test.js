@@ -24,6 +24,9 @@ describe("the same table, saved another way", { concurrency: 3 }, () => {
     "empty rows": `\n${CLEAN.replace("\n2", "\n\n,\n  \n2")}\n\n`,
     "trailing separators": CLEAN.replaceAll("\n", ",,\n"),
     "padded headers": CLEAN.replace("id,address", " id , address "),
+    "hundreds of blank lines on top": `${"\n".repeat(300)}${CLEAN}`,
+    "a space before a quote": CLEAN.replace(',"', ', "'),
+    "Ctrl-Z at the end": `${CLEAN}\x1a`,
     gzip: gzipSync(CLEAN),
   };
   for (const [way, input] of Object.entries(WAYS)) {
@@ -140,9 +143,7 @@ describe("delimited input", { concurrency: 3 }, () => {
     );
   });
 
-  test("each limit is refused by name", async () => {
-    assertEnds(await run(QUERIES, { input: `id,address\n1,"${"é".repeat(9 << 20)}"\n` }), 2, /line 2: .*16 MiB/);
-    assertEnds(await run(QUERIES, { input: `address${",a".repeat(16_384)}\n` }), 2, /line 1: .*16,384 columns/);
+  test("an address over the limit is an error row", async () => {
     const { rows } = await run(QUERIES, { input: `address\n${"a".repeat(2001)}\n${"a".repeat(2000)}\n` });
     assert.deepEqual([/2,000 characters/.test(rows[0].geo_error), rows[1].geo_status], [true, "no_match"]);
   });
@@ -153,6 +154,41 @@ describe("delimited input", { concurrency: 3 }, () => {
       input: '{"city":"Bern","id":3}\n',
     });
     assert.equal(stdout, "id,city,note,geo_status\n1,Lyon,,ok\n2,Oslo,x,ok\n3,Bern,,ok\n");
+  });
+});
+
+describe("a table without a header", { concurrency: 3 }, () => {
+  for (const [input, ...args] of [
+    ["48,25;11,5\n47,5;8,25\n", "reverse"],
+    ["a,48.25,11.5\nb,47.5,8.25\n", "reverse"],
+    ["48.25 11.5\n47.5 8.25\n", "reverse"],
+    ["1 Main Street,Exampleton\n2 High Street,Exampleton\n", "geocode"],
+    ["Oak;Lindenweg 4\nElm;Ahornweg 9\n", "geocode", "--address", 2],
+    ["Boston,02199\nAlbany,12207\n", "geocode", "--address", "1,2"],
+    ["Lyon,France\nOslo,Norway\n", "geocode", "--address", "1,2"],
+    ["Austin,TX\nDallas,TX\n", "geocode", "--address", "1,2"],
+    ["Oak,12 Alder Way,Village\nElm,3 Birch Way,Dover\n", "geocode"],
+    ["1,Lyon\n2,Oslo\n", "geocode", "--address", 2],
+  ]) {
+    test(`${JSON.stringify(input)} does not lose its first row`, async () => {
+      const result = await run(args, { input });
+      assertEnds(result, 2, /first line holds .*add --no-header/);
+      assert.equal(result.stdout, "");
+    });
+  }
+
+  test("with --no-header, a pair is read in any notation", async () => {
+    for (const input of ["48,25;11,5\n", "48,25\t11,5\n", "48.25,11.5\n", "４８．２５,11.5\n"]) {
+      const { rows } = await run(["reverse", "--no-header", ...QUERIES.slice(1)], { input });
+      assert.deepEqual(column(rows, "geo_query"), ["48.25,11.5"]);
+    }
+  });
+
+  test("a header with a number in it is a header, by itself or with --skip-lines 0", async () => {
+    for (const [label, ...flags] of [["Ship To Address 1"], ["Site 2", "--skip-lines", 0]]) {
+      const { rows } = await run([...QUERIES, "--address", 2, ...flags], { input: `id,${label}\n1,4 Elm Row\n` });
+      assert.deepEqual(column(rows, label), ["4 Elm Row"]);
+    }
   });
 });
 

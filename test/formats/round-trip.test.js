@@ -49,7 +49,7 @@ async function decode(bytes, sizes, options) {
   return rows;
 }
 
-for (const format of ["csv", "tsv", "ndjson"]) {
+for (const format of ["csv", "tsv", "ndjson", "json"]) {
   test(`any table survives ${format}, however its bytes are cut`, () => {
     const property = fc.asyncProperty(tables, cuts, async (table, sizes) => {
       const shape = table[0].map((_, index) => ({ name: `c${index}` }));
@@ -62,6 +62,28 @@ for (const format of ["csv", "tsv", "ndjson"]) {
     return fc.assert(property, { seed: 2, numRuns: 200 });
   });
 }
+
+test("any list survives being wrapped, indented and encoded, however its bytes are cut", () => {
+  const layouts = fc.record({
+    wrap: fc.constantFrom(
+      (rows) => rows,
+      (rows) => ({ count: 1, data: rows, next: { "]": ["}"] } }),
+    ),
+    indent: fc.constantFrom(0, 2, "\t"),
+    end: fc.constantFrom("\n", "\r\n", "\r"),
+    encoding: fc.constantFrom("utf8", "utf16le"),
+  });
+  const property = fc.asyncProperty(tables, cuts, layouts, async (table, sizes, { wrap, indent, end, encoding }) => {
+    const objects = table.map((cells) => Object.fromEntries(cells.map((text, index) => [`c${index}`, text])));
+    const text = `\uFEFF${JSON.stringify(wrap(objects), null, indent).replaceAll("\n", end)}`;
+    const rows = await decode(Buffer.from(text, encoding), sizes, {});
+    assert.deepEqual(
+      rows.map(({ values }) => values),
+      table,
+    );
+  });
+  return fc.assert(property, { seed: 4, numRuns: 200 });
+});
 
 test("any text is read the same however its bytes are cut, or refused by its line", () => {
   const property = fc.asyncProperty(fc.string({ unit: awkward, maxLength: 40 }), cuts, async (text, sizes) => {
