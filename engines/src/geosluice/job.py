@@ -1,0 +1,63 @@
+"""A command and its options, in a form that travels to the workers."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import timedelta
+from typing import Any
+
+from .errors import GeosluiceError
+
+_REFUSED = {
+    "key": "a key would be stored with the job; set the provider's variable on the workers, or give key_file=",
+    "config": "give its options as keywords",
+    **dict.fromkeys(
+        ("format", "to", "output", "keep", "limit", "unordered", "rejects", "partition-by", "excel"),
+        "the engine reads, selects and writes the rows",
+    ),
+    **dict.fromkeys(("describe", "marks", "partition", "shard"), "the adapter shares out the rows"),
+    **dict.fromkeys(("dry-run", "min-match", "summary"), "it would speak of one worker's rows alone"),
+}
+
+
+@dataclass(frozen=True)
+class Job:
+    command: str
+    #: As in a `--config` file. URLs and headers may hold credentials, so they are never shown.
+    options: Mapping[str, Any] = field(repr=False)
+    executable: str | None = None
+
+    @classmethod
+    def of(cls, command: str, /, *, executable: str | os.PathLike[str] | None = None, **options: Any) -> Job:
+        """Options are the command's flags: `key_file=` is `--key-file`, `from_=` is `--from`. geosluice checks them."""
+        job = cls(command, {}, None if executable is None else os.fspath(executable)).with_options(**options)
+        for name in job.options:
+            if name in _REFUSED:
+                raise GeosluiceError(f"{name.replace('-', '_')}= cannot be used here: {_REFUSED[name]}")
+        return job
+
+    def with_options(self, **options: Any) -> Job:
+        """For adapters, which may set what `of` refuses. None leaves an option as it is."""
+        named = {name.replace("_", "-").strip("-"): value for name, value in options.items() if value is not None}
+        return replace(self, options={**self.options, **_plain(named)})
+
+    @property
+    def one_for_each(self) -> bool:
+        """One row comes out for each row in: true of all but map's table mode."""
+        return self.command != "map" or "into" in self.options
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, timedelta):
+        return f"{round(value.total_seconds() * 1000)}ms"
+    if isinstance(value, Mapping):
+        return {name: _plain(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if value is None or isinstance(value, str | int | float):
+        return value
+    raise GeosluiceError(f"an option cannot be a {type(value).__name__}; give text, a number, a list or a dict")
