@@ -34,6 +34,7 @@ export interface Started {
   open: boolean;
   /** The columns of rows that are `unfit`. */
   unfit?: Shape;
+  reads?: string[];
   rows: AsyncGenerator<OutputRow[]>;
 }
 
@@ -82,7 +83,8 @@ export class Run implements Context {
     const { bundleSize: size, linger, limit, concurrency, unordered } = this.#options;
     const lingerMs = source.live ? linger : undefined;
     const weighRow = (row: InputRow): number => row.size / BUNDLE_CHARACTERS;
-    const bundles = bundle(take(source.rows(), limit), { size, lingerMs, weigh: weighRow });
+    const bundling = { size, lingerMs, weigh: weighRow };
+    const bundles = bundle(take(source.rows(), limit), bundling);
     const readable = (head: InputRow[][]): boolean =>
       head.length >= BUNDLES_AHEAD || head.some((rows) => rows.some(({ shape }) => shape.length > 0));
     const { head, all } = await this.unlessStopped(peek(bundles, { needs: readable }));
@@ -93,12 +95,14 @@ export class Run implements Context {
     const rowsAhead = Math.max(BUNDLES_AHEAD * size, forEachSlot * concurrency + size);
     const weigh = (rows: InputRow[]): number =>
       Math.max(rows.length / rowsAhead, rows.reduce((sum, row) => sum + weighRow(row), 0) / BUNDLES_AHEAD);
-    const rows = inOrder(all, { split: work.split, pool: this.pool, weigh, ordered: !unordered, stop: this.#stop });
+    const own = work.select ? bundle(selected(all, work.select), bundling) : all;
+    const rows = inOrder(own, { split: work.split, pool: this.pool, weigh, ordered: !unordered, stop: this.#stop });
     return {
       input,
       shape: input.length === 0 && head.length === 0 ? [] : work.shape,
       open: work.open === true,
       unfit: work.unfit,
+      reads: work.reads,
       rows,
     };
   }
@@ -126,4 +130,11 @@ async function* take<Item>(chunks: AsyncIterable<Item[]>, count = Number.POSITIV
     left -= items.length;
     if (left <= 0) return;
   }
+}
+
+async function* selected<Item>(
+  chunks: AsyncIterable<Item[]>,
+  select: (items: Item[]) => Item[],
+): AsyncGenerator<Item[]> {
+  for await (const items of chunks) yield select(items);
 }

@@ -5,6 +5,7 @@ import { cacheCommand } from "./cache.js";
 import { enrichCommand } from "./enrich.js";
 import { geocodeCommand, reverseCommand } from "./geocode.js";
 import { mapCommand } from "./map.js";
+import { mergeCommand } from "./merge.js";
 import { providersCommand } from "./providers.js";
 
 const EXAMPLES = `Examples:
@@ -22,7 +23,10 @@ Exit codes:
 function withoutSecrets(message: string): string {
   return message
     .replace(/(unknown option '[^='\s]+)=.*'/s, "$1'")
-    .replace(/('--(?:param|header|key|base-url)\b[^']*') argument '.*' is invalid/s, "$1 has an invalid value");
+    .replace(
+      /('--(?:param|header|key|base-url|shared-rate|cache)\b[^']*') argument '.*' is invalid/s,
+      "$1 has an invalid value",
+    );
 }
 
 function configure(command: Command): void {
@@ -46,6 +50,7 @@ export async function main(argv: string[]): Promise<void> {
     .addCommand(reverseCommand())
     .addCommand(enrichCommand())
     .addCommand(mapCommand())
+    .addCommand(mergeCommand())
     .addCommand(providersCommand())
     .addCommand(cacheCommand());
   configure(program);
@@ -55,7 +60,7 @@ export async function main(argv: string[]): Promise<void> {
     if (error instanceof CommanderError) {
       process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.usage;
     } else if (error instanceof GeosluiceError) {
-      process.stderr.write(`geosluice: ${error.message}\n`);
+      if (error.exitCode !== EXIT.done) process.stderr.write(`geosluice: ${error.message}\n`);
       process.exitCode = error.exitCode;
     } else {
       throw error;

@@ -40,6 +40,7 @@ export interface Narrowing {
   skipLines?: number;
   keep?: string;
   rejects?: string;
+  shard?: unknown;
 }
 
 /** For a task of which nobody can tell beforehand what it will write. */
@@ -56,6 +57,7 @@ export function guardInput(input: Input, target: Target, started: Started, optio
   const lacksColumns = (names: Set<string>): boolean => started.input.some((column) => !names.has(column.name));
   const causes = {
     "--limit": options.limit !== undefined,
+    "--shard": options.shard,
     "--skip-lines": options.skipLines,
     "--rejects": options.rejects !== undefined,
     // Without a header, a key may first appear anywhere.

@@ -50,7 +50,7 @@ export class Reporter {
 
   count(rows: OutputRow[]): void {
     for (const row of rows) {
-      this.#tally.add(row);
+      if (!row.mark) this.#tally.add(row);
       if (row.error === undefined || row.status !== "error" || this.#tally.statuses.error > ERRORS_SHOWN) continue;
       const place = `${row.file}, line ${row.line}: `;
       this.log.warn((row.error.startsWith(place) ? row.error : place + row.error).slice(0, 400));

@@ -10,6 +10,7 @@ export function rowAction<Settings>(
 ): Command {
   return command.argument("[file...]", "input files; none or - is standard input").action(async (files: string[]) => {
     applyConfig(command);
+    if (command.getOptionValue("describe")) command.setOptionValue("dryRun", true);
     const [{ runCommand }, createTask] = await Promise.all([import("./run-command.js"), load()]);
     process.exitCode = await runCommand(files, command.opts(), (leave) =>
       createTask(command.opts() as Settings, leave),

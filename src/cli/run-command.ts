@@ -1,13 +1,16 @@
 // A row command from start to end: files in, the run, files out, the report.
-import { GeosluiceError } from "../errors.js";
+import { EXIT, GeosluiceError } from "../errors.js";
 import type { Log } from "../flow/outcome.js";
+import { openDestination } from "../formats/destination.js";
 import type { ReadOptions } from "../formats/format.js";
 import { Input } from "../formats/input.js";
 import { settleColumns } from "../formats/settle.js";
 import { Run, type RunOptions } from "../run.js";
+import { describeJob, marked } from "../table/adapter.js";
 import { mentionedNames } from "../table/columns.js";
 import type { Overrides } from "../table/overrides.js";
 import { type InputRow, union } from "../table/row.js";
+import { type Part, sharded } from "../table/shard.js";
 import type { Task } from "../table/task.js";
 import { type OutputOptions, Outputs } from "./outputs.js";
 import { checkDistinct, guardInput, type Narrowing } from "./protect.js";
@@ -22,6 +25,9 @@ export interface CommandOptions
     Narrowing {
   overrides?: string;
   on?: string;
+  shard?: Part;
+  marks?: boolean;
+  describe?: boolean;
 }
 
 export type CreateTask = (leave: Leave) => Task;
@@ -29,7 +35,11 @@ export type CreateTask = (leave: Leave) => Task;
 /** Returns the exit code. */
 export async function runCommand(files: string[], options: CommandOptions, createTask: CreateTask): Promise<number> {
   const { output, cache, summary, rejects, overrides } = options;
-  checkDistinct(files, { "-o": output, "--cache": cache, "--summary": summary, "--rejects": rejects }, overrides);
+  checkDistinct(
+    files,
+    { "-o": output, "--cache": cache?.includes("://") ? undefined : cache, "--summary": summary, "--rejects": rejects },
+    overrides,
+  );
   const reporter = new Reporter(options);
   const run = new Run(options, reporter.log, reporter.secrets);
   const leave: Leave = (reason) => {
@@ -54,7 +64,9 @@ async function transfer(
   run: Run,
   reporter: Reporter,
 ): Promise<void> {
-  const task = createTask();
+  const { shard } = options;
+  const whole = options.marks ? marked(createTask()) : createTask();
+  const task = shard ? sharded(whole, shard, options.prefix) : whole;
   const outputs = new Outputs(options);
   const { target } = outputs;
   // Before the input is opened: if it is the output too, the lock's last holder may have just replaced it.
@@ -64,10 +76,14 @@ async function transfer(
   await run.unlessStopped(input.readHeaders());
   const format = outputs.strictestFormat(input);
   const started = await run.start(input, task, await readOverrides(options, run.log));
+  if (options.describe) {
+    await (await openDestination({})).write(`${JSON.stringify(describeJob(started))}\n`);
+    throw new GeosluiceError("there is nothing to report", EXIT.done);
+  }
   const guard = guardInput(input, target, started, options);
   await reporter.begin(run.usage, () => {
-    const rows = input.expectedRows();
-    return rows === undefined ? options.limit : Math.min(rows, options.limit ?? rows);
+    const rows = Math.min(input.expectedRows() ?? Number.POSITIVE_INFINITY, options.limit ?? Number.POSITIVE_INFINITY);
+    return Number.isFinite(rows) ? Math.ceil(rows / (shard?.count ?? 1)) : undefined;
   });
   if (options.dryRun) {
     for await (const rows of started.rows) reporter.countUnsent(rows);

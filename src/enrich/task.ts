@@ -2,6 +2,7 @@
 import { GeosluiceError } from "../errors.js";
 import { NO_EFFORT } from "../flow/outcome.js";
 import { type AppendOptions, appendFields } from "../table/append.js";
+import { cellReader, filledText } from "../table/columns.js";
 import type { ReadOverride } from "../table/overrides.js";
 import { type InputRow, positions, textOf } from "../table/row.js";
 import type { Task } from "../table/task.js";
@@ -42,7 +43,10 @@ export function enrichTask(settings: EnrichSettings): Task {
         if (values.every((value) => value === undefined)) return `it has none of the columns ${selected.join(", ")}`;
         return values.some((value) => textOf(value) !== "") ? { status: "ok", values, effort: NO_EFFORT } : undefined;
       };
-      return appendFields(input, { ...enrichFields(selected), find, readOverride }, settings);
+      // By the cells and not the request, since shards may have tokens of their own.
+      const cells = columns.map(cellReader);
+      const identify = (row: InputRow): string => JSON.stringify(cells.map((cell) => filledText(cell(row), true)));
+      return appendFields(input, { ...enrichFields(selected), find, readOverride, reads: columns, identify }, settings);
     },
   };
 }

@@ -18,6 +18,12 @@ export interface AddressOptions {
 /** A query; nothing for a blank row; or why the row cannot be asked. */
 export type QueryReader<Query> = (row: Row) => Query | undefined | { invalid: string };
 
+export interface Queries<Query> {
+  /** The columns that `read` reads. */
+  columns: string[];
+  read: QueryReader<Query>;
+}
+
 interface Slot {
   name: string;
   role: AddressRole | undefined;
@@ -29,7 +35,7 @@ type Segment = (string | Slot)[];
 
 const COLUMN_OF_COUNTRIES = /^\{(.+)\}$/;
 
-export function addressReader(shape: Shape, options: AddressOptions, log: Log): QueryReader<Address> {
+export function addressReader(shape: Shape, options: AddressOptions, log: Log): Queries<Address> {
   const country = countryReader(shape, options.country);
   const slot = (name: string): Slot => ({
     name,
@@ -38,7 +44,7 @@ export function addressReader(shape: Shape, options: AddressOptions, log: Log): 
   });
   const segments =
     options.address === undefined ? guessSegments(shape, options, slot, log) : parseSpec(shape, options.address, slot);
-  return (row) => {
+  const read: QueryReader<Address> = (row) => {
     const address = assemble(segments, row);
     const countryAlone = options.address === undefined && address?.text === address?.parts.country;
     if (!address || countryAlone) return undefined;
@@ -51,6 +57,8 @@ export function addressReader(shape: Shape, options: AddressOptions, log: Log): 
       ? address
       : { invalid: `"${given}" is no known country; use a code such as FR` };
   };
+  const slots = segments.flat().flatMap((piece) => (typeof piece === "string" ? [] : piece.name));
+  return { columns: slots.concat(country.column ?? []), read };
 }
 
 function assemble(segments: Segment[], row: Row): Address | undefined {

@@ -3,7 +3,7 @@ import { GeosluiceError } from "../errors.js";
 import type { Log } from "../flow/outcome.js";
 import { cellReader, filledText, findColumn, listColumns } from "../table/columns.js";
 import type { Shape } from "../table/row.js";
-import { type QueryReader, shellWord } from "./address.js";
+import { type Queries, type QueryReader, shellWord } from "./address.js";
 import { isAddressHeader } from "./headers.js";
 import type { Point } from "./place.js";
 import { type Axis, axisOf, findPointColumns, meaningOf, type PointColumns, partnersOf } from "./point-headers.js";
@@ -25,13 +25,13 @@ const SHOWN_CHARACTERS = 80;
 /** Two whole numbers, or one with a decimal comma. */
 const LONE_COMMA = /^(?!0,0$)\D?\d+,\d+$/;
 
-export function pointReader(shape: Shape, options: PointOptions, log: Log): QueryReader<Point> {
+export function pointReader(shape: Shape, options: PointOptions, log: Log): Queries<Point> {
   const columns = chooseColumns(shape, options);
   refuseDataAsHeader(shape, columns);
   const { lat, lng } = columns;
   const named = options.lat !== undefined && options.lng !== undefined;
   if (!named && (options.lat === undefined || lat !== lng)) log.info(`Using ${flagsFor(columns)}`);
-  return lat === lng ? oneColumnReader(lat, named) : twoColumnReader(columns);
+  return { columns: [lat, lng], read: lat === lng ? oneColumnReader(lat, named) : twoColumnReader(columns) };
 }
 
 /** Whether a cell is an angle or a pair of them. A whole number may well be a header. */

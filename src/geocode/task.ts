@@ -4,7 +4,7 @@ import { type AppendOptions, appendFields } from "../table/append.js";
 import { mentionedNames } from "../table/columns.js";
 import type { InputRow, Shape } from "../table/row.js";
 import type { Context, Task } from "../table/task.js";
-import { type AddressOptions, addressReader, type QueryReader } from "./address.js";
+import { type AddressOptions, addressReader, type Queries } from "./address.js";
 import { chain } from "./chain.js";
 import { type ChoiceOptions, chooseProviders } from "./choices.js";
 import { type Direction, FORWARD, REVERSE } from "./direction.js";
@@ -46,11 +46,12 @@ export function reverseTask(settings: ReverseSettings): Task {
 function locating<Query extends object>(
   direction: Direction<Query>,
   settings: LocateSettings,
-  reader: (shape: Shape, context: Context) => QueryReader<Query>,
+  reader: (shape: Shape, context: Context) => Queries<Query>,
 ): Task["prepare"] {
   const choices = chooseProviders(settings);
   return async (input, context) => {
-    const queryOf = input.shape.length > 0 ? reader(input.shape, context) : () => undefined;
+    const { columns: reads = [], read: queryOf = () => undefined } =
+      input.shape.length > 0 ? reader(input.shape, context) : {};
     const geocoders: Geocoder<Query>[] = [];
     for (const [index, { provider, account }] of choices.entries()) {
       const position = { index, count: choices.length };
@@ -66,7 +67,11 @@ function locating<Query extends object>(
       if (!("invalid" in query)) return locate(query);
       return { status: "error", error: `${row.file}, line ${row.line}: ${query.invalid}`, effort: NO_EFFORT };
     };
+    const identify = (row: InputRow): string | undefined => {
+      const query = queryOf(row);
+      return !query || "invalid" in query ? undefined : direction.identify(query);
+    };
     const rowsInCall = Math.max(...geocoders.map((geocoder) => geocoder.rowsInCall));
-    return { ...appendFields(input, { ...FIELDS, find, readOverride }, settings), rowsInCall };
+    return { ...appendFields(input, { ...FIELDS, find, readOverride, reads, identify }, settings), rowsInCall };
   };
 }

@@ -12,7 +12,7 @@ import type { FlowOptions, Rows } from "./types.js";
 
 /** The flags that are about files, terminals or exit codes. */
 const COMMAND_LINE_ONLY =
-  /^(format|delimiter|encoding|skipLines|sheet|output|to|formulaGuard|excel|rejects|partitionBy|overrides|on|quiet|log[A-Z].*|summary|minMatch|config|dryRun|fn)$/;
+  /^(format|delimiter|encoding|skipLines|sheet|output|to|formulaGuard|excel|rejects|partition.*|shard|marks|describe|overrides|on|quiet|log[A-Z].*|summary|minMatch|config|dryRun|fn)$/;
 
 /** The command checks the options, so that they mean just what its flags do. */
 export async function* runRows<Settings, Out>(

@@ -9,6 +9,7 @@ import {
   type OutputRow,
   perShape,
   positions,
+  rowFrom,
   type Shape,
   type Status,
   type Value,
@@ -28,12 +29,13 @@ export function columnMode(
   const withValue = (row: InputRow, value: Value, status: Status): OutputRow => {
     const { shape, sources } = layoutOf(row.shape);
     const values = sources.map((read) => (read ? read(row) : value));
-    return { shape, values, file: row.file, line: row.line, status };
+    return rowFrom(row, shape, values, status);
   };
   return {
     shape: layoutOf(input.shape).shape,
     open: !schema,
     oneForEach: true,
+    reads: options.from === undefined || input.shape.length === 0 ? undefined : fromColumns(input.shape, options.from),
     valueOf: input.shape.length > 0 ? valueReader(input.shape, options.from) : toObject,
     encode: (yielded) => jsonOf(check(yielded, column)),
     output: (rows, texts) => rows.map((row, index) => withValue(row, parseValue(texts[index] as string), "ok")),
@@ -64,20 +66,25 @@ function check(yielded: unknown, column: Column): Value {
   return objectJson(conformAll(entries, column.struct));
 }
 
-function valueReader(shape: Shape, from: string | undefined): (row: InputRow) => unknown {
-  if (from === undefined) return (row) => toObject(row);
+function fromColumns(shape: Shape, from: string): string[] {
   // A struct that went through a flat format.
   const spread = matchColumn(shape, from) === undefined ? membersIn(shape, from) : [];
-  const names = spread.length > 0 ? spread.map(({ name }) => name) : selectColumns(shape, from, "--from");
+  return spread.length > 0 ? spread.map(({ name }) => name) : selectColumns(shape, from, "--from");
+}
+
+function valueReader(shape: Shape, from: string | undefined): (row: InputRow) => unknown {
+  if (from === undefined) return (row) => toObject(row);
+  const names = fromColumns(shape, from);
+  const spread = names.every((name) => name.startsWith(`${from}.`));
   const readers = names.map((name) => {
     const cell = cellReader(name);
     return {
-      key: spread.length > 0 ? name.slice(from.length + 1) : name,
+      key: spread ? name.slice(from.length + 1) : name,
       read: (row: InputRow) => toPlain(cell(row)) ?? null,
     };
   });
   const [only] = readers;
-  if (only && readers.length === 1 && spread.length === 0) return only.read;
+  if (only && readers.length === 1 && !spread) return only.read;
   return (row) => Object.fromEntries(readers.map(({ key, read }) => [key, read(row)]));
 }
 

@@ -6,6 +6,8 @@ export interface Mode {
   open: boolean;
   /** The function owes one value for each row, and none besides. */
   oneForEach: boolean;
+  /** The input columns that the function sees; by default, all. */
+  reads?: string[];
   valueOf: (row: InputRow) => unknown;
   /** Throws if it cannot be written. */
   encode: (yielded: unknown) => string;

@@ -8,6 +8,7 @@ import {
   Json,
   jsonOf,
   positions,
+  rowFrom,
   type Shape,
   shapeMaker,
   type Value,
@@ -50,10 +51,10 @@ export function tableMode(input: Shape, schema: Shape | undefined, { keep }: Mod
       const byName = kept && new Map(entries);
       return objectJson(byName ? kept.map((name) => [name, byName.get(name)]) : entries).text;
     },
-    output: (_, texts, { file, line }) =>
+    output: (_, texts, at) =>
       texts.map((text) => {
         const { names, values } = membersOf(text) as Members;
-        return { shape: shapeOf(names), values, file, line, status: "ok" };
+        return rowFrom(at, shapeOf(names), values, "ok");
       }),
     failed: (row) => ({ ...row, status: "error", unfit: true }),
   };

@@ -2,6 +2,7 @@
 import { setMaxListeners } from "node:events";
 import { GeosluiceError } from "../errors.js";
 import { mentionedNames } from "../table/columns.js";
+import type { Part } from "../table/shard.js";
 import type { Context, Task } from "../table/task.js";
 import { splitter } from "./bundles.js";
 import { Calls, type CallsOptions, type Yield } from "./calls.js";
@@ -17,8 +18,10 @@ export interface MapSettings extends ModeOptions, HttpOptions {
   batchSize: number;
   param?: [string, string][];
   rejects?: string;
-  /** From 0. */
-  partition?: { index: number; count: number };
+  shard?: Part;
+  /** Of an input that an engine has cut up already. */
+  partition?: Part;
+  dryRun?: boolean;
 }
 
 export interface Code {
@@ -28,7 +31,7 @@ export interface Code {
 }
 
 export function mapTask(settings: MapSettings, code: Code): Task {
-  const { from, into, keep, batchSize, partition = { index: 0, count: 1 } } = settings;
+  const { from, into, keep, batchSize, shard, partition = shard ?? { index: 0, count: 1 } } = settings;
   if (from !== undefined && into === undefined)
     throw new GeosluiceError("--from needs --into NAME, the column to fill");
   const params = Object.fromEntries(settings.param ?? []);
@@ -49,8 +52,10 @@ export function mapTask(settings: MapSettings, code: Code): Task {
       const resume = await context.ledger.resumable("map", identity, finished);
       setMaxListeners(0, context.signal);
       const calls = new Calls(module, mode, options, context);
-      context.defer(() => tearDown(module, mode, options, context));
-      await calls.hook("setup");
+      if (!settings.dryRun) {
+        context.defer(() => tearDown(module, mode, options, context));
+        await calls.hook("setup");
+      }
       const whole = module.finishBundle !== undefined;
       const goesOn = mode.oneForEach || settings.rejects !== undefined;
       const split = splitter({ calls, mode, batchSize, whole, goesOn, resume, log: context.log });
@@ -58,6 +63,7 @@ export function mapTask(settings: MapSettings, code: Code): Task {
         shape: mode.shape,
         open: mode.open,
         unfit: mode.oneForEach ? undefined : input.shape,
+        reads: mode.reads,
         rowsInCall: batchSize,
         split,
       };

@@ -1,10 +1,20 @@
 // The work of every command that writes each row back with a look-up's fields.
 import { GeosluiceError } from "../errors.js";
 import { NO_EFFORT } from "../flow/outcome.js";
-import { cellReader, keptColumns, readerIn } from "./columns.js";
+import { cellReader, keptColumns, readerIn, selectColumns } from "./columns.js";
 import { chooseFields, type Field, type FieldSet, type Finding } from "./fields.js";
 import { overrider, type ReadOverride } from "./overrides.js";
-import { type InputRow, Json, type OutputRow, perShape, positions, type Row, type Shape, type Value } from "./row.js";
+import {
+  type InputRow,
+  Json,
+  type OutputRow,
+  perShape,
+  positions,
+  type Row,
+  rowFrom,
+  type Shape,
+  type Value,
+} from "./row.js";
 import type { InputColumns, Work } from "./task.js";
 
 export interface AppendOptions {
@@ -19,6 +29,8 @@ export interface AppendOptions {
 export interface Lookup<Found extends Finding> extends FieldSet<Found> {
   find: (row: InputRow) => Found | Promise<Found>;
   readOverride: ReadOverride<Found>;
+  reads: string[];
+  identify: Work["identify"];
 }
 
 export function appendFields<Found extends Finding>(
@@ -38,12 +50,13 @@ export function appendFields<Found extends Finding>(
     const { shape, sources } = layoutOf(row.shape);
     const values = sources.map(({ read, field }) => (field ? (field.value(found) ?? null) : read(row)));
     const timeMs = found.effort.attempts > 0 ? found.effort.timeMs : undefined;
-    return { shape, values, file: row.file, line: row.line, status: found.status, error: found.error, timeMs };
+    const { file, line, ordinal } = row;
+    return { shape, values, file, line, ordinal, status: found.status, error: found.error, timeMs };
   };
   const copy = (row: InputRow): OutputRow => {
     const { shape, sources } = layoutOf(row.shape);
     const values = sources.map(({ read, field }) => (field ? retype(read(row), field) : read(row)));
-    return { shape, values, file: row.file, line: row.line, status: "ok" };
+    return rowFrom(row, shape, values, "ok");
   };
   const start = (row: InputRow): OutputRow | Promise<OutputRow> => {
     if (row.problem) return finish(row, { status: "error", error: row.problem, effort: NO_EFFORT } as Found);
@@ -58,7 +71,12 @@ export function appendFields<Found extends Finding>(
     for (const row of bundle) layoutOf(row.shape);
     return bundle;
   };
-  return { shape: layoutOf(input).shape, split: (bundle) => layOutFirst(bundle).map((row) => () => start(row)) };
+  return {
+    shape: layoutOf(input).shape,
+    reads: overrides ? [...lookup.reads, ...selectColumns(input, overrides.on, "--on")] : lookup.reads,
+    identify: lookup.identify,
+    split: (bundle) => layOutFirst(bundle).map((row) => () => start(row)),
+  };
 }
 
 /** The fields asked for, and any that an earlier run left in the output, which would otherwise go stale. */

@@ -39,6 +39,8 @@ export interface Row {
   readonly values: readonly Value[];
   readonly file: string;
   readonly line: number;
+  /** In a shard: which row of the whole input this is, or came from; from 1. */
+  readonly ordinal?: number;
 }
 
 export interface InputRow extends Row {
@@ -58,6 +60,8 @@ export interface OutputRow extends Row {
   readonly error?: string;
   /** It failed, and has no place among the output's columns. */
   readonly unfit?: boolean;
+  /** It is a word to an adapter, and no row of the user's. */
+  readonly mark?: boolean;
 }
 
 export function perShape<Plan>(plan: (shape: Shape) => Plan): (shape: Shape) => Plan {
@@ -111,4 +115,14 @@ export function textOf(value: Value): string {
 export function jsonOf(value: Value): string {
   if (value instanceof Json) return value.text;
   return typeof value === "number" && Number.isFinite(value) ? textOf(value) : JSON.stringify(value ?? null);
+}
+
+/** A row with these cells, from the same place in the input as `source`. */
+export function rowFrom(
+  { file, line, ordinal }: Row,
+  shape: Shape,
+  values: readonly Value[],
+  status: Status,
+): OutputRow {
+  return { shape, values, file, line, ordinal, status };
 }

@@ -28,6 +28,12 @@ export interface Work {
   open?: boolean;
   /** The columns of rows that fail, where these are not the output's. */
   unfit?: Shape;
+  /** The input columns, or paths, that it reads; by default, all. */
+  reads?: string[];
+  /** Equal for rows that make the same query; none for a row that makes no query. Without it, rows are never equal. */
+  identify?: (row: InputRow) => string | undefined;
+  /** The rows that it takes, before they are bundled for good; by default, all. */
+  select?: (rows: InputRow[]) => InputRow[];
   /** How many rows one slot of the pool works on at once. */
   rowsInCall?: number;
   /** A bundle's work, as pieces in output order. */

@@ -25,7 +25,7 @@ const ndjson = (rows) => rows.map((row) => `${JSON.stringify(row)}\n`).join("");
 function reader(names, options) {
   const shape = names.map((name) => ({ name }));
   const printed = [];
-  const read = pointReader(shape, { prefix: "geo_", ...options }, { info: (line) => printed.push(line) });
+  const { read } = pointReader(shape, { prefix: "geo_", ...options }, { info: (line) => printed.push(line) });
   return { printed, read: (...values) => read({ shape, values }) };
 }
 
