@@ -2,7 +2,7 @@ import { statSync } from "node:fs";
 import { Command } from "commander";
 import { fileError } from "../errors.js";
 import { count } from "../report/tally.js";
-import type { Cache, CacheStats } from "../store/cache.js";
+import { type Cache, type CacheStats, isUrl, openCache } from "../store/cache.js";
 import { option } from "./options.js";
 import * as values from "./values.js";
 
@@ -18,38 +18,40 @@ function describeStats({ sources, ...stats }: CacheStats): string {
     .join("\n");
 }
 
-const ACTIONS: [name: string, help: string, act: (cache: Cache, options: CacheOptions) => string][] = [
+const ACTIONS: [name: string, help: string, act: (cache: Cache, options: CacheOptions) => Promise<string>][] = [
   [
     "stats",
     "what the cache holds",
-    (cache, { cacheTtl, json }) => (json ? JSON.stringify : describeStats)(cache.stats(cacheTtl)),
+    async (cache, { cacheTtl, json }) => (json ? JSON.stringify : describeStats)(await cache.stats(cacheTtl)),
   ],
   [
     "prune",
     "remove the expired answers",
-    (cache, { cacheTtl }) => `removed ${count(cache.prune(cacheTtl), "answer(s)")}`,
+    async (cache, { cacheTtl }) => `removed ${count(await cache.prune(cacheTtl), "answer(s)")}`,
   ],
-  ["clear", "remove all answers", (cache) => `removed ${count(cache.clear(), "answer(s)")}`],
+  ["clear", "remove all answers", async (cache) => `removed ${count(await cache.clear(), "answer(s)")}`],
 ];
 
 export function cacheCommand(): Command {
-  const command = new Command("cache").description("look after a --cache file: stats, prune or clear");
+  const command = new Command("cache").description(
+    "look after a --cache, in a file or in Redis: stats, prune or clear",
+  );
   for (const [name, help, act] of ACTIONS) {
-    const action = command.command(name).description(help).argument("<path>");
+    const action = command.command(name).description(help).argument("<path|url>");
     if (name !== "clear")
       action.addOption(option("--cache-ttl <time>", "default: as in the run that stored each answer", values.duration));
     if (name === "stats") action.option("--json", "print JSON");
     action.action(async (path: string, options: CacheOptions) => {
       try {
-        statSync(path);
+        if (!isUrl(path)) statSync(path);
       } catch (error) {
         throw fileError("read", path, error);
       }
-      const cache = await (await import("../store/cache.js")).Cache.open(path);
+      const cache = await openCache(path);
       try {
-        console.log(act(cache, options));
+        console.log(await act(cache, options));
       } finally {
-        cache.close();
+        await cache.close();
       }
     });
   }

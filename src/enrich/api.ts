@@ -21,16 +21,18 @@ export interface Query extends Request {
 }
 
 const SHOWN_CHARACTERS = 300;
+const ANY_CELL = { text: "1", json: () => "1" };
 
 export async function openApi(
-  { name, method }: RequestTemplate,
+  { name, method, fill }: RequestTemplate,
   signals: Signals,
   options: ApiOptions,
   context: Context,
 ): Promise<Ask<Query, Answer>> {
   const { secrets } = context;
   const { rate: rates = [], retries = method === "GET" ? DEFAULTS.retries : 0 } = options;
-  const send = await connect(name, rates, { ...options, retries }, context);
+  const sample = fill(() => ANY_CELL);
+  const send = await connect(name, rates, { ...options, retries }, context, sample);
   const once = method !== "GET" && retries === 0;
   const read = (reply: Reply): Outcome<Answer> => readReply(reply, signals);
   const ask: Ask<Query, Answer> = (request) => send(() => request, read, { once });

@@ -11,15 +11,19 @@ const JITTER_MS = 15;
 /** Timers fire late; this much lateness is made up for. */
 export const CATCH_UP_MS = 15;
 
+/** Less than one in a window means one in a longer window. */
+export function wholeRate(rate: Rate): Rate {
+  const count = Math.max(1, Math.floor(rate.count));
+  return { count, perMs: (rate.perMs * count) / rate.count };
+}
+
 class Window {
   readonly #rate: Rate;
   readonly #sent = new Denque<{ expiresAt: number; cost: number }>();
   #used = 0;
 
   constructor(rate: Rate) {
-    // Less than one in a window means one in a longer window.
-    const count = Math.max(1, Math.floor(rate.count));
-    this.#rate = { count, perMs: (rate.perMs * count) / rate.count };
+    this.#rate = wholeRate(rate);
   }
 
   readyAt(cost: number): number {
@@ -71,7 +75,7 @@ export function leastTimeMs(rates: readonly Rate[], requests: number): number {
   return Math.max(0, ...rates.map(under));
 }
 
-function evenGapMs(rates: readonly Rate[]): number {
+export function evenGapMs(rates: readonly Rate[]): number {
   const [shortest] = rates.toSorted((a, b) => a.perMs - b.perMs || a.count - b.count);
   return shortest ? shortest.perMs / shortest.count : 0;
 }

@@ -1,10 +1,9 @@
 // The one gate that all requests to a service pass. It keeps the queue and the timer; the rules are its parts.
 import Denque from "denque";
 import { LONGEST_TIMER_MS } from "../duration.js";
-import { Ceiling, type Rate } from "./ceiling.js";
 import { type FaultHistory, Outage } from "./outage.js";
 import type { Outcome } from "./outcome.js";
-import { Pacer } from "./pacer.js";
+import type { Pace } from "./pace.js";
 import { Patience } from "./patience.js";
 import type { Pool } from "./pool.js";
 import type { Sending } from "./traffic.js";
@@ -25,7 +24,7 @@ export interface Pass {
 
 export interface GateOptions {
   pool: Pool;
-  rates: readonly Rate[];
+  pace: Pace;
   giveUpAfter: number;
   signal: AbortSignal;
   giveUp: (reason: string) => void;
@@ -42,26 +41,26 @@ const THROTTLES_AT_THE_FRONT = 8;
 
 export class Gate {
   readonly #options: GateOptions;
-  readonly #ceiling: Ceiling;
+  readonly #pace: Pace;
   readonly #patience: Patience;
-  readonly #pacer = new Pacer();
   readonly #outage = new Outage();
   readonly #throttled = new Denque<Waiter>();
   readonly #faulted = new Denque<Waiter>();
   readonly #fresh = new Denque<Waiter>();
   #inFlight = 0;
-  #pausedUntil = 0;
   #slotAt: number | undefined;
-  #excusedUntil = 0;
+  /** The part of the wait for our turn that is not yet excused. */
+  #turn: { from: number; at: number } | undefined;
   #timer: { at: number; handle: NodeJS.Timeout } | undefined;
 
   constructor(options: GateOptions) {
     this.#options = options;
-    this.#ceiling = new Ceiling(options.rates);
+    this.#pace = options.pace;
     this.#patience = new Patience(options.giveUpAfter);
     // In an outage, the more queries there are to probe with, the better.
     const backlog = (): number => (this.#outage.active ? 0 : this.#fresh.length);
     options.pool.join({ take: () => this.#dispatch(), backlog });
+    options.pace.listen?.({ wake: () => this.#dispatch(), giveUp: options.giveUp });
     options.signal.addEventListener("abort", () => this.#dismiss());
   }
 
@@ -81,8 +80,9 @@ export class Gate {
     const now = performance.now();
     const wasOut = this.#outage.active;
     this.#inFlight--;
+    this.#excuse(now);
+    this.#pace.back(pass.sending, outcome, now);
     const free = this.#learn(caller, pass, outcome, now);
-    if (outcome.pauseMs) this.#pausedUntil = Math.max(this.#pausedUntil, now + outcome.pauseMs);
     const untried = this.#fresh.length + this.#throttled.length + Number(outcome.kind === "throttled");
     this.#outage.review(untried, this.#inFlight, now);
     if (this.#outage.active !== wasOut && this.#outage.reached) this.#options.onOutage(this.#outage.active);
@@ -106,11 +106,9 @@ export class Gate {
     if (outcome.kind === "throttled") {
       caller.throttles++;
       this.#patience.troubled(sending.at, outcome.reason);
-      this.#pacer.refused(sending, now, Boolean(outcome.pauseMs));
       this.#outage.throttled(request, now);
       return true;
     }
-    this.#pacer.admitted(sending, now);
     if (outcome.kind === "fault") {
       caller.faulted = true;
       this.#patience.troubled(sending.at, outcome.reason);
@@ -146,13 +144,14 @@ export class Gate {
 
   /** If not, sets the timer. */
   #isDue(cost: number, now: number): boolean {
-    const pause = this.#pausedUntil - now;
-    const objection = this.#patience.objection(pause);
+    this.#excuse(now);
+    const { pausedUntil } = this.#pace;
+    const objection = this.#patience.objection(pausedUntil - now);
     if (objection) {
       this.#options.giveUp(objection);
       return false;
     }
-    const heldUntil = Math.max(this.#pausedUntil, this.#pacer.readyAt(), this.#outage.readyAt());
+    const heldUntil = Math.max(pausedUntil, this.#pace.heldUntil(), this.#outage.readyAt());
     if (heldUntil > now) {
       const patientUntil = this.#patience.endsAt(this.#outage.reached);
       // A request that is still out may yet be answered, and its return wakes the gate anyway.
@@ -160,20 +159,24 @@ export class Gate {
       else if (this.#inFlight === 0) this.#giveUp();
       return false;
     }
-    const dueAt = this.#ceiling.readyAt(cost);
+    const waiting = this.#outage.active ? 1 : this.#throttled.length + this.#faulted.length + this.#fresh.length;
+    const dueAt = this.#pace.dueAt(cost, now, waiting);
     if (dueAt <= now) return true;
-    this.#patience.excuse(Math.max(0, dueAt - Math.max(now, this.#excusedUntil)));
-    this.#excusedUntil = dueAt;
+    this.#turn = { from: now, at: dueAt };
     this.#wakeAt(dueAt, now);
     return false;
+  }
+
+  #excuse(now: number): void {
+    if (this.#turn) this.#patience.excuse(Math.min(now, this.#turn.at) - this.#turn.from);
+    this.#turn = undefined;
   }
 
   #send(cost: number, now: number): Pass {
     const slotAt = this.#slotAt ?? now;
     this.#slotAt = undefined;
     this.#inFlight++;
-    this.#ceiling.send(now, cost);
-    return { slotAt, request: this.#outage.send(), sending: this.#pacer.send(now, cost) };
+    return { slotAt, request: this.#outage.send(), sending: this.#pace.send(now, cost) };
   }
 
   #wakeAt(at: number, now: number): void {

@@ -1,4 +1,5 @@
 // Learns a quota that nobody told us from the server's refusals. Pure: the time is passed in, in ms.
+// `redis/learning.ts` has the same rules for a pace that processes share.
 import { CATCH_UP_MS } from "./ceiling.js";
 import { type Sending, Traffic, windowNear } from "./traffic.js";
 
@@ -16,14 +17,14 @@ interface Burst {
 }
 
 const UNKNOWN = Number.POSITIVE_INFINITY;
-const SHORTEST_WINDOW_MS = 1000;
-const LONGEST_WINDOW_MS = 120_000;
+export const SHORTEST_WINDOW_MS = 1000;
+export const LONGEST_WINDOW_MS = 120_000;
 /** Fewer refusals in a row only grazed the limit; this many mean that the window is spent. */
-const REFUSALS_TO_HOLD = 3;
+export const REFUSALS_TO_HOLD = 3;
 /** A pace is judged on no fewer requests, however slow it is. */
-const SMALLEST_SAMPLE = 8;
+export const SMALLEST_SAMPLE = 8;
 /** When this many cuts in a row did not end the refusals, our pace is not their cause. */
-const FUTILE_CUTS = 4;
+export const FUTILE_CUTS = 4;
 
 /** The share of the last limit to send at, this many windows after meeting it: gentle near it, then steep. */
 export function growth(windows: number): number {

@@ -2,16 +2,16 @@
 import { setMaxListeners } from "node:events";
 import pRetry from "p-retry";
 import { EXIT, GeosluiceError } from "../errors.js";
-import type { Rate } from "./ceiling.js";
 import { type Caller, Gate } from "./gate.js";
 import type { Log, Outcome, Result, Usage, Verdict } from "./outcome.js";
+import type { Pace } from "./pace.js";
 import type { Pool } from "./pool.js";
 
 export interface ServiceOptions {
   /** How messages name it. */
   name: string;
   pool: Pool;
-  rates: readonly Rate[];
+  pace: Pace;
   retries: number;
   giveUpAfter: number;
   usage: Usage;

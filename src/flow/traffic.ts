@@ -8,7 +8,7 @@ export interface Sending {
   refused: boolean;
 }
 
-const HISTORY_LIMIT = 20_000;
+export const HISTORY_LIMIT = 20_000;
 const SECOND = 1000;
 
 /** A span that is nearly whole seconds is taken for a window of that length, measured a little off. */

@@ -40,7 +40,8 @@ export async function openLine<Query>(
   const rates = strict ? [...preset, ...(options.rate ?? [])] : (options.rate ?? preset);
   const { usage, log, secrets, ledger, signal, stop, defer } = context;
   const pool = strict ? new Pool(1) : context.pool;
-  const send = await connect(provider.name, rates, options, { pool, usage, log, secrets, ledger, signal, stop, defer });
+  const own = { pool, usage, log, secrets, ledger, signal, stop, defer };
+  const send = await connect(provider.name, rates, options, own, account.request({ path: "", query: {} }));
   const wishes = { language: options.language, params: account.params };
   if (batch) return batchLine(batch, { send, account, wishes, rates }, options);
   const read = (reply: Reply): Outcome<Answer> => {

@@ -1,6 +1,7 @@
 // A paced, retrying connection to one service: the flow's `Service` over the HTTP client.
 import type { Rate } from "../flow/ceiling.js";
 import type { Outcome, Result } from "../flow/outcome.js";
+import { OwnPace, type Pace } from "../flow/pace.js";
 import { type CallOptions, Service } from "../flow/service.js";
 import type { Context } from "../table/task.js";
 import type { Reply, Request } from "./message.js";
@@ -11,6 +12,8 @@ export interface NetworkOptions {
   retries: number;
   timeout: number;
   giveUpAfter: number;
+  /** The URL of the Redis that keeps one pace for many processes. */
+  sharedRate?: string;
 }
 
 export interface SendOptions extends CallOptions {
@@ -26,20 +29,26 @@ export type Send = <Answer>(
   options?: SendOptions,
 ) => Promise<Result<Answer>>;
 
+/** `sample` is a request that shows whose quota is spent. Without one, `name` must be the host. */
 export async function connect(
   name: string,
   rates: readonly Rate[],
   options: NetworkOptions,
   context: Context,
+  sample?: Request,
 ): Promise<Send> {
   // undici takes longer to load than all else, and offline runs never need it.
   const { Client } = await import("./client.js");
   const { pool, usage, log, signal, secrets } = context;
-  const { retries, giveUpAfter } = options;
-  const client = new Client(options.concurrency, secrets);
+  const { retries, giveUpAfter, concurrency, sharedRate } = options;
+  const pace: Pace =
+    sharedRate === undefined
+      ? new OwnPace(rates)
+      : (await import("../redis/pace.js")).sharedPace(sharedRate, { host: name, sample, rates, concurrency }, context);
+  const client = new Client(concurrency, secrets);
   const abandon = (): Promise<void> => client.close();
   context.defer(abandon);
-  const service = new Service({ name, rates, retries, giveUpAfter, pool, usage, log, signal, abandon });
+  const service = new Service({ name, pace, retries, giveUpAfter, pool, usage, log, signal, abandon });
   const sendOnce = atMostOnce(name, context.stop);
   return (request, read, call) => {
     const timeout = call?.timeout ?? options.timeout;

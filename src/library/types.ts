@@ -16,6 +16,8 @@ export interface FlowOptions {
   bundleSize?: number;
   linger?: Duration;
   rate?: Rate | readonly Rate[];
+  /** `redis://…`: one pace for all processes that use this provider and key. */
+  sharedRate?: string;
   retries?: number;
   timeout?: Duration;
   giveUpAfter?: Duration;

@@ -6,6 +6,7 @@ import type { Rate } from "../flow/ceiling.js";
 import { type Ask, NO_EFFORT } from "../flow/outcome.js";
 import type { Context } from "../table/task.js";
 import { budget } from "./budget.js";
+import { isUrl, openCache } from "./cache.js";
 import { DryRun } from "./dry-run.js";
 import type { Journal } from "./journal.js";
 import { Memory, type Shelf } from "./memory.js";
@@ -134,6 +135,8 @@ export class Ledger {
   /** What a rerun would find. None if nothing was there to pay for. */
   advice(): string | undefined {
     if (!this.#memory || this.dryRun) return undefined;
+    if (!this.#journal && this.#memory.hasUnsaved)
+      return "The last answers could not be saved, so a rerun pays for them again; with -o FILE it would not.";
     const kept = this.#journal?.path ?? (this.#options.cache === undefined ? undefined : "the cache");
     if (kept) return `Finished work is saved in ${kept}; run the same command to go on.`;
     return "Nothing was saved, so a rerun pays again; with -o FILE or --cache it would not.";
@@ -142,20 +145,20 @@ export class Ledger {
   async #open(): Promise<{ memory: Memory; scratch: Scratch }> {
     const { cache: path, cacheTtl = DEFAULTS.cacheTtl } = this.#options;
     const { defer, usage, stop } = this.#host;
-    const [{ Scratch }, { Cache }] = await Promise.all([import("./scratch.js"), import("./cache.js")]);
+    const { Scratch } = await import("./scratch.js");
     const shelves: Shelf[] = [];
     const writes = !this.dryRun;
     if (this.#journal) shelves.push({ store: this.#journal.store, keeps: ({ kind }) => writes && kind !== "fault" });
-    if (path !== undefined && (writes || existsSync(path))) {
-      const cache = await Cache.open(path);
+    if (path !== undefined && (writes || isUrl(path) || existsSync(path))) {
+      const cache = await openCache(path);
       defer(() => cache.close());
       shelves.push({ store: cache.store(cacheTtl), keeps: ({ kind }) => writes && kind === "answer" });
     }
     const scratch = new Scratch();
     defer(() => scratch.close());
-    // A cache alone would not do for long: its entries may expire, or be cleared, in mid-run.
+    // A cache alone would not do for long: its entries may expire, or be cleared, in mid-run. Redis may evict any.
     const journalled = writes && this.#journal !== undefined;
-    const cached = writes && path !== undefined && cacheTtl >= DEFAULTS.cacheTtl;
+    const cached = writes && path !== undefined && !isUrl(path) && cacheTtl >= DEFAULTS.cacheTtl;
     shelves.push({
       store: scratch.store,
       keeps: ({ kind }) => (journalled ? kind === "fault" : !cached || kind !== "answer"),

@@ -24,6 +24,7 @@ export class Memory {
   readonly #fail: (error: unknown) => void;
   /** What is on its way, or back but not yet on a shelf. */
   readonly #open = new Map<string, Promise<Result<unknown>>>();
+  readonly #saving = new Set<Promise<void>>();
   #questions: Question[] = [];
   #unsaved: { entry: Entry; verdict: Verdict<unknown> }[] = [];
   #timer: NodeJS.Timeout | undefined;
@@ -45,8 +46,17 @@ export class Memory {
     return result;
   }
 
-  /** Shelves that are files are written before this returns its promise. */
+  get hasUnsaved(): boolean {
+    return this.#unsaved.length > 0;
+  }
+
+  /** Shelves that are files are written before this returns its promise, which also waits for earlier saves. */
   async save(): Promise<void> {
+    const saving: Promise<void> = this.#write().finally(() => this.#saving.delete(saving));
+    await Promise.all(this.#saving.add(saving));
+  }
+
+  async #write(): Promise<void> {
     clearTimeout(this.#timer);
     this.#timer = undefined;
     const unsaved = this.#unsaved;

@@ -1,13 +1,8 @@
 // The store in an SQLite database.
-import { crc32 } from "node:zlib";
 import type Sqlite from "libsql";
 import { type Database, damaged, guarded } from "./database.js";
 import type { Entry, Store } from "./store.js";
-
-/** SQLite does not notice a changed byte within a value, and a wrong answer is worse than none. */
-function checksum(key: string, value: string): number {
-  return crc32(value, crc32(key));
-}
+import { checksum, wholeMs } from "./value.js";
 
 export class SqliteStore implements Store {
   readonly #database: Database;
@@ -19,7 +14,7 @@ export class SqliteStore implements Store {
   constructor(database: Database, path: string, ttlMs: number) {
     this.#database = database;
     this.#path = path;
-    this.#ttlMs = Math.round(Math.min(ttlMs, Number.MAX_SAFE_INTEGER / 2));
+    this.#ttlMs = wholeMs(ttlMs);
     this.#select = database
       .prepare(
         "SELECT key, checksum, CAST(value AS BLOB) FROM answers WHERE key IN (SELECT value FROM json_each(?)) AND stored_at > ?",

@@ -1,4 +1,5 @@
 // A verdict as stored text: one line of JSON and, after it, any raw reply as it came. Escaping that would cost more than storing it.
+import { crc32 } from "node:zlib";
 import type { Verdict } from "../flow/outcome.js";
 
 export function encodeVerdict(verdict: Verdict<unknown>): string {
@@ -15,4 +16,14 @@ export function decodeVerdict<Answer>(value: string): Verdict<Answer> {
   const verdict = JSON.parse(value.slice(0, lineEnd));
   verdict.answer.raw = value.slice(lineEnd + 1);
   return verdict;
+}
+
+/** A database does not notice a changed byte within a value, and a wrong answer is worse than none. */
+export function checksum(key: string, value: string): number {
+  return crc32(value, crc32(key));
+}
+
+/** A lifetime that can be added to a date and stored as an integer. */
+export function wholeMs(ttlMs: number): number {
+  return Math.round(Math.min(ttlMs, Number.MAX_SAFE_INTEGER / 2));
 }

@@ -1,0 +1,113 @@
+// `--cache redis://…`: answers kept between runs, and shared by any number of machines. One hash an answer.
+import { DEFAULTS } from "../defaults.js";
+import { GeosluiceError } from "../errors.js";
+import { type Cache, type CacheStats, type Group, statsOf } from "../store/cache.js";
+import type { Store } from "../store/store.js";
+import { checksum, wholeMs } from "../store/value.js";
+import { Connection, FORMAT, NOW, PREFIX } from "./connection.js";
+
+const ANSWERS = `${PREFIX}answer:`;
+
+const GET = `${NOW}
+local found = {}
+for index, key in ipairs(KEYS) do
+  local entry = redis.call('HMGET', key, 'stored_at', 'checksum', 'value')
+  found[index] = (tonumber(entry[1]) or -math.huge) > now - ARGV[1] and { entry[2], entry[3] }
+end
+return found`;
+
+// A later run may accept an older answer than this one does, so Redis drops none before the default time.
+const PUT = `${NOW}
+for index, key in ipairs(KEYS) do
+  local source, checksum, value = unpack(ARGV, 3 * index - 1, 3 * index + 1)
+  redis.call('HSET', key, 'source', source, 'stored_at', now, 'expires_at', now + ARGV[1], 'checksum', checksum, 'value', value)
+  redis.call('PEXPIRE', key, math.max(tonumber(ARGV[1]), ${DEFAULTS.cacheTtl}))
+end`;
+
+/** Runs `body` for each entry that is still there. Without a time in ARGV, each expires by its own. */
+const forEachEntry = (body: string): string => `${NOW}
+local results = {}
+for _, key in ipairs(KEYS) do
+  local source, storedAt, expiresAt = unpack(redis.call('HMGET', key, 'source', 'stored_at', 'expires_at'))
+  if source and storedAt and expiresAt then
+    local expired = (ARGV[1] and storedAt + ARGV[1] or tonumber(expiresAt)) <= now
+    ${body}
+  end
+end
+return results`;
+
+const DESCRIBE = forEachEntry(
+  "table.insert(results, { source, expired and 1 or 0, tonumber(storedAt), redis.call('HSTRLEN', key, 'value') })",
+);
+const PRUNE = forEachEntry("if expired then table.insert(results, redis.call('UNLINK', key)) end");
+const CLEAR =
+  "local results = {} for index, key in ipairs(KEYS) do results[index] = redis.call('UNLINK', key) end return results";
+
+export class RedisCache implements Cache {
+  readonly #connection: Connection;
+
+  constructor(url: string) {
+    this.#connection = new Connection(url, "--cache");
+  }
+
+  store(ttlMs: number): Store {
+    const get = this.#connection.script(GET);
+    const put = this.#connection.script(PUT);
+    return {
+      get: async (keys) => {
+        const found = (await get(keys.map(keyOf), [wholeMs(ttlMs)])) as ([string, string | null] | null)[];
+        return keys.map((key, index) => (found[index] ? this.#checked(key, ...found[index]) : undefined));
+      },
+      put: async (entries) => {
+        const keys = entries.map(({ key }) => keyOf(key));
+        const fields = entries.flatMap(({ key, source, value }) => [source, checksum(key, value), value]);
+        await put(keys, [wholeMs(ttlMs), ...fields]);
+      },
+    };
+  }
+
+  async stats(ttlMs?: number): Promise<CacheStats> {
+    const groups = new Map<string, Group>();
+    let bytes = 0;
+    for await (const [source, expired, at, size] of this.#each<[string, number, number, number]>(DESCRIBE, ttlMs)) {
+      const [, entries, stale, oldest, newest] = groups.get(source) ?? [source, 0, 0, at, at];
+      groups.set(source, [source, entries + 1, stale + expired, Math.min(oldest, at), Math.max(newest, at)]);
+      bytes += size;
+    }
+    return statsOf(FORMAT, bytes, [...groups.values()]);
+  }
+
+  prune(ttlMs?: number): Promise<number> {
+    return this.#remove(PRUNE, ttlMs);
+  }
+
+  clear(): Promise<number> {
+    return this.#remove(CLEAR);
+  }
+
+  close(): Promise<void> {
+    return this.#connection.close();
+  }
+
+  #checked(key: string, sum: string, value: string | null): string {
+    if (value !== null && checksum(key, value) === Number(sum)) return value;
+    throw new GeosluiceError(`${this.#connection.name} holds a damaged answer; delete its key, ${keyOf(key)}`);
+  }
+
+  async #remove(lua: string, ttlMs?: number): Promise<number> {
+    let count = 0;
+    for await (const removed of this.#each<number>(lua, ttlMs)) count += removed;
+    return count;
+  }
+
+  async *#each<Result>(lua: string, ttlMs?: number): AsyncGenerator<Result> {
+    const script = this.#connection.script(lua);
+    for await (const keys of this.#connection.scan(ANSWERS)) {
+      yield* (await script(keys, ttlMs === undefined ? [] : [wholeMs(ttlMs)])) as Result[];
+    }
+  }
+}
+
+function keyOf(key: string): string {
+  return ANSWERS + key;
+}
