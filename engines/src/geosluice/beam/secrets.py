@@ -1,0 +1,24 @@
+"""Options are stored in the pipeline's graph, which anyone who may view the job can read."""
+
+import re
+from collections.abc import Mapping
+
+from ..errors import GeosluiceError
+from ..job import Job
+
+_WRITTEN_OUT = re.compile(
+    r"""(authorization|cookie|key|token|secret|password|signature)"?\s*[:=]\s*"?(\w+\ )?[^\s"&{}]{12}
+    | https?://[^/@{]*:[^/@{]+@""",
+    re.IGNORECASE | re.VERBOSE,
+)
+
+
+def refuse_secrets(job: Job) -> None:
+    for name in ("url", "header", "body", "base-url", "param"):
+        value = job.options.get(name, [])
+        items = [f"{key}={item}" for key, item in value.items()] if isinstance(value, Mapping) else value
+        if any(_WRITTEN_OUT.search(str(item)) for item in (items if isinstance(items, list) else [items])):
+            raise GeosluiceError(
+                f"{name.replace('-', '_')}= seems to hold a secret, which would be stored in the pipeline's graph; "
+                "put it in a variable on the workers, which Enrich reads as {env:NAME}"
+            )
