@@ -100,6 +100,8 @@ def _spread(token: tuple[bytes, int], answer: Answer) -> Iterator[tuple[tuple[by
 
 
 def _share(_: Any, sides: dict[str, Any]) -> Iterator[Packed]:
-    (answer,) = sides["answers"]
+    if not sides["answers"]:
+        raise GeosluiceError("rows reached the join without their answer; use a shared cache= in place of dedupe=True")
+    answer = sides["answers"][0]
     for row, micros, window, pane in sides["rows"]:
         yield (row, answer), micros, window, pane

@@ -7,8 +7,10 @@ from datetime import timedelta
 from typing import Any, ClassVar, NamedTuple
 
 from apache_beam.pvalue import PCollection
+from apache_beam.runners.direct.direct_runner import BundleBasedDirectRunner, SwitchingDirectRunner
 from apache_beam.transforms import core
 from apache_beam.transforms.ptransform import PTransform
+from apache_beam.typehints.decorators import IOTypeHints
 
 from ..errors import GeosluiceError
 from ..job import Job
@@ -37,21 +39,21 @@ class _Command(PTransform[Any, Any]):
         *,
         dedupe: bool = False,
         bundle_size: int = 3000,
-        batch_wait: timedelta | None = timedelta(seconds=1),
+        batch_wait: timedelta | None = None,
         **options: Any,
     ) -> None:
         """`options` are the command's flags: `key_file=` is `--key-file`, and `from_=` is `--from`.
 
-        `dedupe` makes equal queries meet across workers. On a stream, a row waits at most `batch_wait` for a batch of
-        `bundle_size` to fill; None leaves the runner's bundles as they are.
+        `dedupe` makes equal queries meet across workers. On a stream, a row waits at most `batch_wait` (a second) for
+        a batch of `bundle_size` to fill; zero leaves the runner's bundles as they are.
         """
         super().__init__()
         job = Job.of(self._command, bundle_size=bundle_size, **options)
         refuse_secrets(job)
         if not isinstance(bundle_size, int) or bundle_size < 1:
             raise GeosluiceError("bundle_size= must be a whole number from 1")
-        if batch_wait is not None and not (isinstance(batch_wait, timedelta) and batch_wait > timedelta(0)):
-            raise GeosluiceError("batch_wait= must be a timedelta above zero, or None for no batches")
+        if batch_wait is not None and not (isinstance(batch_wait, timedelta) and batch_wait >= timedelta(0)):
+            raise GeosluiceError("batch_wait= must be a timedelta; timedelta(0) forms no batches")
         if dedupe and not job.one_for_each:
             raise GeosluiceError("dedupe=True needs into=, since table mode's rows cannot be joined back")
         if dedupe and job.options.get("no-dedupe"):
@@ -60,6 +62,10 @@ class _Command(PTransform[Any, Any]):
         self._job, self._unasked = _with_needed_fields(job)
         self._dedupe = dedupe
         self._batch_wait = batch_wait
+
+    def default_type_hints(self) -> IOTypeHints:
+        """Beam would read those of `expand`, and warn that `Results` is no PCollection."""
+        return IOTypeHints.empty()
 
     def display_data(self) -> dict[str, Any]:
         options = self._given.options
@@ -76,13 +82,21 @@ class _Command(PTransform[Any, Any]):
         return Results(outputs.rows, outputs[FAILED])
 
     def _ask(self, pairs: PCollection[Any]) -> PCollection[Any]:
-        # Runners have no state for windows that merge.
-        if self._batch_wait and not pairs.is_bounded and not pairs.windowing.windowfn.is_merging():
-            pairs = in_batches(pairs, self._job.options["bundle-size"], self._batch_wait.total_seconds())
+        if wait := self._wait_for_batches(pairs):
+            pairs = in_batches(pairs, self._job.options["bundle-size"], wait.total_seconds())
         answers: PCollection[Any] = pairs | "Ask" >> core.ParDo(Ask(self._job))
         if self._command != "map":
             answers |= "Count" >> core.ParDo(CountEffort(self._job))
         return answers
+
+    def _wait_for_batches(self, pairs: PCollection[Any]) -> timedelta | None:
+        # Runners have no state for windows that merge.
+        if pairs.is_bounded or pairs.windowing.windowfn.is_merging():
+            return None
+        # Here timers hold no watermark, so a later grouping, like dedupe's join, drops a window's last batch as late.
+        if isinstance(pairs.pipeline.runner, BundleBasedDirectRunner | SwitchingDirectRunner):
+            return None if self._dedupe else self._batch_wait
+        return timedelta(seconds=1) if self._batch_wait is None else self._batch_wait
 
 
 def _with_needed_fields(job: Job) -> tuple[Job, frozenset[str]]:

@@ -1,0 +1,420 @@
+"""The runner is always named: Beam's default one downloads a program."""
+
+import json
+import os
+import pickle
+import signal
+import subprocess
+import sys
+from collections import Counter, namedtuple
+from datetime import date, timedelta
+from decimal import Decimal
+from fractions import Fraction
+
+import apache_beam as beam
+import pytest
+from apache_beam.metrics.metric import MetricsFilter
+from apache_beam.options.pipeline_options import PipelineOptions
+from apache_beam.testing.test_stream import TestStream as Stream
+from apache_beam.transforms.display import DisplayData
+from apache_beam.transforms.window import FixedWindows, Sessions, SlidingWindows, TimestampedValue
+from support import KEY, REFUSED, ROOT, SPENT, children, cli, eventually
+
+from geosluice import GeosluiceError, Job
+from geosluice.beam import Enrich, Geocode, Map, Reverse
+from geosluice.beam.dofns import Ask
+
+ONE_WORKER = ["--runner=FnApiRunner"]
+TWO_PROCESSES = [*ONE_WORKER, "--direct_num_workers=2", "--direct_running_mode=multi_processing"]
+#: The only local runner that retries a bundle.
+RETRYING = ["--runner=BundleBasedDirectRunner"]
+STREAMING = [*RETRYING, "--streaming"]
+#: The fields that do not depend on timing.
+FIELDS = "status,lat,lng,precision,formatted,provider,error"
+
+Seen = namedtuple("Seen", "row time window")
+Outcome = namedtuple("Outcome", "rows failed seen counters")
+
+
+@pytest.fixture(autouse=True)
+def no_process_is_left():
+    yield
+    assert eventually(lambda: not children())
+
+
+@pytest.fixture
+def run(tmp_path_factory):
+    """Applies `transform` to a list of rows, or to a transform that makes them."""
+
+    def run(source, transform, flags=ONE_WORKER, then=lambda rows: rows):
+        folder = tmp_path_factory.mktemp("beam")
+
+        def record(row, name, time=beam.DoFn.TimestampParam, window=beam.DoFn.WindowParam):
+            with open(folder / f"{name}-{os.getpid()}", "ab") as file:
+                file.write(pickle.dumps((row, time.micros / 1e6, window)))
+
+        def recorded(name):
+            for path in folder.glob(f"{name}-*"):
+                with open(path, "rb") as file:
+                    while file.peek(1):
+                        yield Seen(*pickle.load(file))
+
+        pipeline = beam.Pipeline(options=PipelineOptions(flags))
+        results = pipeline | (beam.Create(source) if isinstance(source, list) else source) | transform
+        then(results.rows) | "Record rows" >> beam.Map(record, "rows")
+        results.failed | "Record failed" >> beam.Map(record, "failed")
+        result = pipeline.run()
+        result.wait_until_finish()
+        counters = Counter()
+        for counter in result.metrics().query(MetricsFilter().with_namespace("geosluice"))["counters"]:
+            counters[counter.key.metric.name] += counter.committed
+        rows, failed = list(recorded("rows")), list(recorded("failed"))
+        return Outcome(by_id(s.row for s in rows), by_id(s.row for s in failed), rows + failed, counters)
+
+    return run
+
+
+def by_id(rows):
+    return sorted(rows, key=lambda row: row.get("id", 0))
+
+
+def addresses(count, distinct=None):
+    odd = {0: "nowhere {}", 1: "invalid {}", 2: ""}
+    numbers = (index % (distinct or count) for index in range(count))
+    return [{"id": index, "address": odd.get(n % 100, "{} Rue Émile").format(n)} for index, n in enumerate(numbers)]
+
+
+def timed(rows, windows):
+    """A row's time is its id, in seconds."""
+    return beam.Create(rows) | beam.Map(lambda row: TimestampedValue(row, row["id"])) | beam.WindowInto(windows)
+
+
+def streamed(rows, step, windows):
+    stream = Stream()
+    for start in range(0, len(rows), step):
+        stream.add_elements([TimestampedValue(row, row["id"]) for row in reversed(rows[start : start + step])])
+        stream.advance_watermark_to(start + step)
+    return stream.advance_watermark_to_infinity() | beam.WindowInto(windows)
+
+
+def total(column):
+    """Of each window, as the id of a row."""
+
+    def then(rows):
+        sums = rows | beam.Map(lambda row: (0, row[column])) | beam.CombinePerKey(sum)
+        return sums | beam.MapTuple(lambda _, amount: {"id": amount})
+
+    return then
+
+
+def assert_like_cli(outcome, expected):
+    assert outcome.rows == [row for row in expected if row["geo_status"] != "error"]
+    assert outcome.failed
+    assert [{name: row[name] for name in expected[0]} for row in outcome.failed] == [
+        row for row in expected if row["geo_status"] == "error"
+    ]
+
+
+def assert_in_own_windows(outcome, size):
+    assert [(seen.time, seen.window.start) for seen in outcome.seen] == [
+        (seen.row["id"], seen.row["id"] // size * size) for seen in outcome.seen
+    ]
+
+
+def test_two_worker_processes_give_the_answers_of_the_command_line(run, google):
+    rows, busy = addresses(10_000), set()
+    google.before = lambda query: busy.update(children()) if len(google.queries) % 500 == 0 else None
+    outcome = run(rows, Geocode(**google.options, fields=FIELDS, bundle_size=1000), TWO_PROCESSES)
+    assert len(busy) == 2
+    assert len(google.queries) == 9900
+    assert google.keys == {KEY}
+    counts = {
+        "rows": 10_000,
+        "sent": 10_000,
+        "ok": 9700,
+        "no_match": 100,
+        "skipped": 100,
+        "error": 100,
+        "attempts": 9900,
+    }
+    assert {name: outcome.counters[name] for name in counts} == counts
+    assert_like_cli(outcome, cli("geocode", rows, **google.options, fields=FIELDS))
+
+
+def test_a_windowed_stream_gives_the_answers_of_the_command_line(run, google):
+    rows = addresses(10_000, distinct=700)
+    transform = Geocode(**google.options, fields=FIELDS, bundle_size=2000, batch_wait=timedelta(seconds=1))
+    outcome = run(streamed(rows, 2000, FixedWindows(2500)), transform, STREAMING)
+    assert_like_cli(outcome, cli("geocode", rows, **google.options, fields=FIELDS))
+    assert_in_own_windows(outcome, 2500)
+
+
+def test_a_stream_forms_batches_when_they_are_full_or_their_window_ends(run, module):
+    fn = module("export default async ({ values }) => values.map(() => values.length);")
+    source = streamed([{"id": index} for index in range(12)], 1, FixedWindows(6))
+    outcome = run(source, Map(fn=fn, into="size", bundle_size=4, batch_wait=timedelta(hours=1)), STREAMING)
+    assert [row["size"] for row in outcome.rows] == [4, 4, 4, 4, 2, 2] * 2
+
+
+def test_a_stream_is_in_time_for_a_later_grouping(run, google):
+    source = streamed([{"id": index, "address": "Elm"} for index in range(6)], 2, FixedWindows(3))
+    outcome = run(source, Geocode(**google.options), STREAMING, then=total("id"))
+    assert outcome.rows == [{"id": 0 + 1 + 2}, {"id": 3 + 4 + 5}]
+
+
+def test_other_runners_batch_a_stream_unasked_and_still_join_its_answers(run, google):
+    @beam.ptransform_fn
+    def unbounded(rows):
+        rows = rows | beam.Map(dict)
+        rows.is_bounded = False
+        return rows
+
+    rows = [{"id": index, "address": f"{index % 3} Elm"} for index in range(40)]
+    labels = []
+
+    def note_steps(rows):
+        labels.extend(rows.pipeline.applied_labels)
+        return rows
+
+    transform = Geocode(**google.options, fields="formatted", dedupe=True)
+    outcome = run(timed(rows, FixedWindows(20)) | unbounded(), transform, then=note_steps)
+    assert any("GroupIntoBatches" in label for label in labels)
+    assert outcome.rows == [row | {"geo_formatted": row["address"].upper()} for row in rows]
+    assert_in_own_windows(outcome, 20)
+
+
+def test_overlapping_windows_each_get_the_row(run, google):
+    source = timed([{"id": index, "address": f"{index} Elm"} for index in range(20)], SlidingWindows(10, 5))
+    outcome = run(source, Geocode(**google.options, bundle_size=7))
+    assert sorted((seen.row["geo_formatted"], seen.time, seen.window.start) for seen in outcome.seen) == sorted(
+        (f"{index} ELM", index, index // 5 * 5 - back) for index in range(20) for back in (0, 5)
+    )
+    assert (len(google.queries), outcome.counters["cache_hits"]) == (20, 20)
+
+
+def test_the_pool_stays_full_from_one_flush_to_the_next(run, google):
+    google.latency = 0.05
+    run(addresses(300), Geocode(**google.options, bundle_size=4, concurrency=16))
+    assert max(google.in_flight) > 8
+
+
+def test_unread_values_keep_their_types_and_places(run, google):
+    row = {
+        "day": date(2020, 1, 2),
+        "part": Fraction(1, 3),
+        "where": {"town": "Lyon"},
+        "n": Decimal("1.10"),
+        "b": b"\xff",
+    }
+    options = {**google.options, "fields": ["formatted"]}
+    expected = [row | {"geo_formatted": "LYON"}]
+    assert repr(run([row], Geocode(**options, address="where.town")).rows) == repr(expected)
+    assert repr(run([beam.Row(**row)], Geocode(**options, address="3", dedupe=True)).rows) == repr(expected)
+
+
+def test_update_asks_only_for_rows_that_are_not_ok(run, google):
+    rows = [
+        {"id": 0, "address": "kept", "geo_status": "ok", "geo_formatted": "before"},
+        {"id": 1, "address": "again", "geo_status": "error", "geo_formatted": None},
+    ]
+    outcome = run(rows, Geocode(**google.options, fields="formatted", update=True))
+    assert outcome.rows == [rows[0], rows[1] | {"geo_status": "ok", "geo_formatted": "AGAIN"}]
+    assert google.queries == ["again"]
+
+
+def test_reverse(run, google):
+    rows = [{"id": 0, "lat": 47.14, "lng": Decimal("9.52")}, {"id": 1, "lat": 95, "lng": 200}]
+    outcome = run(rows, Reverse(**google.options, fields="formatted", prefix="at_"))
+    assert outcome.rows == [rows[0] | {"at_formatted": "47.14,9.52"}]
+    assert [(row["id"], row["at_status"]) for row in outcome.failed] == [(1, "error")]
+    assert "latitude" in outcome.failed[0]["at_error"]
+
+
+def test_enrich_reads_a_secret_on_the_worker_and_keeps_it_out_of_sight(run, google):
+    lines = []
+    google.before = lambda query: lines.extend(children().values())
+    transform = Enrich(
+        url=f"{google.url}/?address={{name}}&key={{env:GEOSLUICE_GOOGLE_KEY}}",
+        select={"label": "results[0].formatted_address"},
+        fields="code",
+        overwrite=True,
+    )
+    outcome = run([{"name": "Alder & Sons", "label": "old"}], transform)
+    assert outcome.rows == [{"name": "Alder & Sons", "label": "ALDER & SONS", "http_code": 200}]
+    assert google.keys == {KEY}
+    assert lines
+    shown = str([item.value for item in DisplayData.create_from(transform).items] + lines)
+    assert KEY not in shown and google.url not in shown
+    assert KEY.encode() not in pickle.dumps(transform)
+
+
+def test_map_fills_a_column_and_tells_a_failed_chunk_from_a_null(run, module):
+    fn = module("""export default async ({ values }) => values.map((word) => {
+        if (word === "bad") throw new Error("no good");
+        return word === "none" ? null : word.toUpperCase();
+    });""")
+    words = ["bad", "a", "none", "bad", "bad", "b", "bad"]
+    rows = [{"id": index, "word": word, "part": Fraction(1, 3)} for index, word in enumerate(words)]
+    outcome = run(
+        timed(rows, FixedWindows(2)), Map(fn=fn, from_="word", into="word", batch_size=1, retries=0, bundle_size=2)
+    )
+    assert outcome.rows == [rows[1] | {"word": "A"}, rows[2] | {"word": None}, rows[5] | {"word": "B"}]
+    assert outcome.failed == [rows[index] for index in (0, 3, 4, 6)]
+    assert_in_own_windows(outcome, 2)
+
+
+def test_map_gives_whole_rows_and_runs_its_hooks(run, module, tmp_path):
+    fn = module("""import { appendFileSync } from "node:fs";
+        export const setup = ({ params }) => appendFileSync(params.log, "up ");
+        export const teardown = ({ params }) => appendFileSync(params.log, "down");
+        export default async ({ values }) => values.map((row) => ({ keys: Object.keys(row).join(), ...row }));""")
+    rows = [{"id": index, "day": date(2020, 1, 2)} for index in range(5)]
+    outcome = run(rows, Map(fn=fn, into="seen", param={"log": tmp_path / "log"}, bundle_size=2))
+    assert outcome.rows == [row | {"seen": {"keys": "id,day", "id": row["id"], "day": "2020-01-02"}} for row in rows]
+    assert (tmp_path / "log").read_text() == "up down"
+
+
+def test_map_makes_a_table_without_mixing_windows(run, module):
+    fn = module("""export default async function* ({ values }) {
+        const windows = new Set(values.map(({ id }) => Math.floor(id / 10))).size;
+        for (const { id } of values) for (let copy = 0; copy < id % 3; copy++) yield { id, windows };
+    }""")
+    rows = [{"id": index * 7 % 40} for index in range(40)]
+    outcome = run(timed(rows, FixedWindows(10)), Map(fn=fn, bundle_size=15))
+    assert outcome.rows == [{"id": index, "windows": 1} for index in range(40) for _ in range(index % 3)]
+    for row, time, window in outcome.seen:
+        assert window.start <= row["id"] <= time < window.end
+    assert outcome.counters == {"sent": 40, "rows": 39}
+
+
+def test_dedupe_pays_once_across_workers_and_windows(run, google):
+    rows = [row | {"address": "hot"} if row["id"] % 2 else row for row in addresses(3000, distinct=101)]
+    transform = Geocode(**google.options, fields=FIELDS, dedupe=True)
+    outcome = run(timed(rows, FixedWindows(500)), transform, TWO_PROCESSES)
+    assert sorted(google.queries) == sorted({row["address"] for row in rows} - {""})
+    assert [outcome.counters[name] for name in ("rows", "sent", "attempts")] == [3000, 102, 101]
+    assert_like_cli(outcome, cli("geocode", rows, **google.options, fields=FIELDS))
+    assert_in_own_windows(outcome, 500)
+
+
+def test_dedupe_pays_once_in_each_window_of_a_stream(run, google):
+    rows = [{"id": index, "address": f"{index % 3} Elm"} for index in range(40)]
+    outcome = run(
+        streamed(rows, 5, FixedWindows(20)), Geocode(**google.options, fields="formatted", dedupe=True), STREAMING
+    )
+    assert outcome.rows == [row | {"geo_formatted": row["address"].upper()} for row in rows]
+    assert len(google.queries) == 6
+    assert_in_own_windows(outcome, 20)
+
+
+def test_dedupe_leaves_windows_that_merge_able_to_merge(run, module):
+    fn = module("export default async ({ values }) => values.map((word) => word.length);")
+    source = timed([{"id": index, "word": "abc"} for index in (0, 1, 2, 50)], Sessions(5))
+
+    outcome = run(source, Map(fn=fn, from_="word", into="size", dedupe=True), then=total("size"))
+    assert (outcome.rows, outcome.counters["sent"]) == ([{"id": 3}, {"id": 9}], 1)
+
+
+def kill_at(google, count):
+    killed = []
+
+    def before(query):
+        if len(google.queries) == count:
+            killed.extend(children())
+            for pid in killed:
+                os.kill(pid, signal.SIGKILL)
+
+    google.before = before
+    return killed
+
+
+def test_a_child_killed_in_mid_bundle_loses_and_repeats_no_row(run, google):
+    rows, killed = addresses(900), kill_at(google, 500)
+    outcome = run(rows, Geocode(**google.options, fields=FIELDS, bundle_size=100), RETRYING)
+    assert killed
+    assert len(google.queries) > 891
+    assert_like_cli(outcome, cli("geocode", rows, **google.options, fields=FIELDS))
+
+
+def test_a_bundle_that_failed_elsewhere_leaves_nothing_for_the_next(google):
+    google.latency = 0.2
+    ask = Ask(Job.of("geocode", **google.options, bundle_size=2))
+
+    def process(*names):
+        return [out for name in names for out in ask.process((name, {"address": name}), 0, None, None)]
+
+    ask.setup()
+    ask.start_bundle()
+    process("sent", "sent too", "buffered")
+    ask.start_bundle()
+    outputs = [*process("new"), *ask.finish_bundle()]
+    assert len(children()) == 1
+    ask.teardown()
+    assert [(out.value[0], out.value[1].added["geo_formatted"]) for out in outputs] == [("new", "NEW")]
+
+
+def test_a_killed_child_fails_the_bundle(run, google):
+    kill_at(google, 20)
+    with pytest.raises(Exception, match="killed by signal 9"):
+        run(addresses(200), Geocode(**google.options))
+
+
+@pytest.mark.parametrize(
+    ("reply", "flags", "words"),
+    [(REFUSED, TWO_PROCESSES, "API key is invalid(?s:.*)exit code 3"), (SPENT, RETRYING, "quota(?s:.*)exit code 75")],
+    ids=["refused key", "spent quota"],
+)
+def test_a_stop_fails_the_bundle_in_geosluices_words(run, google, reply, flags, words):
+    google.before = lambda query: reply
+    with pytest.raises(Exception, match=words) as raised:
+        run(addresses(50), Geocode(**google.options), flags)
+    assert KEY not in str(raised.value)
+
+
+def test_bad_input_fails_the_bundle_with_a_remedy(run, module):
+    with pytest.raises(Exception, match='did you mean "address"'):
+        run(addresses(3), Geocode(adress="address"))
+    with pytest.raises(Exception, match="an element is a str; geosluice takes dicts"):
+        run(["Lyon"], Geocode())
+    with pytest.raises(Exception, match="no good"):
+        run(addresses(3), Map(fn=module("export default async () => { throw new Error('no good'); };"), retries=0))
+
+
+@pytest.mark.parametrize(
+    ("transform", "options", "words"),
+    [
+        (Geocode, {"key": KEY}, "key_file="),
+        (Geocode, {"param": {"key": KEY}}, "pipeline's graph"),
+        (Enrich, {"url": f"http://127.0.0.1/?api_key={KEY}"}, "pipeline's graph"),
+        (Enrich, {"url": f"http://me:{KEY}@127.0.0.1/"}, "pipeline's graph"),
+        (Enrich, {"header": [f"Authorization: Bearer {KEY}"]}, "pipeline's graph"),
+        (Enrich, {"body": json.dumps({"token": KEY})}, "pipeline's graph"),
+        (Geocode, {"cache": f"redis://:{KEY}@127.0.0.1"}, "GEOSLUICE_REDIS_PASSWORD"),
+        (Geocode, {"bundle_size": 0}, "whole number"),
+        (Geocode, {"batch_wait": 5}, "timedelta"),
+        (Geocode, {"dedupe": True, "no_dedupe": True}, "drop one"),
+        (Map, {"dedupe": True}, "needs into="),
+    ],
+)
+def test_options_that_are_refused_at_once(transform, options, words):
+    with pytest.raises(GeosluiceError, match=words) as raised:
+        transform(**options)
+    assert KEY not in str(raised.value)
+
+
+def test_dedupe_refuses_a_stream_whose_rows_could_miss_their_answers(run):
+    with pytest.raises(GeosluiceError, match="fixed or sliding windows"):
+        run(streamed(addresses(2), 1, Sessions(5)), Geocode(dedupe=True), STREAMING)
+
+
+def test_the_example_runs(google, tmp_path):
+    rows = addresses(20)
+    (tmp_path / "in.ndjson").write_text("".join(f"{json.dumps(row)}\n" for row in rows))
+    flags = ["--input=in.ndjson", "--output=out", "--provider=google", f"--base_url={google.url}", f"--fields={FIELDS}"]
+    example = ROOT / "engines" / "examples" / "beam_geocode.py"
+    subprocess.run([sys.executable, example, *flags, "--dedupe", *ONE_WORKER], cwd=tmp_path, check=True)
+    written = [
+        by_id(json.loads(line) for path in tmp_path.glob(f"out-{name}-*") for line in path.read_text().splitlines())
+        for name in ("rows", "failed")
+    ]
+    assert_like_cli(Outcome(*written, None, None), cli("geocode", rows, **google.options, fields=FIELDS))
