@@ -1,5 +1,5 @@
 // Learns a quota that nobody told us from the server's refusals. Pure: the time is passed in, in ms.
-// `redis/learning.ts` has the same rules for a pace that processes share.
+// `redis/learning.ts` does the same for a pace that processes share.
 import { CATCH_UP_MS } from "./ceiling.js";
 import { type Sending, Traffic, windowNear } from "./traffic.js";
 
@@ -24,7 +24,7 @@ export const REFUSALS_TO_HOLD = 3;
 /** A pace is judged on no fewer requests, however slow it is. */
 export const SMALLEST_SAMPLE = 8;
 /** When this many cuts in a row did not end the refusals, our pace is not their cause. */
-export const FUTILE_CUTS = 4;
+const FUTILE_CUTS = 4;
 
 /** The share of the last limit to send at, this many windows after meeting it: gentle near it, then steep. */
 export function growth(windows: number): number {

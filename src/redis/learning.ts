@@ -1,27 +1,22 @@
-// The rules of `flow/pacer.ts` and `flow/traffic.ts` in Lua, where they see the requests of all processes.
-// They work on `now`, the table `pace` and the sorted set `traffic`, which holds by time the requests not refused.
-import {
-  FUTILE_CUTS,
-  LONGEST_WINDOW_MS,
-  REFUSALS_TO_HOLD,
-  SHORTEST_WINDOW_MS,
-  SMALLEST_SAMPLE,
-} from "../flow/pacer.js";
+// Learns a quota from the refusals that all processes meet: Lua that works on `now`, the table `pace` and the sorted set
+// `traffic`, which holds by time the requests not refused. It follows `flow/pacer.ts`, but busy processes send in clumps
+// and report late, so it trusts only what passed over a whole window, and is slower to hold everyone.
+import { LONGEST_WINDOW_MS, REFUSALS_TO_HOLD, SHORTEST_WINDOW_MS, SMALLEST_SAMPLE } from "../flow/pacer.js";
+
+/** A shorter run of refusals may be one clump that grazed the limit. */
+const RUN_TO_HOLD_MS = 40;
+/** Refusals this close together, for at least that long, come from a meter that stays empty. */
+const SPELL = { gapMs: 100, leastMs: 150 };
 
 export const LEARNING = `
-local function passed(from, to)
-  local cost = 0
-  for _, member in ipairs(redis.call('ZRANGEBYSCORE', traffic, from, to - 0.01)) do
-    cost = cost + string.match(member, ':(.*)')
-  end
-  return cost
+local function goodput(from, to)
+  local count = redis.call('ZCOUNT', traffic, from, to - 0.01)
+  return count > 0 and count * pace.meanCost / (to - from) or nil
 end
 
-local function goodput(span, to)
-  local oldest = tonumber(redis.call('ZRANGE', traffic, 0, 0, 'WITHSCORES')[2]) or 0
-  local from = math.max(to - span, pace.openedAt or 0, oldest)
-  local cost = passed(from, to)
-  return cost > 0 and cost / (to - from) or nil
+-- Never before the last long wait, nor before what is remembered.
+local function earliest(from)
+  return math.max(from, pace.openedAt or 0, tonumber(redis.call('ZRANGE', traffic, 0, 0, 'WITHSCORES')[2]) or 0)
 end
 
 local function nextWholeSecond(after)
@@ -29,95 +24,100 @@ local function nextWholeSecond(after)
   return start + (math.floor((after - start) / 1000) + 1) * 1000
 end
 
-local function windowMs() return pace.windowMs or ${SHORTEST_WINDOW_MS} end
-
 local function setWindow(ms)
   pace.windowMs = math.min(math.max(ms, ${SHORTEST_WINDOW_MS}), ${LONGEST_WINDOW_MS})
 end
 
-local function windowsSinceCut(at)
-  if not pace.limit then return math.huge end
-  return math.max(0, at - pace.cutAt) / math.max(windowMs(), ${SMALLEST_SAMPLE} / pace.limit)
+local function sampleMs()
+  return math.max(pace.windowMs or ${SHORTEST_WINDOW_MS}, ${SMALLEST_SAMPLE} / pace.limit)
 end
 
 local function learnedRate()
   if not pace.limit then return math.huge end
-  local windows = windowsSinceCut(now)
+  local windows = math.max(0, now - pace.cutAt) / sampleMs()
   return pace.limit * (0.99 + 0.015 * windows + (windows / 3) ^ 9)
 end
 
-local function cut(limit, burst)
-  pace.earlyCuts = burst.early and (pace.earlyCuts or 0) + 1 or 0
-  if pace.earlyCuts == 1 then pace.limitBefore = pace.limit end
-  if pace.earlyCuts >= ${FUTILE_CUTS} and limit < 0.9 * pace.limitBefore then
-    pace.earlyCuts, limit = 0, 2 * pace.limitBefore
-  end
-  pace.limit, pace.cutAt = limit, now
+-- When the pace has long been falling and the refusals go on, it is not their cause.
+local function unlessFutile(limit)
+  if now - pace.cutAt > 2 * sampleMs() then pace.cutsSince, pace.settled = now, nil end
+  if now - (pace.cutsSince or now) > 3 * sampleMs() then pace.settled = pace.settled or limit end
+  if not pace.settled or limit > 0.85 * pace.settled then return limit end
+  limit, pace.cutsSince, pace.settled = 2 * pace.settled, now, nil
+  return limit
 end
 
-local function windowRate(burst, openedAt)
-  local waited, cycle = openedAt - burst.first, openedAt - (pace.openedAt or burst.first)
-  if pace.limit and burst.toldToWait and cycle > 2 * waited then
+local function cut(to)
+  local from, limit = earliest(to - sampleMs()), math.max(pace.limit, learnedRate())
+  if to - from > sampleMs() / 2 then limit = math.min(limit, goodput(from, to) or limit) end
+  pace.limit, pace.cutAt = unlessFutile(limit), now
+end
+
+-- A bucket's savings make the last window look better than its rate, which shows once it is empty.
+local function heedSpell(at)
+  local spell = pace.spell
+  if not spell or at > spell.last + ${SPELL.gapMs} then spell = { first = at, last = at } end
+  spell.last = math.max(spell.last, at)
+  pace.spell = spell
+  if at - spell.first < ${SPELL.leastMs} then return end
+  pace.limit = math.min(pace.limit, math.max(0.9 * pace.limit, goodput(spell.first, at) or pace.limit))
+end
+
+-- A meter that refills by the window shows its rate only over the spending and the wait together.
+local function reopen(run, openedAt)
+  local waited, cycle = openedAt - run.first, openedAt - (pace.openedAt or run.first)
+  if pace.limit and run.toldToWait and cycle > 2 * waited then
     setWindow(4 * waited)
-    return 0.96 * (goodput(${SHORTEST_WINDOW_MS}, burst.first) or pace.limit)
+    pace.limit = 0.96 * (goodput(earliest(run.first - ${SHORTEST_WINDOW_MS}), run.first) or pace.limit)
+  elseif pace.limit and waited < sampleMs() / 3 then
+    return cut(openedAt)
+  else
+    local from = earliest(openedAt - (pace.limit and math.max(sampleMs(), 2.5 * waited) or ${LONGEST_WINDOW_MS}))
+    local span, rate = openedAt - from, goodput(from, openedAt)
+    if not rate then return end
+    local whole = math.max(1, math.floor(span / 1000 + 0.5)) * 1000
+    local window = span - whole < 400 and whole - span < 400 and whole or math.max(span, 1000)
+    if waited >= span / 4 then setWindow(window) end
+    pace.limit = rate * span / window
   end
-  local span = math.min(cycle, pace.limit and math.max(windowMs(), 2.5 * waited) or ${LONGEST_WINDOW_MS})
-  local rate = goodput(span, openedAt)
-  if not rate or waited < span / 4 then return rate or pace.limit end
-  local whole = math.floor(span / 1000 + 0.5) * 1000
-  local window = whole > 0 and math.abs(span - whole) < 400 and whole or span
-  setWindow(window)
-  return rate * span / window
-end
-
-local function trickle(burst)
-  local cost, span = passed(burst.first, burst.last), burst.last - burst.first
-  return cost >= 3 * burst.cost and span < 200 and cost / span or nil
+  pace.openedAt, pace.cutAt, pace.cutsSince, pace.settled = openedAt, now, now, nil
 end
 
 -- Whatever is granted after a hold begins is a probe.
 local function isProbe(request)
-  return pace.burst and pace.burst.heldAfter and request.id > pace.burst.heldAfter
-end
-
-local function hold(burst)
-  if not burst.heldAfter then burst.heldAfter, burst.probeAt = pace.requests, now end
-end
-
-local function graze(burst)
-  local gap = burst.cost / pace.limit
-  if gap > 100 then pace.nextAt = math.min(pace.nextAt, burst.first + gap / 4) end
-  local seen = goodput(math.max(windowMs(), ${SMALLEST_SAMPLE} * gap), burst.first)
-  cut(math.min(learnedRate(), seen or pace.limit), burst)
-end
-
-local function burstOf(request, toldToWait)
-  local current = pace.burst
-  if request.at < (pace.cutAt or 0) then return current end
-  if current and (current.heldAfter or passed(current.last, now) == 0) then return current end
-  local early = windowsSinceCut(request.at) < 1
-  local burst = { first = request.at, last = request.at, cost = request.cost, refusals = 0, early = early, toldToWait = toldToWait }
-  if toldToWait or not pace.limit then hold(burst) else graze(burst) end
-  pace.burst = burst
-  return burst
+  return pace.run and pace.run.heldAfter and request.id > pace.run.heldAfter
 end
 
 local function admitted(request)
-  if not isProbe(request) then return end
-  local burst = pace.burst
-  local second = nextWholeSecond(request.at) - 1000
-  local openedAt = second > burst.last and second or (burst.last + request.at) / 2
-  cut(trickle(burst) or windowRate(burst, openedAt), burst)
-  pace.openedAt, pace.openBy, pace.nextAt, pace.burst = openedAt, openedAt, request.at, nil
+  local run = pace.run
+  if isProbe(request) then
+    local second = nextWholeSecond(request.at) - 1000
+    local openedAt = second > run.last and second or (run.last + request.at) / 2
+    reopen(run, openedAt)
+    pace.openBy, pace.nextAt, pace.resumedAfter, pace.run = openedAt, request.at, pace.requests, nil
+  elseif run and not run.heldAfter and request.at > run.first then
+    pace.run = nil
+  end
 end
 
 local function refused(request, toldToWait)
-  local burst = burstOf(request, toldToWait)
-  if not burst then return end
-  burst.first, burst.last = math.min(burst.first, request.at), math.max(burst.last, request.at)
-  burst.refusals = burst.refusals + 1
-  if burst.refusals >= ${REFUSALS_TO_HOLD} then hold(burst) end
-  if not isProbe(request) then return end
-  local backoff = math.max(60, 0.35 * (request.at - burst.first))
-  burst.probeAt = math.min(request.at + backoff, nextWholeSecond(request.at) + 5)
+  if request.id <= (pace.resumedAfter or 0) then return end
+  local run = pace.run or { first = request.at, last = request.at, refusals = 0 }
+  run.first, run.last = math.min(run.first, request.at), math.max(run.last, request.at)
+  run.refusals, run.toldToWait = run.refusals + 1, run.toldToWait or toldToWait
+  pace.run = run
+  if isProbe(request) then
+    local backoff = math.max(60, 0.35 * (request.at - run.first))
+    run.probeAt = math.min(request.at + backoff, nextWholeSecond(request.at) + 5)
+  elseif run.heldAfter then
+    return
+  elseif toldToWait or not pace.limit or run.refusals >= ${REFUSALS_TO_HOLD} and run.last - run.first >= ${RUN_TO_HOLD_MS} then
+    run.heldAfter, run.probeAt = pace.requests, now
+  else
+    -- At a slow pace, a whole turn is too much to lose for having come a moment early.
+    local gap = request.cost / pace.limit
+    if gap > 100 then pace.nextAt = math.min(pace.nextAt, request.at + gap / 4) end
+    cut(run.last)
+    heedSpell(request.at)
+  end
 end`;

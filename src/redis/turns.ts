@@ -58,11 +58,11 @@ local pace = stored and cmsgpack.unpack(stored)
 ${LEARNING}
 
 local function hear(report)
-  if report.fate ~= 'admitted' then redis.call('ZREM', traffic, report.id .. ':' .. report.cost) end
+  if report.fate ~= 'admitted' then redis.call('ZREM', traffic, report.id) end
   if report.pauseMs > 0 then pace.pausedUntil = math.max(pace.pausedUntil, now + report.pauseMs) end
   pace.credit = pace.credit + (report.fate == 'admitted' and ${CREDIT.back} or 1)
   if report.fate == 'unused' then
-    if isProbe(report) then pace.burst.probeAt = now end
+    if isProbe(report) then pace.run.probeAt = now end
     return
   end
   pace.openBy = pace.openBy or now
@@ -95,16 +95,17 @@ local function record(at, cost, total)
   pace.requests = pace.requests + 1
   pace.credit = pace.credit - 1
   pace.openedAt = pace.openedAt or at
-  redis.call('ZADD', traffic, at, pace.requests .. ':' .. cost)
+  redis.call('ZADD', traffic, at, pace.requests)
+  pace.meanCost = 0.9 * (pace.meanCost or cost) + 0.1 * cost
   if pace.keepCost > 0 then redis.call('ZADD', log, total, total .. ':' .. at) end
   return { pace.requests, at }
 end
 
 -- Returns the grants; without any, also when to ask again and whether refusals are the cause.
 local function grant(wish)
-  local probing = pace.burst and pace.burst.heldAfter
+  local probing = pace.run and pace.run.heldAfter
   if pace.pausedUntil > now then return {}, pace.pausedUntil, 1 end
-  if probing and pace.burst.probeAt > now then return {}, math.min(pace.burst.probeAt, now + ${HORIZON_MS}), 1 end
+  if probing and pace.run.probeAt > now then return {}, math.min(pace.run.probeAt, now + ${HORIZON_MS}), 1 end
   if pace.credit < 1 then return {}, now + ${HORIZON_MS / 2}, 0 end
   local lane, grants = laneOf(question.windows), {}
   local total = tonumber(redis.call('ZRANGE', log, -1, -1, 'WITHSCORES')[2]) or 0
@@ -122,7 +123,7 @@ local function grant(wish)
     total = total + wish.cost
     table.insert(grants, record(math.floor(at), wish.cost, total))
   end
-  if probing then pace.burst.probeAt = now + ${PROBE_MS} end
+  if probing then pace.run.probeAt = now + ${PROBE_MS} end
   redis.call('ZREMRANGEBYRANK', traffic, 0, ${-HISTORY_LIMIT - 1})
   redis.call('ZREMRANGEBYSCORE', log, 0, total - pace.keepCost)
   return grants
