@@ -89,7 +89,9 @@ class Child:
             lines = [line for line in lines if not self._note_mark(line)]
         if self.pending < 0:
             self.stop()
-            raise GeosluiceError("geosluice wrote more lines than it got rows; does something else print to its output?")
+            raise GeosluiceError(
+                "geosluice wrote more lines than it got rows; does something else print to its output?"
+            )
         if self._process.ended:
             self._check_end()
         return lines

@@ -32,7 +32,7 @@ class Description:
 
 def describe(job: Job, sample: Mapping[str, Any]) -> Description:
     """Checks the options, and sends no request. `sample` has every column; None will do, and a struct is a dict."""
-    process = Process(job, ["--describe"])
+    process = Process(job, ["--describe"], echo=False)
     try:
         process.write(encode(sample) + b"\n")
         process.end_input()

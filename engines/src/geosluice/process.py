@@ -31,7 +31,9 @@ _GUARD = f'read _; kill -s TERM -- "-$0" && sleep {_GRACE_SECONDS} && kill -s KI
 class Process:
     """Threads drain both outputs at all times, so a write waits only for geosluice to want more rows."""
 
-    def __init__(self, job: Job, flags: Sequence[str]) -> None:
+    def __init__(self, job: Job, flags: Sequence[str], *, echo: bool = True) -> None:
+        """`echo` passes its messages on to the worker's log."""
+        self._echo = echo
         command = [_find(job.executable), job.command, "--format", "ndjson", "--to", "ndjson", *flags]
         reading, writing = os.pipe()
         with suppress(BrokenPipeError), open(writing, "wb") as config:
@@ -45,7 +47,11 @@ class Process:
                     start_new_session=True,
                 )
             self._guard = subprocess.Popen(
-                ["/bin/sh", "-c", _GUARD, str(self.pid)], stdin=PIPE, stdout=DEVNULL, stderr=DEVNULL, start_new_session=True
+                ["/bin/sh", "-c", _GUARD, str(self.pid)],
+                stdin=PIPE,
+                stdout=DEVNULL,
+                stderr=DEVNULL,
+                start_new_session=True,
             )
             config.write(json.dumps({**_DEFAULTS, **job.options}).encode())
         self._config_name = f"/dev/fd/{reading}: "
@@ -54,7 +60,9 @@ class Process:
         self._tail: deque[str] = deque(maxlen=_TAIL_LINES)
         #: All of its output has been read.
         self.ended = False
-        self._threads = [Thread(target=run, daemon=True) for run in (self._drain_rows, self._drain_messages, self._reap)]
+        self._threads = [
+            Thread(target=run, daemon=True) for run in (self._drain_rows, self._drain_messages, self._reap)
+        ]
         for thread in self._threads:
             thread.start()
 
@@ -119,8 +127,9 @@ class Process:
         with cast(IO[bytes], self._popen.stderr) as pipe:
             while line := pipe.readline(_LONGEST_MESSAGE).decode(errors="replace"):
                 self._tail.append(line)
-                with suppress(OSError, ValueError):
-                    sys.stderr.write(line)
+                if self._echo:
+                    with suppress(OSError, ValueError):
+                        sys.stderr.write(line)
 
     def _reap(self) -> None:
         self._popen.wait()

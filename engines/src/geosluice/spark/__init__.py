@@ -1,0 +1,6 @@
+"""geosluice on Apache Spark. Options are the command's flags as keywords; `returns` gives Spark types to the result."""
+
+from .columns import column, register
+from .frames import enrich, geocode, map, reverse
+
+__all__ = ["column", "enrich", "geocode", "map", "register", "reverse"]
