@@ -7,6 +7,7 @@ import { geocodeCommand, reverseCommand } from "./geocode.js";
 import { mapCommand } from "./map.js";
 import { mergeCommand } from "./merge.js";
 import { providersCommand } from "./providers.js";
+import { reportCommand } from "./report.js";
 
 const EXAMPLES = `Examples:
   geosluice geocode shops.csv > located.csv
@@ -51,6 +52,7 @@ export async function main(argv: string[]): Promise<void> {
     .addCommand(enrichCommand())
     .addCommand(mapCommand())
     .addCommand(mergeCommand())
+    .addCommand(reportCommand())
     .addCommand(providersCommand())
     .addCommand(cacheCommand());
   configure(program);

@@ -1,0 +1,73 @@
+// The outlines and the dots, projected once onto a square that the zoom then scales.
+import { geoArea, geoMercator, geoPath } from "d3-geo";
+import { feature, mesh } from "topojson-client";
+import atlas from "world-atlas/countries-50m.json";
+import type { Dot } from "../map-data.js";
+
+export type Position = [x: number, y: number];
+export type Box = [Position, Position];
+
+export interface World {
+  project: (lng: number, lat: number) => Position;
+  /** How long one unit of the square is at this height. */
+  kmAt: (y: number) => number;
+  countries: Country[];
+  borders: Path2D;
+}
+
+export interface Country {
+  name: string;
+  outline: Path2D;
+  box: Box;
+  /** Those of its largest part. */
+  centre: Position;
+  area: number;
+}
+
+type Topology = Parameters<typeof mesh>[0];
+type Countries = Extract<Parameters<typeof mesh>[1], { type: "GeometryCollection" }>;
+
+export const SIDE = 1024;
+const EQUATOR_KM = 40_075;
+/** Mercator's square ends here. */
+const LAST_LATITUDE = 85;
+
+export function projectWorld(dots: Dot[]): World {
+  const projection = geoMercator()
+    .rotate([-centralMeridian(dots), 0])
+    .scale(SIDE / (2 * Math.PI))
+    .translate([SIDE / 2, SIDE / 2]);
+  const path = geoPath(projection).digits(4);
+  const topology = atlas as unknown as Topology;
+  const shapes = topology.objects.countries as Countries;
+  const countries = feature(topology, shapes).features.map(({ geometry, properties }): Country => {
+    const parts = geometry.type === "MultiPolygon" ? geometry.coordinates : [];
+    const [largest] = parts
+      .map((coordinates) => ({ type: "Polygon" as const, coordinates }))
+      .map((polygon) => ({ polygon, area: geoArea(polygon) }))
+      .sort((a, b) => b.area - a.area);
+    const main = largest?.polygon ?? geometry;
+    return {
+      name: (properties as { name: string }).name,
+      outline: new Path2D(path(geometry) ?? ""),
+      box: path.bounds(geometry),
+      centre: path.centroid(main),
+      area: path.area(main),
+    };
+  });
+  return {
+    project: (lng, lat) => projection([lng, Math.max(-LAST_LATITUDE, Math.min(LAST_LATITUDE, lat))]) as Position,
+    kmAt: (y) => EQUATOR_KM / SIDE / Math.cosh((2 * Math.PI * (y - SIDE / 2)) / SIDE),
+    countries,
+    borders: new Path2D(path(mesh(topology, shapes, (a, b) => a !== b)) ?? ""),
+  };
+}
+
+/** Data round the Pacific is shown in one piece. */
+function centralMeridian(dots: Dot[]): number {
+  const span = (turn: number): number => {
+    const longitudes = dots.map(([lng]) => (lng + 180 + turn) % 360).sort((a, b) => a - b);
+    return (longitudes.at(-1) ?? 0) - (longitudes[0] ?? 0);
+  };
+  return span(180) < Math.min(180, span(0) - 1) ? 180 : 0;
+}
