@@ -20,6 +20,8 @@ export interface Quota {
   concurrency: number;
 }
 
+/** No promise is at stake then, and a busy process should not lose its turns. */
+const LATE_WITHOUT_CEILING_MS = 100;
 const CREDENTIAL = /(authorization|auth|key|token|secret|password)$/i;
 
 /** A run's services share one connection, since `map` may call any number of hosts. */
@@ -53,6 +55,7 @@ class SharedPace implements Pace {
   readonly #grants = new Denque<{ grant: Grant; dueAt: number }>();
   readonly #out = new Map<Sending, Grant>();
   readonly #concurrency: number;
+  readonly #lateMs: number;
   #reports: Report[] = [];
   #wish: Question["wish"];
   #denied = { until: 0, held: false, inLine: false };
@@ -65,6 +68,7 @@ class SharedPace implements Pace {
     const ceilings = { windows: quota.rates.map(wholeRate), gapMs: evenGapMs(quota.rates) };
     this.#ask = (question) => script(keys, [JSON.stringify({ ...ceilings, ...question })]) as Promise<Reply>;
     this.#concurrency = quota.concurrency;
+    this.#lateMs = quota.rates.length > 0 ? SLACK_MS : LATE_WITHOUT_CEILING_MS;
     this.#stop = stop;
   }
 
@@ -79,7 +83,7 @@ class SharedPace implements Pace {
   dueAt(cost: number, now: number, waiting: number): number {
     for (let next = this.#grants.peekFront(); next; next = this.#grants.peekFront()) {
       // Used any later, it could crowd the grants that came after it.
-      if (next.grant.cost >= cost && now <= next.dueAt + SLACK_MS) return next.dueAt;
+      if (next.grant.cost >= cost && now <= next.dueAt + this.#lateMs) return next.dueAt;
       this.#grants.shift();
       this.#report(next.grant, "unused");
     }

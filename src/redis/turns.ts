@@ -41,6 +41,8 @@ const HORIZON_MS = 20;
 export const SLACK_MS = 40;
 /** A probe's process may have died. */
 const PROBE_MS = 1000;
+/** A refund moves every later entry of the log, which must stay cheap. */
+const MOST_RENUMBERED = 200;
 const IDLE_MS = 600_000;
 /**
  * A slow start, so that the first overshoot is the same for any number of processes. Each request takes a credit, and
@@ -57,28 +59,40 @@ local pace = stored and cmsgpack.unpack(stored)
   or { requests = 0, nextAt = 0, pausedUntil = 0, credit = ${CREDIT.first}, seenAt = now, lanes = {}, keepCost = 0, keepMs = ${IDLE_MS} }
 ${LEARNING}
 
+-- Processes that state the same ceilings are spread evenly, and stand in one line.
+local laneName = ''
+for _, window in ipairs(question.windows) do
+  laneName = laneName .. window.count .. '/' .. window.perMs .. ' '
+  pace.keepCost = math.max(pace.keepCost, window.count)
+  pace.keepMs = math.max(pace.keepMs, window.perMs + ${SLACK_MS})
+end
+local lane = pace.lanes[laneName] or { nextAt = now, lineEnd = 0 }
+pace.lanes[laneName] = lane
+
+local function logEntry(id, at) return id .. ':' .. at end
+
+-- In a long window, a turn is too much to lose for having come late.
+local function refund(report)
+  if report.id == pace.requests then
+    lane.nextAt, pace.nextAt = math.min(lane.nextAt, now), math.min(pace.nextAt, now)
+  end
+  if isProbe(report) then pace.run.probeAt = now end
+  local entry = logEntry(report.id, report.at)
+  local total = redis.call('ZSCORE', log, entry)
+  if not total or redis.call('ZCOUNT', log, total, '+inf') > ${MOST_RENUMBERED} then return end
+  redis.call('ZREM', log, entry)
+  for _, later in ipairs(redis.call('ZRANGEBYSCORE', log, total, '+inf')) do
+    redis.call('ZINCRBY', log, -report.cost, later)
+  end
+end
+
 local function hear(report)
   if report.fate ~= 'admitted' then redis.call('ZREM', traffic, report.id) end
   if report.pauseMs > 0 then pace.pausedUntil = math.max(pace.pausedUntil, now + report.pauseMs) end
   pace.credit = pace.credit + (report.fate == 'admitted' and ${CREDIT.back} or 1)
-  if report.fate == 'unused' then
-    if isProbe(report) then pace.run.probeAt = now end
-    return
-  end
+  if report.fate == 'unused' then return refund(report) end
   pace.openBy = pace.openBy or now
   if report.fate == 'admitted' then admitted(report) else refused(report, report.pauseMs > 0) end
-end
-
--- Processes that state the same ceilings are spread evenly, and stand in one line.
-local function laneOf(windows)
-  local name = ''
-  for _, window in ipairs(windows) do
-    name = name .. window.count .. '/' .. window.perMs .. ' '
-    pace.keepCost = math.max(pace.keepCost, window.count)
-    pace.keepMs = math.max(pace.keepMs, window.perMs + ${SLACK_MS})
-  end
-  pace.lanes[name] = pace.lanes[name] or { nextAt = now, lineEnd = 0 }
-  return pace.lanes[name]
 end
 
 local function ceilingAt(total, cost)
@@ -97,7 +111,7 @@ local function record(at, cost, total)
   pace.openedAt = pace.openedAt or at
   redis.call('ZADD', traffic, at, pace.requests)
   pace.meanCost = 0.9 * (pace.meanCost or cost) + 0.1 * cost
-  if pace.keepCost > 0 then redis.call('ZADD', log, total, total .. ':' .. at) end
+  if pace.keepCost > 0 then redis.call('ZADD', log, total, logEntry(pace.requests, at)) end
   return { pace.requests, at }
 end
 
@@ -107,7 +121,7 @@ local function grant(wish)
   if pace.pausedUntil > now then return {}, pace.pausedUntil, 1 end
   if probing and pace.run.probeAt > now then return {}, math.min(pace.run.probeAt, now + ${HORIZON_MS}), 1 end
   if pace.credit < 1 then return {}, now + ${HORIZON_MS / 2}, 0 end
-  local lane, grants = laneOf(question.windows), {}
+  local grants = {}
   local total = tonumber(redis.call('ZRANGE', log, -1, -1, 'WITHSCORES')[2]) or 0
   local statedGap, learnedGap = wish.cost * question.gapMs, probing and 0 or wish.cost / learnedRate()
   for _ = 1, probing and 1 or math.min(wish.count, pace.credit) do
@@ -125,7 +139,7 @@ local function grant(wish)
   end
   if probing then pace.run.probeAt = now + ${PROBE_MS} end
   redis.call('ZREMRANGEBYRANK', traffic, 0, ${-HISTORY_LIMIT - 1})
-  redis.call('ZREMRANGEBYSCORE', log, 0, total - pace.keepCost)
+  redis.call('ZREMRANGEBYSCORE', log, 0, total - 2 * pace.keepCost)
   return grants
 end
 
