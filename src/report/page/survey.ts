@@ -103,7 +103,7 @@ export class Survey {
     if (list.length < LISTED_ROWS) {
       list.push({
         first: sampleOf(result, point),
-        precision: excerpt(precision),
+        precision: PRECISIONS.find((name) => name === precision) ?? "unknown",
         formatted: excerpt(result.formatted),
       });
     }

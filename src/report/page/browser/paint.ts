@@ -10,6 +10,7 @@ export interface Mark {
 
 /** The outlines are true to a kilometre or two. Closer than this they would put a harbour town in the sea. */
 const CLOSEST_OUTLINES = 600;
+const BELOW_BUTTONS = 60;
 const NAMED_SQUARE_PIXELS = 5000;
 
 export function paint(
@@ -54,11 +55,11 @@ export function paint(
       const fits = area * view.k ** 2 > Math.max(NAMED_SQUARE_PIXELS, 8 * half ** 2) && x > half && x < width - half;
       const covers = ({ at }: Mark): boolean =>
         Math.abs(view.applyX(at[0]) - x) < half && Math.abs(view.applyY(at[1]) - y + 4) < 8;
-      if (fits && !visible.some(covers)) pen.fillText(name, x, y);
+      if (fits && y > BELOW_BUTTONS && y < height && !visible.some(covers)) pen.fillText(name, x, y);
     }
   }
 
-  const smallest = visible.length > 10_000 ? 1 : visible.length > 1500 ? 1.6 : visible.length > 100 ? 2.4 : 4;
+  const smallest = visible.length > 10_000 ? 0.6 : visible.length > 1500 ? 1.6 : visible.length > 100 ? 2.4 : 4;
   const radiusOf = ({ dot }: Mark): number => smallest * Math.min(3.5, 1 + 0.6 * Math.log10(dot[3]));
   for (const [index, kind] of KINDS.entries()) {
     pen.fillStyle = pen.strokeStyle = colour(kind);
