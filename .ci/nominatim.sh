@@ -8,7 +8,7 @@ if [ $# != 1 ] || [ ! -r "$1" ]; then
   exit 2
 fi
 extract=$(realpath "$1")
-check=$(realpath "$(dirname "$0")/nominatim.js")
+here=$(realpath "$(dirname "$0")")
 version=5.3.3
 venv=${XDG_CACHE_HOME:-$HOME/.cache}/geosluice/nominatim-$version
 
@@ -19,18 +19,7 @@ else
   as_root=(sudo) as_owner=()
 fi
 
-installed() {
-  [ "$(dpkg-query --show --showformat '${db:Status-Status}' "$1" 2>/dev/null)" = installed ]
-}
-
-install_missing() {
-  local missing=() package
-  for package in "$@"; do installed "$package" || missing+=("$package"); done
-  [ ${#missing[@]} != 0 ] || return 0
-  echo "Installing ${missing[*]}"
-  logged "${as_root[@]}" apt-get update
-  logged "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install --yes --no-install-recommends "${missing[@]}"
-}
+install_missing() { bash "$here/packages.sh" "$@"; }
 
 logged() {
   "$@" >"$work/step.log" 2>&1 || {
@@ -60,7 +49,7 @@ trap 'exit 130' INT
 trap 'exit 143' TERM
 cd "$work"
 
-if ! installed postgresql-common; then
+if [ ! -d /usr/lib/postgresql ]; then
   install_missing postgresql
   # Debian starts a cluster of its own, which nothing here needs.
   "${as_root[@]}" service postgresql stop >/dev/null || true
@@ -102,5 +91,5 @@ until url=$(grep -so 'http://127\.0\.0\.1:[0-9]*' server.log); do
   sleep 0.2
 done
 
-node "$check" "$extract" "$url"
+node "$here/nominatim.js" "$extract" "$url"
 echo "Nominatim $version: done in $SECONDS s"

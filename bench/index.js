@@ -1,8 +1,17 @@
-// `npm run bench` runs every scenario; `npm run bench -- quota` only the named ones.
-const SCENARIOS = ["quota"];
-const named = process.argv.slice(2);
+// `npm run bench` runs every scenario; `npm run bench -- quota speed` only the named ones.
+import { installedPeers } from "./racers.js";
+import { latency, quota, scale, speed, start } from "./scenarios.js";
 
-for (const name of named.length > 0 ? named : SCENARIOS) {
-  if (!SCENARIOS.includes(name)) throw new Error(`no scenario "${name}"; there are ${SCENARIOS.join(", ")}`);
-  await (await import(`./${name}.js`)).default();
+const SCENARIOS = { quota, latency, speed, scale, start };
+const ALL = Object.keys(SCENARIOS);
+const named = process.argv.slice(2);
+const unknown = named.find((name) => !ALL.includes(name));
+if (unknown) throw new Error(`no scenario "${unknown}"; there are ${ALL.join(", ")}`);
+
+const peers = installedPeers();
+const print = (cells) => console.log(`| ${cells.join(" | ")} |`);
+print(["Scenario", "Racer", "Ratio", "Lost rows", "Throttled"]);
+print(Array(5).fill("---"));
+for (const name of named.length > 0 ? named : ALL) {
+  for await (const cells of SCENARIOS[name](peers)) print(cells);
 }

@@ -1,4 +1,5 @@
 // A row command from start to end: files in, the run, files out, the report.
+import { setFlagsFromString } from "node:v8";
 import { EXIT, GeosluiceError } from "../errors.js";
 import type { Log } from "../flow/outcome.js";
 import { openDestination } from "../formats/destination.js";
@@ -34,6 +35,8 @@ export type CreateTask = (leave: Leave) => Task;
 
 /** Returns the exit code. */
 export async function runCommand(files: string[], options: CommandOptions, createTask: CreateTask): Promise<number> {
+  // A row lives just long enough for V8 to take all its parts for lasting ones, which triples the heap's growth.
+  setFlagsFromString("--no-allocation-site-pretenuring");
   const { output, cache, summary, rejects, overrides } = options;
   checkDistinct(
     files,

@@ -43,11 +43,15 @@ export function openAccount(provider: Provider, host: string, options: AccountOp
   const login = basicAuthorization(base, secrets);
   const root = base.origin + base.pathname.replace(/\/+$/, "");
   const overruled = new Set(extra.map(([name]) => name));
+  const extraSearch = extra.map(([name, value]) => `&${encode(name)}=${encode(value)}`).join("");
   const request = ({ path, query, headers, body }: Call): Request => {
-    const own = given(query).filter(([name]) => !overruled.has(name));
-    const search = [...own, ...extra].map(([name, value]) => `${encode(name)}=${encode(value)}`).join("&");
+    let search = "";
+    for (const name in query) {
+      const value = query[name];
+      if (value !== undefined && !overruled.has(name)) search += `&${encode(name)}=${encode(value)}`;
+    }
     return {
-      url: `${root}${path}${search && "?"}${search}`,
+      url: `${root}${path}${(search + extraSearch).replace("&", "?")}`,
       method: body === undefined ? "GET" : "POST",
       headers: headers ? { ...Object.fromEntries(given(headers)), ...login } : login,
       body,

@@ -4,47 +4,48 @@ import { type Database, damaged, guarded } from "./database.js";
 import type { Entry, Store } from "./store.js";
 import { checksum, wholeMs } from "./value.js";
 
+const SPACE = 0x20;
+
 export class SqliteStore implements Store {
-  readonly #database: Database;
   readonly #path: string;
   readonly #ttlMs: number;
   readonly #select: Sqlite.Statement<unknown[]>;
   readonly #insert: Sqlite.Statement<unknown[]>;
 
   constructor(database: Database, path: string, ttlMs: number) {
-    this.#database = database;
     this.#path = path;
     this.#ttlMs = wholeMs(ttlMs);
-    this.#select = database
-      .prepare(
-        "SELECT key, checksum, CAST(value AS BLOB) FROM answers WHERE key IN (SELECT value FROM json_each(?)) AND stored_at > ?",
-      )
-      .raw();
-    this.#insert = database.prepare("INSERT OR REPLACE INTO answers VALUES (?, ?, ?, ?, ?, ?)");
+    // Each row that crosses to or from libsql costs more than SQLite's work on it, so a batch crosses as one value.
+    const select = `SELECT CAST(group_concat(key || ' ' || checksum || ' ' || value || char(0), '') AS BLOB) FROM answers
+      WHERE key IN (SELECT value FROM json_each(?)) AND stored_at > ?`;
+    const insert = `INSERT OR REPLACE INTO answers
+      SELECT key, value->>0, ?1, ?2, value->>1, CAST(substr(?3, value->>2, value->>3) AS TEXT) FROM json_each(?4)`;
+    this.#select = database.prepare(select).raw();
+    this.#insert = database.prepare(insert);
   }
 
   get(keys: string[]): (string | undefined)[] {
     const rows = guarded(this.#path, () => this.#select.all([JSON.stringify(keys), Date.now() - this.#ttlMs]));
+    const bytes = Buffer.from((rows as [[ArrayBuffer | null]])[0][0] ?? new ArrayBuffer(0));
     const found = new Map<string, string>();
-    for (const [key, sum, bytes] of rows as [string, number, ArrayBuffer][]) {
-      const value = Buffer.from(bytes).toString();
-      if (checksum(key, value) !== sum) throw damaged(this.#path);
-      found.set(key, value);
+    for (let from = 0, end = bytes.indexOf(0); end >= 0; from = end + 1, end = bytes.indexOf(0, from)) {
+      const valueAt = bytes.indexOf(SPACE, bytes.indexOf(SPACE, from) + 1) + 1;
+      const [key = "", sum] = bytes.toString("latin1", from, valueAt).split(" ");
+      if (checksum(key, bytes.subarray(valueAt, end)) !== Number(sum)) throw damaged(this.#path);
+      found.set(key, bytes.toString("utf8", valueAt, end));
     }
     return keys.map((key) => found.get(key));
   }
 
   put(entries: Entry[]): void {
-    const now = Date.now();
-    guarded(this.#path, () => {
-      this.#database.exec("BEGIN IMMEDIATE");
-      try {
-        for (const { key, source, value } of entries)
-          this.#insert.run([key, source, now, now + this.#ttlMs, checksum(key, value), value]);
-        this.#database.exec("COMMIT");
-      } finally {
-        if (this.#database.inTransaction) this.#database.exec("ROLLBACK");
-      }
+    const bytes = Buffer.allocUnsafe(entries.reduce((sum, { value }) => sum + Buffer.byteLength(value), 0));
+    let at = 0;
+    const places = entries.map(({ key, source, value }) => {
+      const from = at;
+      at += bytes.write(value, from);
+      return `${JSON.stringify(key)}:${JSON.stringify([source, checksum(key, bytes.subarray(from, at)), from + 1, at - from])}`;
     });
+    const now = Date.now();
+    guarded(this.#path, () => this.#insert.run([now, now + this.#ttlMs, bytes, `{${places}}`]));
   }
 }

@@ -19,7 +19,7 @@ export function decodeVerdict<Answer>(value: string): Verdict<Answer> {
 }
 
 /** A database does not notice a changed byte within a value, and a wrong answer is worse than none. */
-export function checksum(key: string, value: string): number {
+export function checksum(key: string, value: string | Buffer): number {
   return crc32(value, crc32(key));
 }
 

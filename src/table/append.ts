@@ -73,7 +73,11 @@ export function appendFields<Found extends Finding>(
   };
   return {
     shape: layoutOf(input).shape,
-    reads: overrides ? [...lookup.reads, ...selectColumns(input, overrides.on, "--on")] : lookup.reads,
+    reads: [
+      ...lookup.reads,
+      ...(overrides ? selectColumns(input, overrides.on, "--on") : []),
+      ...(options.update ? [`${options.prefix}status`, ...fields.map(({ name }) => name)] : []),
+    ],
     identify: lookup.identify,
     split: (bundle) => layOutFirst(bundle).map((row) => () => start(row)),
   };

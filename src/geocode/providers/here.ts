@@ -13,12 +13,13 @@ const precisionOf = scale({
   region: "administrativearea",
 });
 
+const SUBTYPED = ["houseNumber", "locality", "administrativeArea"];
+
 const read = reader(
   firstOf("items", (match) => {
     const address = match.at("address");
     const type = match.text("resultType");
-    // As in `houseNumberType`, `localityType` and `administrativeAreaType`.
-    const subtype = match.text(`${type}Type`);
+    const subtype = SUBTYPED.includes(type ?? "") ? match.text(`${type}Type`) : undefined;
     return placed({
       lat: match.text("position.lat"),
       lng: match.text("position.lng"),

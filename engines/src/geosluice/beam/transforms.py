@@ -14,11 +14,11 @@ from apache_beam.typehints.decorators import IOTypeHints
 
 from ..errors import GeosluiceError
 from ..job import Job
+from ..secrets import refuse_secrets
 from .channels import prefix_of
 from .dedupe import ask_once
 from .dofns import FAILED, NEEDED_FIELDS, Append, Ask, CountEffort, CountRows
 from .rows import Row, as_row
-from .secrets import refuse_secrets
 from .windows import in_batches
 
 #: The options that can hold no credential.

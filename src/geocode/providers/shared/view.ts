@@ -1,5 +1,16 @@
 // Looks into JSON of any shape without throwing: whatever is missing or of the wrong type is undefined.
 
+/** Paths are few, and a name that was just cut from one is slow to look up. */
+const NAMES = new Map<string, string[]>();
+
+function valueAt(root: unknown, path: string): unknown {
+  let value = root;
+  for (const name of NAMES.get(path) ?? NAMES.set(path, path.split(".")).get(path) ?? []) {
+    value = typeof value === "object" && value !== null ? (value as Record<string, unknown>)[name] : undefined;
+  }
+  return value;
+}
+
 export class View {
   readonly value: unknown;
 
@@ -9,17 +20,13 @@ export class View {
 
   /** `path` is names and indexes between dots. */
   at(path: string): View {
-    let value = this.value;
-    for (const name of path.split(".")) {
-      value = typeof value === "object" && value !== null ? (value as Record<string, unknown>)[name] : undefined;
-    }
-    return new View(value);
+    return new View(valueAt(this.value, path));
   }
 
   /** The first of these that is a number or a string that is not blank. */
   text(...paths: string[]): string | undefined {
     for (const path of paths) {
-      const { value } = this.at(path);
+      const value = valueAt(this.value, path);
       const text = typeof value === "string" || typeof value === "number" ? String(value).trim() : "";
       if (text) return text;
     }
@@ -36,7 +43,7 @@ export class View {
 
   /** Whether the array at `path` holds this. */
   includes(path: string, wanted: string): boolean {
-    const { value } = this.at(path);
+    const value = valueAt(this.value, path);
     return Array.isArray(value) && value.includes(wanted);
   }
 
