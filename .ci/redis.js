@@ -5,9 +5,9 @@ import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { describe, test } from "node:test";
 import { Redis } from "ioredis";
-import { meteredServer } from "../bench/support.js";
 import { assertAnswered, assertEnds } from "../test/support/assertions.js";
 import { ABC, addresses, column, csvRows, folder, run, sleep, start, until } from "../test/support/cli.js";
+import { meteredServer } from "../test/support/metered.js";
 import { meters } from "../test/support/meters.js";
 import { deadUrl, google, NO_MATCH, serve, THROTTLED } from "../test/support/server.js";
 

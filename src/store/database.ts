@@ -58,6 +58,8 @@ export function adopt(database: Database, path: string): void {
   }
   // A commit then survives kill -9 without waiting for the disk, and a power cut costs only the last ones.
   database.exec("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL");
+  // Keys are random, so each batch touches much of the index. Rarer checkpoints copy those pages less often.
+  database.exec("PRAGMA wal_autocheckpoint = 4000");
 }
 
 export function isBusy(error: unknown): boolean {

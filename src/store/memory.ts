@@ -16,7 +16,7 @@ interface Question {
 
 /** Well within the quarter of a second that a crash may cost. */
 const SAVE_AFTER_MS = 100;
-const LARGEST_BATCH = 256;
+const LARGEST_BATCH = 1000;
 
 export class Memory {
   readonly #shelves: Shelf[];

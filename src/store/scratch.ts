@@ -19,7 +19,7 @@ export class Scratch {
   constructor() {
     // libsql keeps SQLite's own temporary databases in memory, whatever `temp_store` says. Windows cannot remove an open file.
     if (process.platform !== "win32") rmSync(this.#path);
-    const setUp = `PRAGMA journal_mode = MEMORY; PRAGMA synchronous = OFF; PRAGMA locking_mode = EXCLUSIVE; ${SCHEMA};
+    const setUp = `PRAGMA page_size = 8192; PRAGMA journal_mode = MEMORY; PRAGMA synchronous = OFF; PRAGMA locking_mode = EXCLUSIVE; ${SCHEMA};
       CREATE TABLE counts (key TEXT PRIMARY KEY, count INTEGER) WITHOUT ROWID`;
     guarded(NAME, () => this.#database.exec(setUp));
     this.store = new SqliteStore(this.#database, NAME, Number.POSITIVE_INFINITY);

@@ -1,6 +1,6 @@
-// Runs the real command against a metered server in this process.
-import { logNormal, seededRandom } from "../test/support/random.js";
-import { google, THROTTLED } from "../test/support/server.js";
+// A metered Google-like server in this process.
+import { logNormal, seededRandom } from "./random.js";
+import { google, THROTTLED } from "./server.js";
 
 /** `admit(ms since the first request)` is the meter. Call `close` when done. */
 export async function meteredServer({ admit = () => true, latency = 50, sigma = 0.3 }) {
@@ -24,10 +24,3 @@ export async function meteredServer({ admit = () => true, latency = 50, sigma = 
   });
   return { args: server.args, url: server.url, stats, close };
 }
-
-export function printTable(title, rows) {
-  const lines = [Object.keys(rows[0]), Object.keys(rows[0]).map(() => "---"), ...rows.map(Object.values)];
-  console.log(`\n${title}\n\n${lines.map((cells) => `| ${cells.join(" | ")} |`).join("\n")}`);
-}
-
-export const percent = (share) => `${(100 * share).toFixed(1)}%`;
