@@ -1,15 +1,17 @@
 // The road that every row takes, for every command and for the library: bundle, start, reorder.
+
+import type { Context } from "./context.js";
 import { bundle } from "./flow/bundles.js";
 import { inOrder } from "./flow/order.js";
 import { type Log, Usage } from "./flow/outcome.js";
 import { Pool } from "./flow/pool.js";
 import { peek } from "./formats/peek.js";
-import { Secrets } from "./http/secrets.js";
+import { Secrets } from "./secrets.js";
 import { Ledger, type LedgerOptions } from "./store/ledger.js";
 import { withPaths } from "./table/nested.js";
 import type { Overrides } from "./table/overrides.js";
 import { type InputRow, type OutputRow, type Shape, union } from "./table/row.js";
-import type { Context, Task } from "./table/task.js";
+import type { Task } from "./table/task.js";
 
 export interface RunOptions extends LedgerOptions {
   concurrency: number;
@@ -51,6 +53,7 @@ export class Run implements Context {
   readonly secrets: Secrets;
   readonly #options: RunOptions;
   readonly #stop = new AbortController();
+  readonly signal: AbortSignal = this.#stop.signal;
   readonly #cleanUps: (() => unknown)[] = [];
 
   constructor(options: RunOptions, log: Log, secrets = new Secrets()) {
@@ -59,10 +62,6 @@ export class Run implements Context {
     this.ledger = new Ledger(options, this);
     this.log = log;
     this.secrets = secrets;
-  }
-
-  get signal(): AbortSignal {
-    return this.#stop.signal;
   }
 
   readonly stop = (reason: unknown): void => this.#stop.abort(reason);

@@ -1,15 +1,6 @@
 import { Command, type Option } from "commander";
 import type { EnrichSettings } from "../enrich/task.js";
-import {
-  addGroups,
-  fieldOptions,
-  flowOptions,
-  inputOptions,
-  ledgerOptions,
-  option,
-  outputOptions,
-  reportingOptions,
-} from "./options.js";
+import { addGroups, flowOptions, inputOptions, lookupGroups, option } from "./options.js";
 import { rowAction } from "./row-action.js";
 import * as values from "./values.js";
 
@@ -50,10 +41,7 @@ export function enrichCommand(): Command {
       option("--throttled-when <expr>", "the body says to slow down"),
     ],
     Input: inputOptions(),
-    Output: [...outputOptions(), ...fieldOptions("http_")],
-    Flow: flowOptions().map(withoutRetryDefault),
-    Spending: ledgerOptions(),
-    Reporting: reportingOptions(),
+    ...lookupGroups("http_", flowOptions().map(withoutRetryDefault)),
   });
   return rowAction(command, async () => {
     const { enrichTask } = await import("../enrich/task.js");

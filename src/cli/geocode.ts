@@ -1,16 +1,7 @@
 // `geocode` and `reverse`, which differ only in their input.
 import { Command, type Option } from "commander";
 import { PRECISIONS } from "../geocode/place.js";
-import {
-  addGroups,
-  fieldOptions,
-  flowOptions,
-  inputOptions,
-  ledgerOptions,
-  option,
-  outputOptions,
-  reportingOptions,
-} from "./options.js";
+import { addGroups, flowOptions, inputOptions, lookupGroups, option } from "./options.js";
 import { rowAction } from "./row-action.js";
 import * as values from "./values.js";
 
@@ -47,7 +38,6 @@ function locating(command: Command, examples: string, queryOptions: Option[]): C
   const texts = values.repeated(String);
   return addGroups(command.addHelpText("before", examples), {
     Input: [...queryOptions, ...inputOptions()],
-    Output: [...outputOptions(), ...fieldOptions("geo_")],
     Provider: [
       option("--provider <a,b>", 'one, or a chain; see "geosluice providers"').default("offline"),
       option("--min-precision <level>", "the coarsest answer that counts as ok").choices(PRECISIONS),
@@ -58,8 +48,6 @@ function locating(command: Command, examples: string, queryOptions: Option[]): C
       option("--language <code>", "the language of the answers"),
       option("--batch-size <n>", "rows in one call, where the provider takes batches", values.wholeNumber(1)),
     ],
-    Flow: flowOptions(values.providerRate),
-    Spending: ledgerOptions(),
-    Reporting: reportingOptions(),
+    ...lookupGroups("geo_", flowOptions(values.providerRate)),
   });
 }

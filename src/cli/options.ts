@@ -41,7 +41,7 @@ export function outputOptions(): Option[] {
   ];
 }
 
-export function fieldOptions(prefix: string): Option[] {
+function fieldOptions(prefix: string): Option[] {
   return [
     option("--fields <list>", "the columns to add; a leading + adds to the usual ones"),
     option("--prefix <text>", "goes before the added columns' names").default(prefix),
@@ -89,7 +89,7 @@ export function addGroups(command: Command, groups: Record<string, Option[]>): C
   return command;
 }
 
-export function ledgerOptions(): Option[] {
+function ledgerOptions(): Option[] {
   return [
     option("--cache <path>", "keep answers between runs, in a file or at redis://"),
     timed("--cache-ttl <time>", "how long a cached answer is good", DEFAULTS.cacheTtl, values.duration),
@@ -107,4 +107,14 @@ export function part(text: string): Part {
   const [number = 0, count = 0] = /^(\d{1,9})\/(\d{1,9})$/.exec(text)?.slice(1).map(Number) ?? [];
   if (number < 1 || number > count) throw new InvalidArgumentError("Expected I/N, with I from 1 to N.");
   return { index: number - 1, count };
+}
+
+/** For a command that writes each row back with a look-up's fields. */
+export function lookupGroups(prefix: string, flow: Option[]): Record<string, Option[]> {
+  return {
+    Output: [...outputOptions(), ...fieldOptions(prefix)],
+    Flow: flow,
+    Spending: ledgerOptions(),
+    Reporting: reportingOptions(),
+  };
 }

@@ -1,15 +1,15 @@
 // Everything that a row command tells the user, and the exit code that it ends with.
 import { writeFileSync } from "node:fs";
+import type { Context } from "../context.js";
 import { EXIT, fileError, GeosluiceError } from "../errors.js";
 import type { Log, Usage } from "../flow/outcome.js";
 import { findTarget } from "../formats/destination.js";
-import { Secrets } from "../http/secrets.js";
 import { createLog, type LogOptions, shows } from "../report/log.js";
 import { Progress } from "../report/progress.js";
 import { describeSummary, Tally } from "../report/tally.js";
+import { Secrets } from "../secrets.js";
 import { describePlan } from "../store/dry-run.js";
 import type { OutputRow } from "../table/row.js";
-import type { Context } from "../table/task.js";
 
 export interface ReportOptions extends LogOptions {
   output?: string;

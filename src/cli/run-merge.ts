@@ -1,10 +1,10 @@
 import { writeFileSync } from "node:fs";
 import { fileError, GeosluiceError } from "../errors.js";
 import { Input } from "../formats/input.js";
-import { Secrets } from "../http/secrets.js";
 import { merge } from "../merge/merge.js";
 import { addSummaries } from "../merge/summaries.js";
 import { createLog } from "../report/log.js";
+import { Secrets } from "../secrets.js";
 import { type OutputOptions, Outputs } from "./outputs.js";
 import { checkDistinct } from "./protect.js";
 

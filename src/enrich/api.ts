@@ -1,10 +1,11 @@
 // The API, ready to be asked: paced, retried as its method allows, and remembered.
+
+import type { Context } from "../context.js";
 import { DEFAULTS } from "../defaults.js";
 import type { Rate } from "../flow/ceiling.js";
 import type { Ask, Outcome } from "../flow/outcome.js";
 import { connect, type NetworkOptions } from "../http/connect.js";
 import type { Reply, Request } from "../http/message.js";
-import type { Context } from "../table/task.js";
 import { judgeForbidden } from "./forbidden.js";
 import { type Answer, readReply, type Signals } from "./reply.js";
 import type { RequestTemplate } from "./request.js";

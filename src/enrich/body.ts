@@ -1,7 +1,7 @@
 // `--body`: its type, and the escaping that goes with that type.
 import { GeosluiceError } from "../errors.js";
-import type { Secrets } from "../http/secrets.js";
 import { encode } from "../http/url.js";
+import type { Secrets } from "../secrets.js";
 import {
   type Escape,
   fill,

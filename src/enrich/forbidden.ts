@@ -1,7 +1,8 @@
 // A 403 may be about the key or about one row. It is about the key if the API lets no other request in.
+
+import type { Context } from "../context.js";
 import { EXIT, GeosluiceError } from "../errors.js";
 import type { Ask } from "../flow/outcome.js";
-import type { Context } from "../table/task.js";
 
 const ENOUGH_REFUSALS = 20;
 

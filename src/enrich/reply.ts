@@ -1,8 +1,8 @@
 // What a reply means, from an API of which we know only HTTP, custom and the user's conditions.
 import type { Outcome } from "../flow/outcome.js";
-import { jsonValue, topLevelTexts } from "../formats/json-text.js";
 import { describe, failureOf, header, parseBody, type Reply } from "../http/message.js";
 import { allowances } from "../http/retry-after.js";
+import { jsonValue, topLevelTexts } from "../table/json-text.js";
 import { Document, type Expression } from "./expression.js";
 
 /** As it is stored. Expressions are applied afterwards, so that other expressions can use it again. */

@@ -2,8 +2,8 @@
 import { GeosluiceError } from "../errors.js";
 import { roleOf } from "../geocode/headers.js";
 import type { Request } from "../http/message.js";
-import type { Secrets } from "../http/secrets.js";
 import { LIMITS } from "../limits.js";
+import type { Secrets } from "../secrets.js";
 import { cellReader, filledText, findColumn } from "../table/columns.js";
 import { jsonOf, type Row, textOf } from "../table/row.js";
 import type { InputColumns } from "../table/task.js";

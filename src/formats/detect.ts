@@ -1,8 +1,9 @@
 // Which format a text is in, by its name and its first lines.
+
+import { membersOf } from "../table/json-text.js";
 import { STREET_ADDRESS } from "./data-line.js";
 import { guessDialect } from "./dialect.js";
 import { inputError, type ReadOptions } from "./format.js";
-import { membersOf } from "./json-text.js";
 import { findWrapper, outlineOf } from "./json-wrapper.js";
 import { formatByExtension, TEXT_FORMATS, type TextFormat } from "./names.js";
 import { countLines } from "./records.js";

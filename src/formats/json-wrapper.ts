@@ -1,8 +1,8 @@
 // Tells a document that wraps its rows, such as {"data":[…]}, from an object that is a row.
 import { GeosluiceError } from "../errors.js";
 import { LIMITS } from "../limits.js";
+import { topLevelTexts } from "../table/json-text.js";
 import type { ReadingHints } from "../table/task.js";
-import { topLevelTexts } from "./json-text.js";
 import type { TextInput } from "./text-input.js";
 
 export interface Wrapper {

@@ -1,7 +1,8 @@
 // Streams the objects of a JSON array, or objects that follow one another. Each keeps its text, and so its digits.
+
+import { type Members, membersOf, nesting } from "../table/json-text.js";
 import { Json } from "../table/row.js";
 import { checkRowSize, inputError, type ReadOptions, type Table } from "./format.js";
-import { type Members, membersOf, nesting } from "./json-text.js";
 import { findWrapper, type Wrapper } from "./json-wrapper.js";
 import { objectRows } from "./ndjson.js";
 import { cutRecords, type TextRecord } from "./records.js";

@@ -1,7 +1,8 @@
 // One JSON object a line.
+
+import { type Members, membersOf } from "../table/json-text.js";
 import { type InputRow, jsonOf, perShape, type Row, shapeMaker } from "../table/row.js";
 import { checkWidth, type Encoder, rowProblem, type Table } from "./format.js";
-import { type Members, membersOf } from "./json-text.js";
 import { cutRecords, RecordCutter, type TextRecord } from "./records.js";
 import type { TextInput } from "./text-input.js";
 

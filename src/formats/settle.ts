@@ -1,4 +1,6 @@
 // Fixes a table's columns before its first row is written, where the task cannot name them all beforehand.
+
+import { membersOf } from "../table/json-text.js";
 import {
   type Column,
   Json,
@@ -9,7 +11,6 @@ import {
   union,
   type Value,
 } from "../table/row.js";
-import { membersOf } from "./json-text.js";
 import { FLAT_FORMATS, OPEN_FORMATS, type OutputFormat } from "./names.js";
 import { peek, totalLength } from "./peek.js";
 

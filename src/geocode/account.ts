@@ -3,8 +3,8 @@ import { readFileSync } from "node:fs";
 import { fileError, GeosluiceError } from "../errors.js";
 import type { Rate } from "../flow/ceiling.js";
 import type { Request } from "../http/message.js";
-import type { Secrets } from "../http/secrets.js";
 import { basicAuthorization, encode } from "../http/url.js";
+import type { Secrets } from "../secrets.js";
 import type { Call, Provider } from "./provider.js";
 
 export interface AccountOptions {

@@ -1,8 +1,9 @@
 // Asks providers in turn until one answers well enough, and keeps the best answer. One provider is a chain too.
+
+import type { Context } from "../context.js";
 import { EXIT, GeosluiceError } from "../errors.js";
 import { addEffort } from "../flow/batches.js";
 import { NO_EFFORT, type Result, type SourceCounts } from "../flow/outcome.js";
-import type { Context } from "../table/task.js";
 import type { Answer, Located } from "./fields.js";
 import { type Geocoder, Unavailable } from "./geocoder.js";
 import { PRECISIONS, type Precision } from "./place.js";

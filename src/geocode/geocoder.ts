@@ -1,7 +1,8 @@
 // One provider with all that stands before it, stacked: objection -> ledger -> batches -> pace.
+
+import type { Context } from "../context.js";
 import { EXIT, GeosluiceError } from "../errors.js";
 import { type Ask, NO_EFFORT } from "../flow/outcome.js";
-import type { Context } from "../table/task.js";
 import { type AccountOptions, keyVariables, openAccount } from "./account.js";
 import type { Direction } from "./direction.js";
 import type { Answer } from "./fields.js";

@@ -1,12 +1,13 @@
 // One network provider, ready to be asked: single or batch calls, over its own pace.
+
+import type { Context } from "../context.js";
 import { batched } from "../flow/batches.js";
 import type { Rate } from "../flow/ceiling.js";
 import type { Ask, Outcome, Verdict } from "../flow/outcome.js";
 import { Pool } from "../flow/pool.js";
-import { jsonValue } from "../formats/json-text.js";
 import { connect, type NetworkOptions, type Send } from "../http/connect.js";
 import type { Reply } from "../http/message.js";
-import type { Context } from "../table/task.js";
+import { jsonValue } from "../table/json-text.js";
 import type { Account } from "./account.js";
 import type { Answer } from "./fields.js";
 import type { Batch, BatchItem, Endpoint, Provider, Wishes } from "./provider.js";
@@ -38,9 +39,7 @@ export async function openLine<Query>(
   const preset = account.isPublic ? (batch?.rates ?? endpoint.rates ?? provider.rates) : [];
   const strict = account.isPublic && provider.policy !== undefined;
   const rates = strict ? [...preset, ...(options.rate ?? [])] : (options.rate ?? preset);
-  const { usage, log, secrets, ledger, signal, stop, defer } = context;
-  const pool = strict ? new Pool(1) : context.pool;
-  const own = { pool, usage, log, secrets, ledger, signal, stop, defer };
+  const own = strict ? { ...context, pool: new Pool(1) } : context;
   const send = await connect(provider.name, rates, options, own, account.request({ path: "", query: {} }));
   const wishes = { language: options.language, params: account.params };
   if (batch) return batchLine(batch, { send, account, wishes, rates }, options);

@@ -1,9 +1,11 @@
 // `geocode` and `reverse` as tasks for the flow.
+
+import type { Context } from "../context.js";
 import { NO_EFFORT } from "../flow/outcome.js";
 import { type AppendOptions, appendFields } from "../table/append.js";
 import { mentionedNames } from "../table/columns.js";
 import type { InputRow, Shape } from "../table/row.js";
-import type { Context, Task } from "../table/task.js";
+import type { Task } from "../table/task.js";
 import { type AddressOptions, addressReader, type Queries } from "./address.js";
 import { chain } from "./chain.js";
 import { type ChoiceOptions, chooseProviders } from "./choices.js";

@@ -4,12 +4,12 @@ import { formatDuration, LONGEST_TIMER_MS } from "../duration.js";
 import { codeOf, GeosluiceError, messageOf } from "../errors.js";
 import type { Outcome } from "../flow/outcome.js";
 import { LIMITS } from "../limits.js";
+import type { Secrets } from "../secrets.js";
 import { VERSION } from "../version.js";
 import { ACCEPT_ENCODING, decodeBody } from "./body.js";
 import { header, type Reply, type Request } from "./message.js";
 import { redirected } from "./redirect.js";
 import { retryAfterMs } from "./retry-after.js";
-import type { Secrets } from "./secrets.js";
 import { type Leash, transfer } from "./transfer.js";
 
 const HEADERS = { "user-agent": `geosluice/${VERSION}`, "accept-encoding": ACCEPT_ENCODING };

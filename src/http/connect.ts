@@ -1,9 +1,10 @@
 // A paced, retrying connection to one service: the flow's `Service` over the HTTP client.
+
+import type { Context } from "../context.js";
 import type { Rate } from "../flow/ceiling.js";
 import type { Outcome, Result } from "../flow/outcome.js";
 import { OwnPace, type Pace } from "../flow/pace.js";
 import { type CallOptions, Service } from "../flow/service.js";
-import type { Context } from "../table/task.js";
 import type { Reply, Request } from "./message.js";
 import { atMostOnce } from "./once.js";
 

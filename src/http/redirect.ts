@@ -1,5 +1,5 @@
+import type { Secrets } from "../secrets.js";
 import { header, type Reply, type Request } from "./message.js";
-import type { Secrets } from "./secrets.js";
 
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
 const CREDENTIAL_HEADER = /auth|cookie|key|token|secret|^host$/;

@@ -1,13 +1,14 @@
 // Objects in, the run, objects out.
 import type { Command } from "commander";
 import { applyOptions } from "../cli/config.js";
+import type { Context } from "../context.js";
 import { GeosluiceError } from "../errors.js";
-import { Held, toObject } from "../formats/plain.js";
-import { Secrets } from "../http/secrets.js";
 import { LOG_LEVELS } from "../report/log.js";
 import { type RowSource, Run, type RunOptions } from "../run.js";
+import { Secrets } from "../secrets.js";
+import { Held, toObject } from "../table/plain.js";
 import { type InputRow, shapeMaker, type Value } from "../table/row.js";
-import type { Context, Task } from "../table/task.js";
+import type { Task } from "../table/task.js";
 import type { FlowOptions, Rows } from "./types.js";
 
 /** The flags that are about files, terminals or exit codes. */

@@ -1,11 +1,11 @@
 // Calls a module's hooks and its function, and turns what they throw into messages that say where.
 import { setImmediate as nextTurn } from "node:timers/promises";
 import pRetry from "p-retry";
+import type { Context } from "../context.js";
 import { EXIT, GeosluiceError } from "../errors.js";
 import { BACKOFF } from "../flow/service.js";
 import { slots } from "../flow/slots.js";
 import type { InputRow } from "../table/row.js";
-import type { Context } from "../table/task.js";
 import { type CallerOptions, callUser, describeThrown, type Site } from "./caller.js";
 import { createHttp, HttpFailure, type HttpOptions } from "./http.js";
 import type { Mode } from "./mode.js";

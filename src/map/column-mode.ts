@@ -1,7 +1,8 @@
 // Column mode: the function yields one value for each row, which is appended as a column or replaces one.
-import { parseValue } from "../formats/json-text.js";
-import { fromPlain, isRecord, objectJson, toObject, toPlain } from "../formats/plain.js";
+
 import { cellReader, keptColumns, matchColumn, readerIn, selectColumns } from "../table/columns.js";
+import { parseValue } from "../table/json-text.js";
+import { fromPlain, isRecord, objectJson, toObject, toPlain } from "../table/plain.js";
 import {
   type Column,
   type InputRow,

@@ -1,4 +1,6 @@
 // The `http` that users' functions get: like `fetch`, but paced and retried for each host, with slots of its own.
+
+import type { Context } from "../context.js";
 import { readThrottling } from "../enrich/reply.js";
 import { GeosluiceError } from "../errors.js";
 import type { Rate } from "../flow/ceiling.js";
@@ -7,7 +9,6 @@ import { Pool } from "../flow/pool.js";
 import { connect, type NetworkOptions, type Send } from "../http/connect.js";
 import type { Reply, Request } from "../http/message.js";
 import { budget } from "../store/budget.js";
-import type { Context } from "../table/task.js";
 import type { Http, HttpInit } from "./types.js";
 
 export interface HttpOptions extends NetworkOptions {
@@ -32,8 +33,7 @@ const WITHOUT_BODY = new Set([204, 205, 304]);
 
 /** Returns a function to call once for each chunk, whose result is called once for each attempt. */
 export function createHttp(options: HttpOptions, context: Context): () => () => Fetcher {
-  const { usage, log, secrets, ledger, signal, stop, defer } = context;
-  const own: Context = { usage, log, secrets, ledger, signal, stop, defer, pool: new Pool(options.concurrency) };
+  const own = { ...context, pool: new Pool(options.concurrency) };
   const hosts = new Map<string, Promise<Send>>();
   const ask: Ask<Query, Reply> = budget(options.maxLookups)(async ({ request, retries }: Query) => {
     const { host } = new URL(request.url);
@@ -48,7 +48,7 @@ export function createHttp(options: HttpOptions, context: Context): () => () => 
       const send = async (query: Query): Promise<Reply> => {
         const { verdict } = await ask(query).catch((reason) => {
           cutOff = true;
-          if (reason instanceof GeosluiceError) stop(reason);
+          if (reason instanceof GeosluiceError) context.stop(reason);
           throw reason;
         });
         if (verdict.kind === "answer") return verdict.answer;

@@ -1,7 +1,8 @@
 // Table mode: the rows that the function yields are the output.
-import { type Members, membersOf } from "../formats/json-text.js";
-import { fromPlain, isRecord, objectJson, toObject, toPlain } from "../formats/plain.js";
+
 import { keptColumns } from "../table/columns.js";
+import { type Members, membersOf } from "../table/json-text.js";
+import { fromPlain, isRecord, objectJson, toObject, toPlain } from "../table/plain.js";
 import {
   type Column,
   type InputRow,

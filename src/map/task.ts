@@ -1,9 +1,10 @@
 // `map`: the user's function over chunks of rows.
 import { setMaxListeners } from "node:events";
+import type { Context } from "../context.js";
 import { GeosluiceError } from "../errors.js";
 import { mentionedNames } from "../table/columns.js";
 import type { Part } from "../table/shard.js";
-import type { Context, Task } from "../table/task.js";
+import type { Task } from "../table/task.js";
 import { splitter } from "./bundles.js";
 import { Calls, type CallsOptions, type Yield } from "./calls.js";
 import { columnMode } from "./column-mode.js";
@@ -73,10 +74,9 @@ export function mapTask(settings: MapSettings, code: Code): Task {
 
 /** The run has stopped by now, so `teardown` gets a signal and connections of its own. */
 async function tearDown(module: UserModule, mode: Mode, options: CallsOptions, context: Context): Promise<void> {
-  const { pool, usage, log, secrets, ledger, stop } = context;
   const cleanUps: (() => unknown)[] = [];
   const defer = (cleanUp: () => unknown): void => void cleanUps.push(cleanUp);
-  const afresh = { pool, usage, log, secrets, ledger, stop, defer, signal: new AbortController().signal };
+  const afresh = { ...context, defer, signal: new AbortController().signal };
   try {
     await new Calls(module, mode, options, afresh).hook("teardown");
   } finally {

@@ -1,7 +1,7 @@
 // One connection to Redis. It rides out a short absence; after a longer one every command fails at once.
 import { Redis, type RedisOptions } from "ioredis";
 import { codeOf, EXIT, GeosluiceError, messageOf } from "../errors.js";
-import { Secrets } from "../http/secrets.js";
+import { Secrets } from "../secrets.js";
 
 /** Every key begins with this. The number is the version of all that is stored. */
 export const FORMAT = 1;

@@ -1,21 +1,20 @@
 // `--shared-rate redis://…`: a pace that is kept in Redis. No request goes without a grant, so without Redis none goes.
 import { hash } from "node:crypto";
 import Denque from "denque";
+import type { Context } from "../context.js";
 import { LONGEST_TIMER_MS } from "../duration.js";
 import { messageOf } from "../errors.js";
 import { evenGapMs, type Rate, wholeRate } from "../flow/ceiling.js";
 import type { Outcome } from "../flow/outcome.js";
 import type { Pace, PaceListener } from "../flow/pace.js";
 import type { Sending } from "../flow/traffic.js";
-import type { Request } from "../http/message.js";
-import type { Context } from "../table/task.js";
 import { Connection, PREFIX, type Script } from "./connection.js";
 import { type Grant, type Question, type Reply, type Report, SLACK_MS, TURNS } from "./turns.js";
 
 export interface Quota {
   host: string;
   /** A request to it, which shows the key. */
-  sample?: Request;
+  sample?: { url: string; headers?: Record<string, string> };
   rates: readonly Rate[];
   concurrency: number;
 }

@@ -1,6 +1,6 @@
 // Messages on standard error, as text or as JSON lines.
 import type { Log } from "../flow/outcome.js";
-import type { Secrets } from "../http/secrets.js";
+import type { Secrets } from "../secrets.js";
 
 export const LOG_LEVELS = ["error", "warn", "info", "debug"] as const;
 export type LogLevel = (typeof LOG_LEVELS)[number];

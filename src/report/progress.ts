@@ -14,7 +14,7 @@ const REDRAW_MS = 200;
 const PLAIN_LINE_MS = 10_000;
 const CLEAR_LINE = "\r\x1b[K";
 
-export function describeProgress({ tally, usage, expectedRows }: Gauges): string {
+function describeProgress({ tally, usage, expectedRows }: Gauges): string {
   const total = expectedRows();
   const perSecond = (1000 * tally.rows) / tally.elapsedMs;
   const done = total === undefined ? count(tally.rows, "rows") : `${tally.rows}/${total} rows`;

@@ -72,5 +72,5 @@ export function describeSummary(summary: Summary): string {
     const parts = [answers.join(", ") || "no rows", ...some([[counts.lookups, "look-up(s)"]]), counts.stopped];
     return `\n  ${name}: ${parts.filter(Boolean).join("; ")}`;
   });
-  return whole.filter(Boolean).join("\n") + providers.join("");
+  return whole.filter(Boolean).join("; ") + providers.join("");
 }

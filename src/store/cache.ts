@@ -27,7 +27,7 @@ export function isUrl(place: string): boolean {
 }
 
 export async function openCache(place: string): Promise<Cache> {
-  if (isUrl(place)) return new (await import("../redis/cache.js")).RedisCache(place);
+  if (isUrl(place)) return new (await import("./redis.js")).RedisCache(place);
   return (await import("./file-cache.js")).FileCache.open(place);
 }
 

@@ -3,8 +3,7 @@ import { hash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { DEFAULTS } from "../defaults.js";
 import type { Rate } from "../flow/ceiling.js";
-import { type Ask, NO_EFFORT } from "../flow/outcome.js";
-import type { Context } from "../table/task.js";
+import { type Ask, NO_EFFORT, type Usage } from "../flow/outcome.js";
 import { budget } from "./budget.js";
 import { isUrl, openCache } from "./cache.js";
 import { DryRun } from "./dry-run.js";
@@ -40,7 +39,11 @@ export interface Subject<Query> {
 
 export type Payer = <Query, Answer>(ask: Ask<Query, Answer>, subject: Subject<Query>) => Ask<Query, Answer>;
 
-type Host = Pick<Context, "usage" | "defer" | "stop">;
+interface Host {
+  usage: Usage;
+  defer: (cleanUp: () => unknown) => void;
+  stop: (reason: unknown) => void;
+}
 
 /** Does `work`, unless an earlier run on this output finished the same. `identify` is called only with a journal. */
 export type Resumable<Value> = (identify: () => string, work: () => Promise<Value>) => Promise<Value>;

@@ -1,5 +1,5 @@
 // Members of nested JSON, which flags reach by a path such as `location.street`.
-import { membersOf, parseValue, topLevelTexts } from "../formats/json-text.js";
+import { membersOf, parseValue, topLevelTexts } from "./json-text.js";
 import { Json, type Row, type Shape, type Value } from "./row.js";
 
 const MOST_PATHS = 1000;

@@ -1,5 +1,5 @@
 // Rows as they travel from a reader to a writer.
-import type { NativeType } from "../formats/typed/types.js";
+import type { NativeType } from "./native.js";
 
 /** A number, array or object kept as its JSON text, so that no digit and no key order is lost. */
 export class Json {

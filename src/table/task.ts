@@ -1,25 +1,8 @@
 // What makes one row command differ from another.
+import type { Context } from "../context.js";
 import type { Start } from "../flow/order.js";
-import type { Log, Usage } from "../flow/outcome.js";
-import type { Pool } from "../flow/pool.js";
-import type { Secrets } from "../http/secrets.js";
-import type { Ledger } from "../store/ledger.js";
 import type { Overrides } from "./overrides.js";
 import type { InputRow, OutputRow, Shape } from "./row.js";
-
-/** What a run lends to its task. */
-export interface Context {
-  pool: Pool;
-  usage: Usage;
-  log: Log;
-  secrets: Secrets;
-  ledger: Ledger;
-  signal: AbortSignal;
-  /** Ends the run early, in good order. */
-  stop: (reason: unknown) => void;
-  /** Runs when the run ends, however it ends; the latest first. */
-  defer: (cleanUp: () => unknown) => void;
-}
 
 export interface Work {
   /** The output's columns. */

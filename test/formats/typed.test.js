@@ -6,7 +6,7 @@ import fc from "fast-check";
 import { readTable, WRITERS } from "../../dist/formats/registry.js";
 import { decompress } from "../../dist/formats/typed/decompress.js";
 import { toValue } from "../../dist/formats/typed/to-value.js";
-import { describe } from "../../dist/formats/typed/types.js";
+import { describe } from "../../dist/table/native.js";
 import { Json, jsonOf } from "../../dist/table/row.js";
 import { column, folder } from "../support/cli.js";
 

@@ -4,10 +4,10 @@ import { setCompressionCodec } from "@uwdata/flechette/src/compression.js";
 import { CompressionType, Type, Version } from "@uwdata/flechette/src/constants.js";
 import { createTable } from "@uwdata/flechette/src/decode/table-from-ipc.js";
 import { LIMITS } from "../../limits.js";
+import type { Cell } from "../../table/native.js";
 import { decompress } from "../typed/decompress.js";
 import { checkHeld, Refusal, TOO_LONG } from "../typed/refusal.js";
 import type { Meter } from "../typed/table.js";
-import type { Cell } from "../typed/types.js";
 import type { RecordBatch } from "./message.js";
 import { fieldsIn, nativeOf } from "./schema.js";
 

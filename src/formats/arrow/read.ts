@@ -1,13 +1,13 @@
 // Arrow IPC in, as a file or as a stream, a record batch at a time.
 import type { Field, Schema } from "@uwdata/flechette";
 import { Type } from "@uwdata/flechette/src/constants.js";
+import type { Cell } from "../../table/native.js";
 import type { Table } from "../format.js";
 import { peek, totalLength } from "../peek.js";
 import { seekable } from "../seekable.js";
 import type { Source } from "../source.js";
 import { checkHeld } from "../typed/refusal.js";
 import { type Meter, typedTable } from "../typed/table.js";
-import type { Cell } from "../typed/types.js";
 import { type Reader, readersOf, unpackedSize } from "./batch.js";
 import { decodeFooter, decodeMessage, exactly, type Message, type Take, takeMetadata } from "./message.js";
 import { fieldsIn, memberOf } from "./schema.js";

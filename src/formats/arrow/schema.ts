@@ -2,8 +2,8 @@
 import type { DataType, Field, Schema } from "@uwdata/flechette";
 import { Type } from "@uwdata/flechette/src/constants.js";
 import * as arrow from "@uwdata/flechette/src/data-types.js";
+import type { Member, NativeType, Unit } from "../../table/native.js";
 import { unsupported } from "../typed/refusal.js";
-import type { Member, NativeType, Unit } from "../typed/types.js";
 
 const EXTENSION = "ARROW:extension:name";
 

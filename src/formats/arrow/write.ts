@@ -4,10 +4,10 @@ import { EOS, MAGIC, MessageHeader, Type } from "@uwdata/flechette/src/constants
 import { writeFooter } from "@uwdata/flechette/src/encode/footer.js";
 import { writeMessage } from "@uwdata/flechette/src/encode/message.js";
 import { encodeRecordBatch } from "@uwdata/flechette/src/encode/record-batch.js";
+import type { Cell, Member } from "../../table/native.js";
 import type { Shape } from "../../table/row.js";
 import type { Encoder } from "../format.js";
 import { type GroupWriter, typedEncoder } from "../typed/encoder.js";
-import type { Cell, Member } from "../typed/types.js";
 import { messageBuilder, type RecordBatch, writeSchema } from "./message.js";
 import { fieldsIn, schemaOf } from "./schema.js";
 

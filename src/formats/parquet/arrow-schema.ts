@@ -1,8 +1,8 @@
 // Parquet has no place for a zone's name or a duration. Arrow's libraries keep them in a schema among its metadata.
 import type { KeyValue } from "hyparquet";
+import { childrenOf, describe, type Member, mapChildren, type NativeType } from "../../table/native.js";
 import { bounded, decodeMessage, messageBuilder, writeSchema } from "../arrow/message.js";
 import { memberOf, schemaOf } from "../arrow/schema.js";
-import { childrenOf, describe, type Member, mapChildren, type NativeType } from "../typed/types.js";
 
 const KEY = "ARROW:schema";
 const PREFIX_BYTES = 8;

@@ -2,10 +2,10 @@
 import type { SchemaElement } from "hyparquet";
 import { parseFloat16 } from "hyparquet/src/convert.js";
 import { LIMITS } from "../../limits.js";
+import { type Cell, childrenOf, type Member, type NativeType } from "../../table/native.js";
 import { Refusal, TOO_DEEP, unsupported } from "../typed/refusal.js";
 import { perDay } from "../typed/spelling.js";
 import type { Meter } from "../typed/table.js";
-import { type Cell, childrenOf, type Member, type NativeType } from "../typed/types.js";
 import type { Stored } from "./encodings.js";
 import { Leaf, type Levels } from "./leaf.js";
 import { leafType } from "./types.js";

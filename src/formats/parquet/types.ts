@@ -1,8 +1,8 @@
 // Parquet's types as ours, and back.
 import type { SchemaElement as StoredElement } from "hyparquet";
 import type { SchemaElement } from "hyparquet-writer";
+import { mapChildren, type NativeType, STRING, type Unit } from "../../table/native.js";
 import { unsupported } from "../typed/refusal.js";
-import { mapChildren, type NativeType, STRING, type Unit } from "../typed/types.js";
 
 const UNITS = ["MILLIS", "MICROS", "NANOS"] as const;
 const unitOf = (name: string): Unit => ((UNITS.findIndex((unit) => name.endsWith(unit)) + 1) * 3) as Unit;

@@ -1,9 +1,9 @@
 // Parquet out, a row group at a time.
 import { ByteWriter, ParquetWriter } from "hyparquet-writer";
+import { type Cell, childrenOf, type Member, type NativeType } from "../../table/native.js";
 import type { Shape } from "../../table/row.js";
 import type { Encoder } from "../format.js";
 import { type GroupWriter, typedEncoder } from "../typed/encoder.js";
-import { type Cell, childrenOf, type Member, type NativeType } from "../typed/types.js";
 import { arrowSchemaEntry } from "./arrow-schema.js";
 import { elementsOf, storable } from "./types.js";
 

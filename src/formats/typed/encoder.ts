@@ -1,10 +1,11 @@
 // Gathers rows into bounded groups of typed columns, for a format to write one at a time.
+
+import { type Cell, childrenOf, describe, type Member, type NativeType } from "../../table/native.js";
 import { type Column, Json, jsonOf, perShape, type Row, type Shape, type Value } from "../../table/row.js";
 import { aligner } from "../align.js";
 import { type Encoder, inputError } from "../format.js";
 import { declaredType, inferType, stillOfType } from "./infer.js";
 import { fromText, toCell } from "./to-cell.js";
-import { type Cell, childrenOf, describe, type Member, type NativeType } from "./types.js";
 
 export interface GroupWriter {
   /** The first bytes that either gives begin with the file's head. */

@@ -1,8 +1,9 @@
 // The type of a column that came without one.
+
+import { FLOAT64, INT64, type NativeType, STRING } from "../../table/native.js";
 import { type Column, type ColumnType, textOf, type Value } from "../../table/row.js";
 import { entriesOf, itemsOf, toCell } from "./to-cell.js";
 import { toValue } from "./to-value.js";
-import { FLOAT64, INT64, type NativeType, STRING } from "./types.js";
 
 const JSON_TEXT: NativeType = { kind: "json" };
 const BOOLEAN: NativeType = { kind: "boolean" };

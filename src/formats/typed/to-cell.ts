@@ -1,8 +1,9 @@
 // A row's value as a cell of some type.
+
+import { parseValue, topLevelTexts } from "../../table/json-text.js";
+import type { Cell, Member, NativeType } from "../../table/native.js";
 import { Json, jsonOf, textOf, type Value } from "../../table/row.js";
-import { parseValue, topLevelTexts } from "../json-text.js";
 import { parseDate, parseDecimal, parseDuration, parseTime, parseTimestamp, shortestFloat32 } from "./spelling.js";
-import type { Cell, Member, NativeType } from "./types.js";
 
 const NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?$/;
 const UNQUOTED = new Set(["boolean", "int", "float", "decimal", "list", "struct", "map"]);

@@ -1,9 +1,10 @@
 // A stored cell as a row's value. Nothing is lost on the way, so `toCell` can bring it back.
+
+import { jsonValue, parseValue, topLevelTexts } from "../../table/json-text.js";
+import type { Cell, NativeType } from "../../table/native.js";
 import { Json, jsonOf, textOf, type Value } from "../../table/row.js";
-import { jsonValue, parseValue, topLevelTexts } from "../json-text.js";
 import { Refusal, TOO_DEEP } from "./refusal.js";
 import { dateText, decimalText, durationText, shortestFloat32, timestampText, timeText } from "./spelling.js";
-import type { Cell, NativeType } from "./types.js";
 
 export function toValue(cell: Cell, type: NativeType): Value {
   if (cell === null) return null;

@@ -25,7 +25,7 @@ const MAX_NEIGHBOURS_TRIED = 6;
 /** Addresses often give a small area for a town that is just outside it. */
 const SMALL_AREA_KM = 30;
 
-export function areApart(a: Mention, b: Mention): boolean {
+function areApart(a: Mention, b: Mention): boolean {
   return a.end <= b.start || b.end <= a.start;
 }
 

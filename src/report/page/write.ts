@@ -7,7 +7,7 @@ import { findTarget, openDestination, type Target } from "../../formats/destinat
 import type { ReadOptions } from "../../formats/format.js";
 import { Input } from "../../formats/input.js";
 import type { Origin } from "../../formats/source.js";
-import { Secrets } from "../../http/secrets.js";
+import { Secrets } from "../../secrets.js";
 import { withPaths } from "../../table/nested.js";
 import { type InputRow, union } from "../../table/row.js";
 import { createLog } from "../log.js";

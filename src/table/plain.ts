@@ -1,6 +1,7 @@
 // Cells as plain JavaScript values and back, for users' code. Integers too large for a number are BigInts.
-import { Json, jsonOf, type Row, type Value } from "../table/row.js";
+
 import { parseValue, topLevelTexts } from "./json-text.js";
+import { Json, jsonOf, type Row, type Value } from "./row.js";
 
 const LONG_INTEGER = /\d{16}/;
 

@@ -1,10 +1,10 @@
 // `--cache redis://…`: answers kept between runs, and shared by any number of machines. One hash an answer.
 import { DEFAULTS } from "../defaults.js";
 import { GeosluiceError } from "../errors.js";
-import { type Cache, type CacheStats, type Group, statsOf } from "../store/cache.js";
-import type { Store } from "../store/store.js";
-import { checksum, wholeMs } from "../store/value.js";
-import { Connection, FORMAT, NOW, PREFIX } from "./connection.js";
+import { Connection, FORMAT, NOW, PREFIX } from "../redis/connection.js";
+import { type Cache, type CacheStats, type Group, statsOf } from "./cache.js";
+import type { Store } from "./store.js";
+import { checksum, wholeMs } from "./value.js";
 
 const ANSWERS = `${PREFIX}answer:`;
 
