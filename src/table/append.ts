@@ -73,11 +73,7 @@ export function appendFields<Found extends Finding>(
   };
   return {
     shape: layoutOf(input).shape,
-    reads: [
-      ...lookup.reads,
-      ...(overrides ? selectColumns(input, overrides.on, "--on") : []),
-      ...(options.update ? [`${options.prefix}status`, ...fields.map(({ name }) => name)] : []),
-    ],
+    reads: overrides ? [...lookup.reads, ...selectColumns(input, overrides.on, "--on")] : lookup.reads,
     identify: lookup.identify,
     split: (bundle) => layOutFirst(bundle).map((row) => () => start(row)),
   };
