@@ -28,8 +28,11 @@ const prefixOf = perShape((shape) => {
 
 const planOf = perShape((shape) => {
   const added = ["row", "shard"].map((name) => `${prefixOf(shape)}${name}`);
+  const stamps = added.map(cellReader);
+  // GeoJSON's reader puts the point after the properties, which hold it already.
+  if (shape.at(-2)?.name === added[1] && shape.at(-1)?.name === "geometry") added.push("geometry");
   const kept = shape.map(({ name }) => !added.includes(name));
-  return { shape: shape.filter((_, index) => kept[index]), kept, stamps: added.map(cellReader) };
+  return { shape: shape.filter((_, index) => kept[index]), kept, stamps };
 });
 
 class Cursor {

@@ -171,6 +171,14 @@ describe("geocode", { concurrency: 3 }, () => {
     assert.match(stdout, /█.* \d\/3 rows \| .*\/s \| ETA .* \| 0 throttled \| 0 errors/);
     assert.doesNotMatch(stdout, /\[\?(7|25)l/);
   });
+
+  test("writes neither a page nor a binary format to a terminal", { skip: !hasScript() }, async () => {
+    const place = folder({ "in.csv": "address,geo_status\nLyon,ok\n" });
+    for (const args of [["report"], ["geocode", "--overwrite", "--to", "parquet"]]) {
+      const { stdout } = await place.run([...args, "in.csv"], { shell: 'script -qec "$*" /dev/null' });
+      assert.match(stdout, /not for a terminal; write it with -o/);
+    }
+  });
 });
 
 function hasScript() {

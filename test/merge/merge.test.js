@@ -71,6 +71,18 @@ test("empty shards and rejects merge too", async (t) => {
   assert.deepEqual(column(rows, "geo_status"), ["ok", "no_match", "ok"]);
 });
 
+for (const format of ["geojson", "xlsx", "parquet"]) {
+  test(`${format} shards merge into what one run gives`, async () => {
+    const place = folder({ "in.csv": "id,address\n01,Lyon France\n02,\n03,Graz Austria\n" });
+    const files = await shards(place, ["geocode", "in.csv"], 2, undefined, (number) => `${number}.${format}`);
+    const to = ["--to", format === "geojson" ? format : "csv"];
+    assert.equal(
+      (await place.run(["merge", ...files, ...to])).stdout,
+      (await place.run(["geocode", "in.csv", ...to])).stdout,
+    );
+  });
+}
+
 test("map's shards know their partition, and merge into what one run gives", async () => {
   const code = `export default ({ values, partitionIndex, partitionCount }) =>
     values.flatMap(({ id }) => Array(id % 3).fill({ id, part: partitionIndex + "/" + partitionCount }))`;

@@ -27,6 +27,9 @@ export async function writePage(file: string | undefined, options: PageOptions):
   const input = new Input(file === undefined ? [] : [file], { ...options, hints: { wants: isMainField } }, log);
   const origin = input.origins[0] as Origin;
   const target = findTarget(options.output);
+  if (target.name === undefined && process.stdout.isTTY) {
+    throw new GeosluiceError("the page is not for a terminal; write it with -o PAGE.html");
+  }
   protect(origin, target);
   const survey = await surveyInput(input, origin.name, options, log).finally(() => input.close());
   const unreadable = survey.statuses.rowsOf(UNREADABLE);
