@@ -38,6 +38,9 @@ export class Pacer {
   #windowMs = SHORTEST_WINDOW_MS;
   #cutAt = Number.NEGATIVE_INFINITY;
   #nextAt = 0;
+  #wasSilent = false;
+  /** A slower pace, for the first window after a cut. */
+  #ease: { rate: number; until: number } | undefined;
   #burst: Burst | undefined;
   #earlyCuts = { count: 0, limitBefore: UNKNOWN };
 
@@ -61,7 +64,7 @@ export class Pacer {
     const burst = this.#burst;
     if (burst?.hold?.probe !== sending) return;
     const openedAt = this.#traffic.opening(burst.last.at, sending.at);
-    this.#cut(this.#traffic.trickle(burst.first, burst.last) ?? this.#windowRate(burst, openedAt), burst, now);
+    this.#reopen(burst, openedAt, now);
     this.#traffic.reopened(openedAt);
     this.#nextAt = sending.at;
     this.#burst = undefined;
@@ -93,6 +96,19 @@ export class Pacer {
     return burst;
   }
 
+  #reopen(burst: Burst, openedAt: number, now: number): void {
+    const limit = this.#limit;
+    const waited = openedAt - burst.first.at;
+    // Refusals that are not about the pace do not keep probes out for this long.
+    if (waited > Math.max(SHORTEST_WINDOW_MS / 4, (2 * SMALLEST_SAMPLE * burst.first.cost) / limit))
+      this.#earlyCuts.count = 0;
+    const trickle = this.#traffic.trickle(burst.first, burst.last);
+    // A sliding window trickles at the pace of a window ago, which may be far below its limit. A bucket refuses again early.
+    const passing = trickle && trickle < 0.7 * limit && limit !== UNKNOWN && !burst.early;
+    this.#cut(passing ? 0.99 * limit : (trickle ?? this.#windowRate(burst, openedAt)), burst, now);
+    if (passing) this.#ease = { rate: trickle, until: now + SHORTEST_WINDOW_MS };
+  }
+
   #graze(burst: Burst, now: number): void {
     const { at, cost } = burst.first;
     const gap = cost / this.#limit;
@@ -117,6 +133,10 @@ export class Pacer {
     const goodput = this.#traffic.goodput(span, openedAt);
     if (!goodput) return this.#limit;
     if (waited < span / 4) return goodput;
+    // One long silence may be a quota that fell. A longer window shows by coming again.
+    const doubtful = paced && windowNear(span) > this.#windowMs && !this.#wasSilent;
+    this.#wasSilent = doubtful;
+    if (doubtful) return Math.max(goodput, this.#limit / 4);
     this.#setWindow(windowNear(span));
     return (goodput * span) / windowNear(span);
   }
@@ -129,6 +149,7 @@ export class Pacer {
     if (futile) cuts.count = 0;
     this.#limit = futile ? 2 * cuts.limitBefore : limit;
     this.#cutAt = now;
+    this.#ease = undefined;
   }
 
   #setWindow(ms: number): void {
@@ -136,10 +157,11 @@ export class Pacer {
   }
 
   #windowsSinceCut(now: number): number {
-    return (now - this.#cutAt) / Math.max(this.#windowMs, SMALLEST_SAMPLE / this.#limit);
+    return (now - (this.#ease?.until ?? this.#cutAt)) / Math.max(this.#windowMs, SMALLEST_SAMPLE / this.#limit);
   }
 
   #rate(now: number): number {
+    if (this.#ease && now < this.#ease.until) return this.#ease.rate;
     return this.#limit * growth(this.#windowsSinceCut(now));
   }
 }

@@ -17,12 +17,15 @@ const SCENARIOS = [
   ["fixed", steady(3000), 60_000, 15_000, 300, 0.97, 0.02],
   ["bucket", changing(400, 100), 1000, 4000, 24, 0.88, 0.04],
   ["bucket", changing(100, 400), 1000, 6000, 17.8, 0.88, 0.04],
+  ["fixed", changing(400, 100), 1000, 4000, 24, 0.88, 0.04],
+  ["sliding", changing(400, 100), 1000, 4000, 24, 0.75, 0.04],
+  ["sliding", changing(100, 400), 1000, 6000, 17.8, 0.75, 0.04],
   ["sliding", steady(1), 1000, 100, 100, 0.95, 0.4],
 ];
 
 for (const [meter, allowance, windowMs, rows, ideal, speed, throttled] of SCENARIOS) {
   test(`finds a ${meter} quota of ${allowance(0)}, later ${allowance(1e6)}, in ${windowMs} ms`, () => {
-    for (const seed of [1, 2, 3]) {
+    for (const seed of [1, 2, 3, 4, 5, 6]) {
       const run = virtualRun({ admit: meters[meter](allowance, windowMs), rows, seed });
       assert.ok(ideal / run.seconds >= speed && run.throttledShare <= throttled, JSON.stringify({ seed, ...run }));
     }

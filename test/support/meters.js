@@ -1,13 +1,14 @@
 // The three ways in which servers count requests. Each takes the allowance for one window, as a function of the time.
 export const meters = {
+  // When the allowance falls, what was spent above it must drain first.
   bucket(allowance, windowMs) {
-    let tokens = allowance(0);
-    let filledAt = 0;
+    let spent = 0;
+    let drainedAt = 0;
     return (now) => {
-      tokens = Math.min(allowance(now), tokens + ((now - filledAt) * allowance(now)) / windowMs);
-      filledAt = now;
-      if (tokens < 1) return false;
-      tokens--;
+      spent = Math.max(0, spent - ((now - drainedAt) * allowance(now)) / windowMs);
+      drainedAt = now;
+      if (spent + 1 > allowance(now)) return false;
+      spent++;
       return true;
     };
   },
