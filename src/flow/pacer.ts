@@ -115,7 +115,12 @@ export class Pacer {
     // At a slow pace, a whole turn is too much to lose for having come a moment early.
     if (gap > 100) this.#nextAt = Math.min(this.#nextAt, at + gap / 4);
     const goodput = this.#traffic.goodput(Math.max(this.#windowMs, SMALLEST_SAMPLE * gap), at);
-    this.#cut(Math.min(this.#rate(now), goodput ?? this.#limit), burst, now);
+    // Just after an opening, the few requests so far tell little.
+    const few =
+      this.#traffic.passed(Math.max(this.#traffic.openedAt, at - SHORTEST_WINDOW_MS), at) <
+      (SMALLEST_SAMPLE / 2) * cost;
+    const least = few && at - this.#traffic.openedAt < SHORTEST_WINDOW_MS ? this.#limit / 2 : 0;
+    this.#cut(Math.min(this.#rate(now), Math.max(least, goodput ?? this.#limit)), burst, now);
   }
 
   /** A meter that refills by the window shows its rate only over the spending and the wait together. */

@@ -40,6 +40,13 @@ test("refusals that have nothing to do with the pace do not grind the run to a h
   }
 });
 
+test("one refusal just after a hold does not sink the pace", () => {
+  for (let seed = 1; seed <= 60; seed++) {
+    const random = seededRandom(0.1 * seed);
+    assert.ok(virtualRun({ admit: () => random() > 0.1, rows: 2000, seed }).seconds < 45, `seed ${seed}`);
+  }
+});
+
 test("a ceiling is never passed in any window, and is nearly reached", () => {
   const random = seededRandom(7);
   const rates = [
