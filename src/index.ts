@@ -56,10 +56,7 @@ export function enrich<Row extends object, Name extends string, Prefix extends s
   options: EnrichOptions<Prefix, Name>,
 ): Results<Enriched<Row, Prefix, Name>> {
   return runRows(rows, enrichCommand(), options, async (settings: EnrichSettings) =>
-    (await import("./enrich/task.js")).enrichTask({
-      ...settings,
-      header: (settings as { requestHeader?: string[] }).requestHeader,
-    }),
+    (await import("./enrich/task.js")).enrichTask(settings),
   );
 }
 

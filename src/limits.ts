@@ -8,3 +8,8 @@ export const LIMITS = {
   partitions: 4096,
   replyBytes: 64 * MiB,
 } as const;
+
+/** Counts characters, not UTF-16 units, but only where that could matter. */
+export function longerThan(text: string, characters: number): boolean {
+  return text.length > characters && [...text].length > characters;
+}

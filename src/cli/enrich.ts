@@ -1,5 +1,4 @@
 import { Command, type Option } from "commander";
-import type { EnrichSettings } from "../enrich/task.js";
 import { addGroups, flowOptions, inputOptions, lookupGroups, option } from "./options.js";
 import { rowAction } from "./row-action.js";
 import * as values from "./values.js";
@@ -43,9 +42,5 @@ export function enrichCommand(): Command {
     Input: inputOptions(),
     ...lookupGroups("http_", flowOptions().map(withoutRetryDefault)),
   });
-  return rowAction(command, async () => {
-    const { enrichTask } = await import("../enrich/task.js");
-    return (settings: EnrichSettings & { requestHeader?: string[] }) =>
-      enrichTask({ ...settings, header: settings.requestHeader });
-  });
+  return rowAction(command, async () => (await import("../enrich/task.js")).enrichTask);
 }

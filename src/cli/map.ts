@@ -10,7 +10,6 @@ import {
   maxLookupsOption,
   option,
   outputOptions,
-  part,
   reportingOptions,
 } from "./options.js";
 import { rowAction } from "./row-action.js";
@@ -41,7 +40,7 @@ export function mapCommand(): Command {
       option("--schema <name:type,...>", "fixes and checks the output's columns"),
       option("--param <name=value>", "fills params; repeats", values.repeated(values.pair)),
       option("--batch-size <n>", "rows in one chunk", values.wholeNumber(1)).default(DEFAULTS.chunkSize),
-      option("--partition <i/n>", "which part of an engine's data the input is", part).hideHelp(),
+      option("--partition <i/n>", "which part of an engine's data the input is", values.part).hideHelp(),
     ],
     Input: inputOptions(),
     Output: outputOptions(),

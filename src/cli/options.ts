@@ -1,10 +1,9 @@
 // The options that the row commands share.
-import { type Command, InvalidArgumentError, Option } from "commander";
+import { type Command, Option } from "commander";
 import { DEFAULTS } from "../defaults.js";
 import { formatDuration } from "../duration.js";
 import { INPUT_FORMATS, OUTPUT_FORMATS } from "../formats/names.js";
 import { LOG_LEVELS } from "../report/log.js";
-import type { Part } from "../table/shard.js";
 import * as values from "./values.js";
 
 export function option<Value>(flags: string, help: string, parse?: (text: string, earlier: Value) => Value): Option {
@@ -64,7 +63,7 @@ export function flowOptions(parseRate = values.rate): Option[] {
     timed("--timeout <time>", "the deadline for one attempt", DEFAULTS.timeout),
     timed("--give-up-after <time>", "stop when nothing is answered for this long", DEFAULTS.giveUpAfter),
     option("--shared-rate <redis-url>", "one pace for all processes with this provider and key"),
-    option("--shard <i/n>", "take the I-th of N parts; see merge", part),
+    option("--shard <i/n>", "take the I-th of N parts; see merge", values.part),
     // For the engines' adapters.
     option("--describe", "print the job's columns").hideHelp(),
     option("--marks", "say after each bundle how many rows are done").hideHelp().conflicts(["unordered", "shard"]),
@@ -101,12 +100,6 @@ function ledgerOptions(): Option[] {
 
 export function maxLookupsOption(): Option {
   return option("--max-lookups <n>", "stop with 75 rather than make more", values.wholeNumber(0));
-}
-
-export function part(text: string): Part {
-  const [number = 0, count = 0] = /^(\d{1,9})\/(\d{1,9})$/.exec(text)?.slice(1).map(Number) ?? [];
-  if (number < 1 || number > count) throw new InvalidArgumentError("Expected I/N, with I from 1 to N.");
-  return { index: number - 1, count };
 }
 
 /** For a command that writes each row back with a look-up's fields. */

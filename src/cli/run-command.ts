@@ -7,6 +7,7 @@ import type { ReadOptions } from "../formats/format.js";
 import { Input } from "../formats/input.js";
 import { settleColumns } from "../formats/settle.js";
 import { Run, type RunOptions } from "../run.js";
+import { isUrl } from "../store/cache.js";
 import { describeJob, marked } from "../table/adapter.js";
 import { mentionedNames } from "../table/columns.js";
 import type { Overrides } from "../table/overrides.js";
@@ -40,7 +41,7 @@ export async function runCommand(files: string[], options: CommandOptions, creat
   const { output, cache, summary, rejects, overrides } = options;
   checkDistinct(
     files,
-    { "-o": output, "--cache": cache?.includes("://") ? undefined : cache, "--summary": summary, "--rejects": rejects },
+    { "-o": output, "--cache": cache && isUrl(cache) ? undefined : cache, "--summary": summary, "--rejects": rejects },
     overrides,
   );
   const reporter = new Reporter(options);

@@ -4,6 +4,7 @@ import { InvalidArgumentError } from "commander";
 import { UNIT_MS } from "../duration.js";
 import type { Rate } from "../flow/ceiling.js";
 import { encodingNamed } from "../formats/encodings.js";
+import type { Part } from "../table/shard.js";
 
 type Parser<Value> = (text: string) => Value;
 
@@ -41,6 +42,11 @@ export function rate(text: string): Rate {
 export function providerRate(text: string): Rate & { provider?: string } {
   const [, provider, rest = ""] = /^(?:(\w+)=)?(.*)$/s.exec(text) ?? [];
   return { ...rate(rest), provider };
+}
+
+export function part(text: string): Part {
+  const [number = 0, count = 0] = /^(\d{1,9})\/(\d{1,9})$/.exec(text)?.slice(1).map(Number) ?? [];
+  return number >= 1 && number <= count ? { index: number - 1, count } : expected("I/N, with I from 1 to N");
 }
 
 export function pair(text: string): [string, string] {

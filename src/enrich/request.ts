@@ -2,8 +2,9 @@
 import { GeosluiceError } from "../errors.js";
 import { roleOf } from "../geocode/headers.js";
 import type { Request } from "../http/message.js";
-import { LIMITS } from "../limits.js";
+import { LIMITS, longerThan } from "../limits.js";
 import type { Secrets } from "../secrets.js";
+import type { QueryReader } from "../table/append.js";
 import { cellReader, filledText, findColumn } from "../table/columns.js";
 import { jsonOf, type Row, textOf } from "../table/row.js";
 import type { InputColumns } from "../table/task.js";
@@ -16,7 +17,7 @@ export interface RequestOptions {
   url: string;
   method?: string;
   /** Each as `Name: value`. */
-  header?: readonly string[];
+  requestHeader?: readonly string[];
   body?: string;
 }
 
@@ -29,23 +30,22 @@ export interface RequestTemplate {
 export interface RequestReader {
   /** The input columns that it reads. */
   columns: string[];
-  /** Nothing for a blank row, or why the row cannot be sent. */
-  read: (row: Row) => Request | undefined | { invalid: string };
+  read: QueryReader<Request>;
 }
 
 const JSON_SCALAR = /^(true|false|-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?)$/;
 const BLANK: Cell = { text: "", json: () => "null" };
 
 /** Each placeholder's name, with the flag that has it. */
-export function placeholders({ url, header = [], body = "" }: RequestOptions): Map<string, string> {
-  const texts = Object.entries({ "--body": body, "--header": header.join("\n"), "--url": url });
+export function placeholders({ url, requestHeader = [], body = "" }: RequestOptions): Map<string, string> {
+  const texts = Object.entries({ "--body": body, "--header": requestHeader.join("\n"), "--url": url });
   return new Map(texts.flatMap(([flag, text]) => columnsIn(text).map((name) => [name, flag] as const)));
 }
 
 export function requestTemplate(options: RequestOptions, secrets: Secrets): RequestTemplate {
   const method = methodOf(options);
   const url = urlTemplate(options.url, secrets);
-  const headers = headerTemplates(options.header ?? [], secrets);
+  const headers = headerTemplates(options.requestHeader ?? [], secrets);
   const typeOf = (text: string): string => {
     const type = headers.get("content-type") ?? [inferType(text)];
     headers.set("content-type", type);
@@ -83,7 +83,7 @@ export function requestReader(template: RequestTemplate, options: RequestOptions
     let text = "";
     for (const cell of cells.values()) text += cell.text;
     if (text === "" && (slots.length > 0 || input.shape.length === 0)) return undefined;
-    if (text.length > LIMITS.queryCharacters && [...text].length > LIMITS.queryCharacters) {
+    if (longerThan(text, LIMITS.queryCharacters)) {
       return { invalid: "the row's values are longer than the limit of 2,000 characters a query" };
     }
     try {

@@ -32,12 +32,6 @@ export function enrichTask(settings: EnrichSettings): Task {
       const added =
         settings.update && present.has(`${settings.prefix}status`) && selected.find((name) => !present.has(name));
       if (added) context.log.warn(`--update leaves the new column "${added}" empty in ok rows; --overwrite fills it`);
-      const find = (row: InputRow): Enriched | Promise<Enriched> => {
-        const request = read(row);
-        if (!request) return { status: "skipped", effort: NO_EFFORT };
-        if (!("invalid" in request)) return enrich(request);
-        return { status: "error", error: `${row.file}, line ${row.line}: ${request.invalid}`, effort: NO_EFFORT };
-      };
       const readOverride: ReadOverride<Enriched> = (field) => {
         const values = selected.map(field);
         if (values.every((value) => value === undefined)) return `it has none of the columns ${selected.join(", ")}`;
@@ -46,7 +40,11 @@ export function enrichTask(settings: EnrichSettings): Task {
       // By the cells and not the request, since shards may have tokens of their own.
       const cells = columns.map(cellReader);
       const identify = (row: InputRow): string => JSON.stringify(cells.map((cell) => filledText(cell(row), true)));
-      return appendFields(input, { ...enrichFields(selected), find, readOverride, reads: columns, identify }, settings);
+      return appendFields(
+        input,
+        { ...enrichFields(selected), queryOf: read, find: enrich, readOverride, reads: columns, identify },
+        settings,
+      );
     },
   };
 }

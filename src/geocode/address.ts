@@ -1,7 +1,8 @@
 // How a row becomes an address: from named columns, a template, or the columns that the headers suggest.
 import { GeosluiceError } from "../errors.js";
 import type { Log } from "../flow/outcome.js";
-import { LIMITS } from "../limits.js";
+import { LIMITS, longerThan } from "../limits.js";
+import type { QueryReader } from "../table/append.js";
 import { cellReader, filledText, findColumn, listColumns, matchColumn, selectColumns } from "../table/columns.js";
 import { isNested, leavesOf } from "../table/nested.js";
 import type { Column, Row, Shape, Value } from "../table/row.js";
@@ -14,9 +15,6 @@ export interface AddressOptions {
   country?: string;
   prefix: string;
 }
-
-/** A query; nothing for a blank row; or why the row cannot be asked. */
-export type QueryReader<Query> = (row: Row) => Query | undefined | { invalid: string };
 
 export interface Queries<Query> {
   /** The columns that `read` reads. */
@@ -48,7 +46,7 @@ export function addressReader(shape: Shape, options: AddressOptions, log: Log): 
     const address = assemble(segments, row);
     const countryAlone = options.address === undefined && address?.text === address?.parts.country;
     if (!address || countryAlone) return undefined;
-    if (address.text.length > LIMITS.queryCharacters && [...address.text].length > LIMITS.queryCharacters) {
+    if (longerThan(address.text, LIMITS.queryCharacters)) {
       return { invalid: "the address is longer than the limit of 2,000 characters" };
     }
     const given = country.read(row);

@@ -1,4 +1,5 @@
 // All that differs between geocoding and reverse geocoding, once a row has become a query.
+import { longerThan } from "../limits.js";
 import { type Address, latLng, type Place, type Point } from "./place.js";
 import type { Endpoint, Provider } from "./provider.js";
 
@@ -21,7 +22,7 @@ export const FORWARD: Direction<Address> = {
   show: ({ text }) => text,
   endpoint: ({ forward }) => forward,
   objection(address, { name, longestQuery = Number.POSITIVE_INFINITY, objection }) {
-    const tooLong = address.text.length > longestQuery && [...address.text].length > longestQuery;
+    const tooLong = longerThan(address.text, longestQuery);
     return tooLong ? `the address is too long: ${name} takes ${longestQuery} characters at most` : objection?.(address);
   },
   offline: { reach: "towns and US postcodes", load: async () => (await import("./offline/index.js")).findPlace },

@@ -1,9 +1,10 @@
 // How a row becomes a point: from named columns, or the columns that the headers suggest.
 import { GeosluiceError } from "../errors.js";
 import type { Log } from "../flow/outcome.js";
+import type { QueryReader } from "../table/append.js";
 import { cellReader, filledText, findColumn, listColumns } from "../table/columns.js";
 import type { Shape } from "../table/row.js";
-import { type Queries, type QueryReader, shellWord } from "./address.js";
+import { type Queries, shellWord } from "./address.js";
 import { isAddressHeader } from "./headers.js";
 import type { Point } from "./place.js";
 import { type Axis, axisOf, findPointColumns, meaningOf, type PointColumns, partnersOf } from "./point-headers.js";

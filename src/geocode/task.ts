@@ -1,7 +1,6 @@
 // `geocode` and `reverse` as tasks for the flow.
 
 import type { Context } from "../context.js";
-import { NO_EFFORT } from "../flow/outcome.js";
 import { type AppendOptions, appendFields } from "../table/append.js";
 import { mentionedNames } from "../table/columns.js";
 import type { InputRow, Shape } from "../table/row.js";
@@ -10,7 +9,7 @@ import { type AddressOptions, addressReader, type Queries } from "./address.js";
 import { chain } from "./chain.js";
 import { type ChoiceOptions, chooseProviders } from "./choices.js";
 import { type Direction, FORWARD, REVERSE } from "./direction.js";
-import { FIELDS, type Located } from "./fields.js";
+import { FIELDS } from "./fields.js";
 import { type Geocoder, type GeocoderOptions, openNetwork, openOffline } from "./geocoder.js";
 import { isAddressHeader, isAddressPart } from "./headers.js";
 import { readOverride } from "./override.js";
@@ -62,18 +61,15 @@ function locating<Query extends object>(
         : openOffline(direction, position, context);
       geocoders.push(await opening);
     }
-    const locate = chain(geocoders, direction.show, settings.minPrecision, context);
-    const find = (row: InputRow): Located | Promise<Located> => {
-      const query = queryOf(row);
-      if (!query) return { status: "skipped", effort: NO_EFFORT };
-      if (!("invalid" in query)) return locate(query);
-      return { status: "error", error: `${row.file}, line ${row.line}: ${query.invalid}`, effort: NO_EFFORT };
-    };
+    const find = chain(geocoders, direction.show, settings.minPrecision, context);
     const identify = (row: InputRow): string | undefined => {
       const query = queryOf(row);
       return !query || "invalid" in query ? undefined : direction.identify(query);
     };
     const rowsInCall = Math.max(...geocoders.map((geocoder) => geocoder.rowsInCall));
-    return { ...appendFields(input, { ...FIELDS, find, readOverride, reads, identify }, settings), rowsInCall };
+    return {
+      ...appendFields(input, { ...FIELDS, queryOf, find, readOverride, reads, identify }, settings),
+      rowsInCall,
+    };
   };
 }

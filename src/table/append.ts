@@ -13,6 +13,7 @@ import {
   type Row,
   rowFrom,
   type Shape,
+  type Status,
   type Value,
 } from "./row.js";
 import type { InputColumns, Work } from "./task.js";
@@ -25,17 +26,21 @@ export interface AppendOptions {
   overwrite?: boolean;
 }
 
+/** A query; nothing for a blank row; or why the row cannot be asked. */
+export type QueryReader<Query> = (row: Row) => Query | undefined | { invalid: string };
+
 /** A row that was never looked up has a bare finding, so a command's own facts are all optional. */
-export interface Lookup<Found extends Finding> extends FieldSet<Found> {
-  find: (row: InputRow) => Found | Promise<Found>;
+export interface Lookup<Query, Found extends Finding> extends FieldSet<Found> {
+  queryOf: QueryReader<Query>;
+  find: (query: Query) => Promise<Found>;
   readOverride: ReadOverride<Found>;
   reads: string[];
   identify: Work["identify"];
 }
 
-export function appendFields<Found extends Finding>(
+export function appendFields<Query extends object, Found extends Finding>(
   columns: InputColumns,
-  lookup: Lookup<Found>,
+  lookup: Lookup<Query, Found>,
   options: AppendOptions,
 ): Work {
   const input = columns.shape;
@@ -58,13 +63,17 @@ export function appendFields<Found extends Finding>(
     const values = sources.map(({ read, field }) => (field ? retype(read(row), field) : read(row)));
     return rowFrom(row, shape, values, "ok");
   };
+  const unasked = (row: InputRow, status: Status, error?: string): OutputRow =>
+    finish(row, { status, error, effort: NO_EFFORT } as Found);
   const start = (row: InputRow): OutputRow | Promise<OutputRow> => {
-    if (row.problem) return finish(row, { status: "error", error: row.problem, effort: NO_EFFORT } as Found);
+    if (row.problem) return unasked(row, "error", row.problem);
     const known = overridden?.(row);
     if (known) return finish(row, known);
     if (isDone(row)) return copy(row);
-    const found = lookup.find(row);
-    return found instanceof Promise ? found.then((settled) => finish(row, settled)) : finish(row, found);
+    const query = lookup.queryOf(row);
+    if (!query) return unasked(row, "skipped");
+    if ("invalid" in query) return unasked(row, "error", `${row.file}, line ${row.line}: ${query.invalid}`);
+    return lookup.find(query).then((found) => finish(row, found));
   };
   const layOutFirst = (bundle: InputRow[]): InputRow[] => {
     // A clash must stop the run before any row of its bundle is paid for.

@@ -1,8 +1,10 @@
 // The cells of one record batch, read one by one with every offset checked.
+
 import type { Batch, DataType, Field } from "@uwdata/flechette";
 import { setCompressionCodec } from "@uwdata/flechette/src/compression.js";
 import { CompressionType, Type, Version } from "@uwdata/flechette/src/constants.js";
 import { createTable } from "@uwdata/flechette/src/decode/table-from-ipc.js";
+import { UNIT_MS } from "../../duration.js";
 import { LIMITS } from "../../limits.js";
 import type { Cell } from "../../table/native.js";
 import { decompress } from "../typed/decompress.js";
@@ -27,7 +29,6 @@ interface Buffers extends Omit<Batch<Cell>, "values" | "children"> {
 
 const OPTIONS = { useBigInt: true, useBigIntTimestamp: true, useDecimalInt: true };
 const OUT_OF_BOUNDS = "a value lies outside its buffer";
-const DAY_MS = 86_400_000;
 
 for (const name of ["LZ4_FRAME", "ZSTD"] as const) {
   const decode = (bytes: Uint8Array, size = 0): Uint8Array => decompress(name, bytes, size);
@@ -109,7 +110,7 @@ function valueReader(type: DataType, buffers: Buffers, context: Context): Reader
     const { values } = buffers;
     return (index) => meter.bytes(values.subarray(...span(type, buffers, index, values.length)), native);
   }
-  if (native.kind === "date") return (index) => integer(Math.floor((buffers.value(index) as number) / DAY_MS));
+  if (native.kind === "date") return (index) => integer(Math.floor((buffers.value(index) as number) / UNIT_MS.d));
   return (index) => buffers.value(index);
 }
 

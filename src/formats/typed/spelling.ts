@@ -1,9 +1,9 @@
 // Exact text for decimals, dates and times, and back. A parser gives nothing where it would have to round.
+import { UNIT_MS } from "../../duration.js";
 import type { Unit } from "../../table/native.js";
 
 /** The calendar repeats every 400 years, which carries a Date beyond its own range. */
 const CYCLE_DAYS = 146_097;
-const DAY_MS = 86_400_000;
 
 const pad = (number: number | bigint, digits: number): string => String(number).padStart(digits, "0");
 export const perDay = (unit: Unit): bigint => 86_400n * 10n ** BigInt(unit);
@@ -25,7 +25,7 @@ export function parseDecimal(text: string, scale: number): bigint | undefined {
 
 export function dateText(days: number): string {
   const cycles = Math.floor(days / CYCLE_DAYS);
-  const date = new Date((days - cycles * CYCLE_DAYS) * DAY_MS);
+  const date = new Date((days - cycles * CYCLE_DAYS) * UNIT_MS.d);
   const year = date.getUTCFullYear() + cycles * 400;
   const yearText = year >= 0 && year <= 9999 ? pad(year, 4) : (year < 0 ? "-" : "+") + pad(Math.abs(year), 6);
   return `${yearText}-${pad(date.getUTCMonth() + 1, 2)}-${pad(date.getUTCDate(), 2)}`;
@@ -34,7 +34,7 @@ export function dateText(days: number): string {
 export function parseDate(text: string): number | undefined {
   const [, year, month, day] = /^([+-]?\d{4,12})-(\d\d)-(\d\d)$/.exec(text) ?? [];
   const cycles = Math.floor((Number(year) - 2000) / 400);
-  const days = Date.UTC(Number(year) - cycles * 400, Number(month) - 1, Number(day)) / DAY_MS + cycles * CYCLE_DAYS;
+  const days = Date.UTC(Number(year) - cycles * 400, Number(month) - 1, Number(day)) / UNIT_MS.d + cycles * CYCLE_DAYS;
   return year !== undefined && dateText(days) === text ? days : undefined;
 }
 

@@ -1,5 +1,7 @@
 // A number cell gives what it shows, unless that hides a part of its value; then it gives the whole value.
+
 import { format, getFormatDateInfo, getFormatFromId, getFormatInfo, parseDate, parseNumber, parseValue } from "numfmt";
+import { UNIT_MS } from "../../duration.js";
 import { type Column, Json, textOf, type Value } from "../../table/row.js";
 
 export const DECIMAL = /^-?(?:0|[1-9]\d*)(?:\.(\d+))?$/;
@@ -7,7 +9,6 @@ const ISO_DATE = "yyyy-mm-dd";
 const LONGEST_PATTERN = 255;
 const DAYS_TO_1904 = 1462;
 const LAST_DAY = 2_958_465;
-const DAY_MS = 86_400_000;
 
 export interface SheetColumn extends Column {
   /** The number formats of its first cells, by which an xlsx output makes numbers and dates of their text again. */
@@ -62,7 +63,7 @@ function shownDate(stored: number, pattern: string, from1904: boolean): string |
   const timeOnly = elapsed || (!year && !day && (hours || seconds) && stored < 1);
   const serial = stored + (from1904 && !timeOnly ? DAYS_TO_1904 : 0);
   if (stored < 0 || serial >= LAST_DAY + 1) return undefined;
-  const ms = Math.round(stored * DAY_MS) % DAY_MS;
+  const ms = Math.round(stored * UNIT_MS.d) % UNIT_MS.d;
   const hidesDate = !timeOnly && !(/yyy/i.test(code) && month && day);
   const hidesTime =
     (ms >= 3_600_000 && !hours && !elapsed) ||
