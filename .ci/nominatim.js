@@ -3,7 +3,7 @@
 
 import { execFileSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
-import { roughKm } from "../dist/geocode/offline/distance.js";
+import { roughKm } from "../dist/geocode/gazetteer/distance.js";
 import { seededRandom } from "../test/support/random.js";
 
 const COMMAND = fileURLToPath(new URL("../bin/geosluice.js", import.meta.url));

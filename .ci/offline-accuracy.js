@@ -5,7 +5,7 @@ import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { roughKm } from "../dist/geocode/offline/distance.js";
+import { roughKm } from "../dist/geocode/gazetteer/distance.js";
 
 const COMMAND = fileURLToPath(new URL("../bin/geosluice.js", import.meta.url));
 const NEAR_KM = 25;

@@ -4,7 +4,7 @@ import { geocodeCommand, reverseCommand } from "./cli/geocode.js";
 import { mapCommand } from "./cli/map.js";
 import type { EnrichSettings } from "./enrich/task.js";
 import type { GeocodeSettings, ReverseSettings } from "./geocode/task.js";
-import { runRows } from "./library/run.js";
+import { runRows } from "./job/objects.js";
 import type {
   Enriched,
   EnrichOptions,
@@ -13,12 +13,12 @@ import type {
   MapOptions,
   ReverseOptions,
   Rows,
-} from "./library/types.js";
+} from "./job/library-types.js";
 import type { UserModule } from "./map/module.js";
 import type { MapSettings } from "./map/task.js";
 import type { MapFunction, MapModule } from "./map/types.js";
 
-export { GeosluiceError } from "./errors.js";
+export { GeosluiceError } from "./util/errors.js";
 export type {
   Enriched,
   EnrichOptions,
@@ -28,7 +28,7 @@ export type {
   Precision,
   ReverseOptions,
   Status,
-} from "./library/types.js";
+} from "./job/library-types.js";
 export type { BundleContext, ChunkContext, MapFunction, MapModule, SetupContext } from "./map/types.js";
 
 type Results<Row> = AsyncGenerator<Row, void, undefined>;

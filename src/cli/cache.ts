@@ -1,10 +1,10 @@
 import { statSync } from "node:fs";
 import { Command } from "commander";
-import { fileError } from "../errors.js";
-import { count } from "../report/tally.js";
+import { fileError } from "../util/errors.js";
+import { count } from "./summary.js";
 import { type Cache, type CacheStats, isUrl, openCache } from "../store/cache.js";
 import { option } from "./options.js";
-import * as values from "./values.js";
+import * as values from "../options/parsers.js";
 
 interface CacheOptions {
   cacheTtl?: number;

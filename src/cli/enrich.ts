@@ -1,7 +1,7 @@
 import { Command, type Option } from "commander";
 import { addGroups, flowOptions, inputOptions, lookupGroups, option } from "./options.js";
 import { rowAction } from "./row-action.js";
-import * as values from "./values.js";
+import * as values from "../options/parsers.js";
 
 const EXAMPLES = `Examples:
   geosluice enrich firms.csv --url 'https://api.example.com/firms/{id}' \\

@@ -3,7 +3,7 @@ import { Command, type Option } from "commander";
 import { PRECISIONS } from "../geocode/place.js";
 import { addGroups, flowOptions, inputOptions, lookupGroups, option } from "./options.js";
 import { rowAction } from "./row-action.js";
-import * as values from "./values.js";
+import * as values from "../options/parsers.js";
 
 const GEOCODE_EXAMPLES = `Examples:
   geosluice geocode shops.csv                  towns and US postcodes, offline

@@ -1,6 +1,6 @@
 import { Command, CommanderError } from "commander";
-import { EXIT, GeosluiceError } from "../errors.js";
-import { VERSION } from "../version.js";
+import { EXIT, GeosluiceError } from "../util/errors.js";
+import { VERSION } from "../util/version.js";
 import { cacheCommand } from "./cache.js";
 import { enrichCommand } from "./enrich.js";
 import { geocodeCommand, reverseCommand } from "./geocode.js";

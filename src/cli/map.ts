@@ -1,8 +1,8 @@
 import { Command } from "commander";
-import { DEFAULTS } from "../defaults.js";
-import { GeosluiceError } from "../errors.js";
+import { DEFAULTS } from "../options/defaults.js";
+import { GeosluiceError } from "../util/errors.js";
 import type { MapSettings } from "../map/task.js";
-import type { Task } from "../table/task.js";
+import type { Task } from "../task/task.js";
 import {
   addGroups,
   flowOptions,
@@ -14,7 +14,7 @@ import {
 } from "./options.js";
 import { rowAction } from "./row-action.js";
 import type { Leave } from "./signals.js";
-import * as values from "./values.js";
+import * as values from "../options/parsers.js";
 
 const EXAMPLES = `Examples:
   geosluice map shops.csv --fn ./open-shops.mjs

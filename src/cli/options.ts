@@ -1,10 +1,10 @@
 // The options that the row commands share.
 import { type Command, Option } from "commander";
-import { DEFAULTS } from "../defaults.js";
-import { formatDuration } from "../duration.js";
-import { INPUT_FORMATS, OUTPUT_FORMATS } from "../formats/names.js";
-import { LOG_LEVELS } from "../report/log.js";
-import * as values from "./values.js";
+import { DEFAULTS } from "../options/defaults.js";
+import { formatDuration } from "../util/duration.js";
+import { INPUT_FORMATS, OUTPUT_FORMATS } from "../options/formats.js";
+import { LOG_LEVELS } from "./log.js";
+import * as values from "../options/parsers.js";
 
 export function option<Value>(flags: string, help: string, parse?: (text: string, earlier: Value) => Value): Option {
   const made = new Option(flags, help);

@@ -1,5 +1,5 @@
 import { Command } from "commander";
-import type { PageOptions } from "../report/page/write.js";
+import type { PageOptions } from "../report/write.js";
 import { inputOptions, option } from "./options.js";
 
 const EXAMPLES = `Examples:
@@ -19,6 +19,6 @@ export function reportCommand(): Command {
     .addOption(option("-q, --quiet", "print errors only"))
     .argument("[file]", "the output of geocode, reverse or enrich; - for standard input")
     .action(async (file: string | undefined, options: PageOptions) =>
-      (await import("../report/page/write.js")).writePage(file, options),
+      (await import("../report/write.js")).writePage(file, options),
     );
 }

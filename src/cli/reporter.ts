@@ -1,13 +1,13 @@
 // Everything that a row command tells the user, and the exit code that it ends with.
 import { writeFileSync } from "node:fs";
-import type { Context } from "../context.js";
-import { EXIT, fileError, GeosluiceError } from "../errors.js";
+import type { Context } from "../task/context.js";
+import { EXIT, fileError, GeosluiceError } from "../util/errors.js";
 import type { Log, Usage } from "../flow/outcome.js";
-import { findTarget } from "../formats/destination.js";
-import { createLog, type LogOptions, shows } from "../report/log.js";
-import { Progress } from "../report/progress.js";
-import { describeSummary, Tally } from "../report/tally.js";
-import { Secrets } from "../secrets.js";
+import { findTarget } from "../io/destination.js";
+import { createLog, type LogOptions, shows } from "./log.js";
+import { Progress } from "./progress.js";
+import { describeSummary, Tally } from "./summary.js";
+import { Secrets } from "../util/secrets.js";
 import { describePlan } from "../store/dry-run.js";
 import type { OutputRow } from "../table/row.js";
 

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import type { Task } from "../table/task.js";
-import { applyConfig } from "./config.js";
+import type { Task } from "../task/task.js";
+import { applyConfig } from "../options/config.js";
 import type { Leave } from "./signals.js";
 
 /** Makes a command run rows through a task. The code for that loads only now, so that `--help` is quick. */

@@ -1,21 +1,21 @@
 // A row command from start to end: files in, the run, files out, the report.
 import { setFlagsFromString } from "node:v8";
-import { EXIT, GeosluiceError } from "../errors.js";
+import { EXIT, GeosluiceError } from "../util/errors.js";
 import type { Log } from "../flow/outcome.js";
-import { openDestination } from "../formats/destination.js";
+import { openDestination } from "../io/destination.js";
 import type { ReadOptions } from "../formats/format.js";
-import { Input } from "../formats/input.js";
-import { settleColumns } from "../formats/settle.js";
-import { Run, type RunOptions } from "../run.js";
+import { Input } from "../io/input.js";
+import { settleColumns } from "../io/settle.js";
+import { Run, type RunOptions } from "../job/run.js";
 import { isUrl } from "../store/cache.js";
-import { describeJob, marked } from "../table/adapter.js";
+import { describeJob, marked } from "../job/protocol.js";
 import { mentionedNames } from "../table/columns.js";
-import type { Overrides } from "../table/overrides.js";
+import type { Overrides } from "../task/overrides.js";
 import { type InputRow, union } from "../table/row.js";
-import { type Part, sharded } from "../table/shard.js";
-import type { Task } from "../table/task.js";
-import { type OutputOptions, Outputs } from "./outputs.js";
-import { checkDistinct, guardInput, type Narrowing } from "./protect.js";
+import { type Part, sharded } from "../job/shard.js";
+import type { Task } from "../task/task.js";
+import { type OutputOptions, Outputs } from "../io/outputs.js";
+import { checkDistinct, guardInput, type Narrowing } from "../io/guard.js";
 import { Reporter, type ReportOptions } from "./reporter.js";
 import { type Leave, stopOnSignals } from "./signals.js";
 

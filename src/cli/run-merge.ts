@@ -1,12 +1,12 @@
 import { writeFileSync } from "node:fs";
-import { fileError, GeosluiceError } from "../errors.js";
-import { Input } from "../formats/input.js";
-import { merge } from "../merge/merge.js";
-import { addSummaries } from "../merge/summaries.js";
-import { createLog } from "../report/log.js";
-import { Secrets } from "../secrets.js";
-import { type OutputOptions, Outputs } from "./outputs.js";
-import { checkDistinct } from "./protect.js";
+import { fileError, GeosluiceError } from "../util/errors.js";
+import { Input } from "../io/input.js";
+import { merge } from "../job/merge.js";
+import { addSummaries } from "../job/summaries.js";
+import { createLog } from "./log.js";
+import { Secrets } from "../util/secrets.js";
+import { type OutputOptions, Outputs } from "../io/outputs.js";
+import { checkDistinct } from "../io/guard.js";
 
 export interface MergeOptions extends Omit<OutputOptions, "formulaGuard"> {
   summaries?: string[];

@@ -1,5 +1,5 @@
-import { EXIT, GeosluiceError } from "../errors.js";
-import type { Run } from "../run.js";
+import { EXIT, GeosluiceError } from "../util/errors.js";
+import type { Run } from "../job/run.js";
 
 /** Saves what can be saved without waiting, reports, and ends the process. */
 export type Leave = (reason: GeosluiceError) => never;

@@ -1,8 +1,8 @@
 // The API, ready to be asked: paced, retried as its method allows, and remembered.
 
-import type { Context } from "../context.js";
-import { DEFAULTS } from "../defaults.js";
-import type { Rate } from "../flow/ceiling.js";
+import type { Context } from "../task/context.js";
+import { DEFAULTS } from "../options/defaults.js";
+import type { Rate } from "../flow/pacing/ceiling.js";
 import type { Ask, Outcome } from "../flow/outcome.js";
 import { connect, type NetworkOptions } from "../http/connect.js";
 import type { Reply, Request } from "../http/message.js";

@@ -1,7 +1,7 @@
 // `--body`: its type, and the escaping that goes with that type.
-import { GeosluiceError } from "../errors.js";
+import { GeosluiceError } from "../util/errors.js";
 import { encode } from "../http/url.js";
-import type { Secrets } from "../secrets.js";
+import type { Secrets } from "../util/secrets.js";
 import {
   type Escape,
   fill,

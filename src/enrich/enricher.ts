@@ -1,7 +1,7 @@
 // From a request to a row's new values. Expressions are applied after the ledger, so changing them costs nothing.
 
-import type { Context } from "../context.js";
-import { GeosluiceError, messageOf } from "../errors.js";
+import type { Context } from "../task/context.js";
+import { GeosluiceError, messageOf } from "../util/errors.js";
 import { describe, type Request } from "../http/message.js";
 import { type ApiOptions, openApi } from "./api.js";
 import { Document, Expression } from "./expression.js";

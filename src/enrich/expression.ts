@@ -1,7 +1,7 @@
 // JMESPath expressions: checked at the start, and evaluated without losing a digit.
 import { compile, type JSONValue, TreeInterpreter, TYPE_ANY } from "@jmespath-community/jmespath";
-import { GeosluiceError, messageOf } from "../errors.js";
-import { didYouMean } from "../suggest.js";
+import { GeosluiceError, messageOf } from "../util/errors.js";
+import { didYouMean } from "../util/suggest.js";
 import { Json, type Value } from "../table/row.js";
 import { LongIntegers, mayHoldLongInteger } from "./long-integers.js";
 

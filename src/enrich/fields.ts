@@ -1,5 +1,5 @@
 // The columns that enriching adds.
-import { CLOSING_FIELDS, type FieldSet, type Finding, STATUS_FIELD } from "../table/fields.js";
+import { CLOSING_FIELDS, type FieldSet, type Finding, STATUS_FIELD } from "../task/fields.js";
 import { Json, type Value } from "../table/row.js";
 
 export interface Enriched extends Finding {

@@ -1,7 +1,7 @@
 // A 403 may be about the key or about one row. It is about the key if the API lets no other request in.
 
-import type { Context } from "../context.js";
-import { EXIT, GeosluiceError } from "../errors.js";
+import type { Context } from "../task/context.js";
+import { EXIT, GeosluiceError } from "../util/errors.js";
 import type { Ask } from "../flow/outcome.js";
 
 const ENOUGH_REFUSALS = 20;

@@ -1,7 +1,7 @@
 // `--header`: a row's values stay within one header's value.
-import { GeosluiceError } from "../errors.js";
+import { GeosluiceError } from "../util/errors.js";
 import { encode } from "../http/url.js";
-import type { Secrets } from "../secrets.js";
+import type { Secrets } from "../util/secrets.js";
 import { type Escape, HOLE, outline, parseTemplate, type Template, Unsendable } from "./template.js";
 
 const LINE = /^\s*([\w!#$%&'*+.^`|~-]+)\s*:(.*)$/s;

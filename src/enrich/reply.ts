@@ -1,7 +1,7 @@
 // What a reply means, from an API of which we know only HTTP, custom and the user's conditions.
 import type { Outcome } from "../flow/outcome.js";
 import { describe, failureOf, header, parseBody, type Reply } from "../http/message.js";
-import { allowances } from "../http/retry-after.js";
+import { allowances } from "../http/rate-headers.js";
 import { jsonValue, topLevelTexts } from "../table/json-text.js";
 import { Document, type Expression } from "./expression.js";
 

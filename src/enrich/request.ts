@@ -1,13 +1,13 @@
 // How a row becomes a request.
-import { GeosluiceError } from "../errors.js";
-import { roleOf } from "../geocode/headers.js";
+import { GeosluiceError } from "../util/errors.js";
+import { roleOf } from "../geocode/query/address-headers.js";
 import type { Request } from "../http/message.js";
-import { LIMITS, longerThan } from "../limits.js";
-import type { Secrets } from "../secrets.js";
-import type { QueryReader } from "../table/append.js";
+import { LIMITS, longerThan } from "../util/limits.js";
+import type { Secrets } from "../util/secrets.js";
+import type { QueryReader } from "../task/append.js";
 import { cellReader, filledText, findColumn } from "../table/columns.js";
 import { jsonOf, type Row, textOf } from "../table/row.js";
-import type { InputColumns } from "../table/task.js";
+import type { InputColumns } from "../task/task.js";
 import { bodyTemplate, inferType } from "./body.js";
 import { headerTemplates } from "./headers.js";
 import { type Cell, type Cells, columnsIn, fill, outline, Unsendable } from "./template.js";

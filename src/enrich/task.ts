@@ -1,11 +1,11 @@
 // `enrich` as a task for the flow.
-import { GeosluiceError } from "../errors.js";
+import { GeosluiceError } from "../util/errors.js";
 import { NO_EFFORT } from "../flow/outcome.js";
-import { type AppendOptions, appendFields } from "../table/append.js";
+import { type AppendOptions, appendFields } from "../task/append.js";
 import { cellReader, filledText } from "../table/columns.js";
-import type { ReadOverride } from "../table/overrides.js";
+import type { ReadOverride } from "../task/overrides.js";
 import { type InputRow, positions, textOf } from "../table/row.js";
-import type { Task } from "../table/task.js";
+import type { Task } from "../task/task.js";
 import type { EnricherOptions } from "./enricher.js";
 import { type Enriched, enrichFields } from "./fields.js";
 import { placeholders, type RequestOptions, requestReader, requestTemplate } from "./request.js";

@@ -1,6 +1,6 @@
 // Text with `{column}` and `{env:NAME}` in it. The files for URLs, headers and bodies say how each place is escaped.
-import { GeosluiceError } from "../errors.js";
-import type { Secrets } from "../secrets.js";
+import { GeosluiceError } from "../util/errors.js";
+import type { Secrets } from "../util/secrets.js";
 
 /** One value of a row. A blank one has no text. */
 export interface Cell {

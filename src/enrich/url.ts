@@ -1,7 +1,7 @@
 // `--url`: a row's values fill the path and the query, and can change nothing else.
-import { GeosluiceError } from "../errors.js";
+import { GeosluiceError } from "../util/errors.js";
 import { basicAuthorization, encode } from "../http/url.js";
-import type { Secrets } from "../secrets.js";
+import type { Secrets } from "../util/secrets.js";
 import {
   type Cells,
   type Escape,

@@ -1,12 +1,12 @@
 // The one gate that all requests to a service pass. It keeps the queue and the timer; the rules are its parts.
 import Denque from "denque";
-import { LONGEST_TIMER_MS } from "../duration.js";
+import { LONGEST_TIMER_MS } from "../util/duration.js";
 import { type FaultHistory, Outage } from "./outage.js";
 import type { Outcome } from "./outcome.js";
-import type { Pace } from "./pace.js";
-import { Patience } from "./patience.js";
+import type { Pace } from "./pacing/pace.js";
+import { Patience } from "./give-up.js";
 import type { Pool } from "./pool.js";
-import type { Sending } from "./traffic.js";
+import type { Sending } from "./pacing/traffic.js";
 
 /** One query, or batch of queries, across its attempts. */
 export interface Caller extends FaultHistory {

@@ -1,10 +1,10 @@
 // Asks one service until there is a verdict: through the gate, again after throttling, and with backoff after faults.
 import { setMaxListeners } from "node:events";
 import pRetry from "p-retry";
-import { EXIT, GeosluiceError } from "../errors.js";
+import { EXIT, GeosluiceError } from "../util/errors.js";
 import { type Caller, Gate } from "./gate.js";
 import type { Log, Outcome, Result, Usage, Verdict } from "./outcome.js";
-import type { Pace } from "./pace.js";
+import type { Pace } from "./pacing/pace.js";
 import type { Pool } from "./pool.js";
 
 export interface ServiceOptions {

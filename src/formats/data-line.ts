@@ -1,8 +1,8 @@
 // Keeps the first row of a table without a header from being lost as one.
 
-import { GeosluiceError } from "../errors.js";
+import { GeosluiceError } from "../util/errors.js";
 import type { ReadOptions } from "./format.js";
-import type { Source } from "./source.js";
+import type { Source } from "../io/source.js";
 
 /** A house number or a postcode, as a word of its own among others. */
 export const STREET_ADDRESS = /^\d+\w?,? \p{L}|\p{L}[.,]? \d+\w?(,| |$)/u;

@@ -2,10 +2,10 @@
 
 import { membersOf } from "../table/json-text.js";
 import { STREET_ADDRESS } from "./data-line.js";
-import { guessDialect } from "./dialect.js";
+import { guessDialect } from "./csv/dialect.js";
 import { inputError, type ReadOptions } from "./format.js";
-import { findWrapper, outlineOf } from "./json-wrapper.js";
-import { formatByExtension, TEXT_FORMATS, type TextFormat } from "./names.js";
+import { findWrapper, outlineOf } from "./json/wrapper.js";
+import { formatByExtension, TEXT_FORMATS, type TextFormat } from "../options/formats.js";
 import { countLines } from "./records.js";
 import type { TextInput } from "./text-input.js";
 

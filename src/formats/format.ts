@@ -1,9 +1,9 @@
 // What a format is to the rest of the program.
-import { GeosluiceError } from "../errors.js";
-import { LIMITS } from "../limits.js";
+import { GeosluiceError } from "../util/errors.js";
+import { LIMITS } from "../util/limits.js";
 import type { InputRow, Row, Shape } from "../table/row.js";
-import type { ReadingHints } from "../table/task.js";
-import type { InputFormat } from "./names.js";
+import type { ReadingHints } from "../task/task.js";
+import type { InputFormat } from "../options/formats.js";
 
 export interface ReadOptions {
   format?: InputFormat;

@@ -1,6 +1,6 @@
 // Finds the header among a table's first lines, and turns lines of cells into rows under it.
 import type { Column, InputRow, Shape, Value } from "../table/row.js";
-import type { ReadingHints } from "../table/task.js";
+import type { ReadingHints } from "../task/task.js";
 import { rowProblem } from "./format.js";
 
 const TITLE_LINES = 10;

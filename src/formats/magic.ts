@@ -1,8 +1,8 @@
 // Tells a binary format by its first bytes, which are surer than its name.
-import { GeosluiceError } from "../errors.js";
-import { BINARY_FORMATS, type BinaryFormat, formatByExtension, type InputFormat } from "./names.js";
-import { peek } from "./peek.js";
-import type { Source } from "./source.js";
+import { GeosluiceError } from "../util/errors.js";
+import { BINARY_FORMATS, type BinaryFormat, formatByExtension, type InputFormat } from "../options/formats.js";
+import { peek } from "../util/peek.js";
+import type { Source } from "../io/source.js";
 
 const MARKS: [string, BinaryFormat | undefined][] = [
   ["PK\x03\x04", "xlsx"],

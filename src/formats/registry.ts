@@ -1,14 +1,14 @@
 // Every format's reader and writer. Those that need a heavy library load only when used.
-import { readDelimited } from "./csv.js";
-import { writeDelimited } from "./csv-out.js";
+import { readDelimited } from "./csv/read.js";
+import { writeDelimited } from "./csv/write.js";
 import { detectTextFormat } from "./detect.js";
 import type { ReadOptions, Table, Writer } from "./format.js";
-import { readJson } from "./json.js";
-import { writeGeoJson, writeJson } from "./json-out.js";
+import { readJson } from "./json/read.js";
+import { writeGeoJson, writeJson } from "./json/write.js";
 import { sniff } from "./magic.js";
-import type { BinaryFormat, InputFormat, OutputFormat, TextFormat } from "./names.js";
-import { readNdjson, writeNdjson } from "./ndjson.js";
-import type { Source } from "./source.js";
+import type { BinaryFormat, InputFormat, OutputFormat, TextFormat } from "../options/formats.js";
+import { readNdjson, writeNdjson } from "./json/ndjson.js";
+import type { Source } from "../io/source.js";
 import { readLines } from "./text.js";
 import { openText, type TextInput } from "./text-input.js";
 

@@ -3,8 +3,8 @@ import { randomUUID } from "node:crypto";
 import { type FileHandle, open, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { fileError } from "../errors.js";
-import type { Source } from "./source.js";
+import { fileError } from "../util/errors.js";
+import type { Source } from "../io/source.js";
 
 export interface Seekable {
   size: number;

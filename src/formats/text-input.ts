@@ -1,10 +1,10 @@
 // A text file opened for reading: a sample to guess from, and then all of it.
-import { GeosluiceError } from "../errors.js";
-import { decode } from "./decode.js";
+import { GeosluiceError } from "../util/errors.js";
+import { decode } from "./encoding/decode.js";
 import { inputError, type ReadOptions } from "./format.js";
-import { PIPE_PATIENCE_MS, peek, totalLength } from "./peek.js";
+import { PIPE_PATIENCE_MS, peek, totalLength } from "../util/peek.js";
 import { countLines } from "./records.js";
-import type { Source } from "./source.js";
+import type { Source } from "../io/source.js";
 
 export interface TextInput {
   source: Source;

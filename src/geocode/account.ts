@@ -1,10 +1,10 @@
 // Where a provider is reached and as whom: host, key, extra parameters and rate.
 import { readFileSync } from "node:fs";
-import { fileError, GeosluiceError } from "../errors.js";
-import type { Rate } from "../flow/ceiling.js";
+import { fileError, GeosluiceError } from "../util/errors.js";
+import type { Rate } from "../flow/pacing/ceiling.js";
 import type { Request } from "../http/message.js";
 import { basicAuthorization, encode } from "../http/url.js";
-import type { Secrets } from "../secrets.js";
+import type { Secrets } from "../util/secrets.js";
 import type { Call, Provider } from "./provider.js";
 
 export interface AccountOptions {

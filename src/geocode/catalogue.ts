@@ -1,6 +1,6 @@
 // What a user needs to know of each provider, for `geosluice providers` and the manual.
-import { UNIT_MS } from "../duration.js";
-import type { Rate } from "../flow/ceiling.js";
+import { UNIT_MS } from "../util/duration.js";
+import type { Rate } from "../flow/pacing/ceiling.js";
 import { keyVariables } from "./account.js";
 import { PROVIDERS } from "./providers/index.js";
 

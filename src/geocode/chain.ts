@@ -1,7 +1,7 @@
 // Asks providers in turn until one answers well enough, and keeps the best answer. One provider is a chain too.
 
-import type { Context } from "../context.js";
-import { EXIT, GeosluiceError } from "../errors.js";
+import type { Context } from "../task/context.js";
+import { EXIT, GeosluiceError } from "../util/errors.js";
 import { addEffort } from "../flow/batches.js";
 import { NO_EFFORT, type Result, type SourceCounts } from "../flow/outcome.js";
 import type { Answer, Located } from "./fields.js";

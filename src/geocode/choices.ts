@@ -1,7 +1,7 @@
 // Which providers the user chose, and which of the options are for each.
-import { GeosluiceError } from "../errors.js";
-import type { Rate } from "../flow/ceiling.js";
-import { didYouMean } from "../suggest.js";
+import { GeosluiceError } from "../util/errors.js";
+import type { Rate } from "../flow/pacing/ceiling.js";
+import { didYouMean } from "../util/suggest.js";
 import type { AccountOptions } from "./account.js";
 import type { Provider } from "./provider.js";
 import { PROVIDERS } from "./providers/index.js";

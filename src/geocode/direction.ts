@@ -1,5 +1,5 @@
 // All that differs between geocoding and reverse geocoding, once a row has become a query.
-import { longerThan } from "../limits.js";
+import { longerThan } from "../util/limits.js";
 import { type Address, latLng, type Place, type Point } from "./place.js";
 import type { Endpoint, Provider } from "./provider.js";
 
@@ -25,7 +25,7 @@ export const FORWARD: Direction<Address> = {
     const tooLong = longerThan(address.text, longestQuery);
     return tooLong ? `the address is too long: ${name} takes ${longestQuery} characters at most` : objection?.(address);
   },
-  offline: { reach: "towns and US postcodes", load: async () => (await import("./offline/index.js")).findPlace },
+  offline: { reach: "towns and US postcodes", load: async () => (await import("./gazetteer/index.js")).findPlace },
 };
 
 export const REVERSE: Direction<Point> = {
@@ -33,5 +33,5 @@ export const REVERSE: Direction<Point> = {
   identify: latLng,
   show: latLng,
   endpoint: ({ reverse }) => reverse,
-  offline: { reach: "the nearest town", load: async () => (await import("./offline/index.js")).nearestPlace },
+  offline: { reach: "the nearest town", load: async () => (await import("./gazetteer/index.js")).nearestPlace },
 };

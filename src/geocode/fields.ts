@@ -1,5 +1,5 @@
 // The columns that geocoding adds.
-import { CLOSING_FIELDS, type Field, type FieldSet, type Finding, STATUS_FIELD } from "../table/fields.js";
+import { CLOSING_FIELDS, type Field, type FieldSet, type Finding, STATUS_FIELD } from "../task/fields.js";
 import { type ColumnType, Json } from "../table/row.js";
 import type { Place } from "./place.js";
 

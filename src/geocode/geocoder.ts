@@ -1,7 +1,7 @@
 // One provider with all that stands before it, stacked: objection -> ledger -> batches -> pace.
 
-import type { Context } from "../context.js";
-import { EXIT, GeosluiceError } from "../errors.js";
+import type { Context } from "../task/context.js";
+import { EXIT, GeosluiceError } from "../util/errors.js";
 import { type Ask, NO_EFFORT } from "../flow/outcome.js";
 import { type AccountOptions, keyVariables, openAccount } from "./account.js";
 import type { Direction } from "./direction.js";

@@ -1,8 +1,8 @@
 // One network provider, ready to be asked: single or batch calls, over its own pace.
 
-import type { Context } from "../context.js";
+import type { Context } from "../task/context.js";
 import { batched } from "../flow/batches.js";
-import type { Rate } from "../flow/ceiling.js";
+import type { Rate } from "../flow/pacing/ceiling.js";
 import type { Ask, Outcome, Verdict } from "../flow/outcome.js";
 import { Pool } from "../flow/pool.js";
 import { connect, type NetworkOptions, type Send } from "../http/connect.js";

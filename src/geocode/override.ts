@@ -1,7 +1,7 @@
 // A line of `--overrides` as a place.
 import { NO_EFFORT } from "../flow/outcome.js";
 import { filledText } from "../table/columns.js";
-import type { ReadOverride } from "../table/overrides.js";
+import type { ReadOverride } from "../task/overrides.js";
 import { ADDRESS_PARTS, type Located } from "./fields.js";
 import { type Place, PRECISIONS } from "./place.js";
 

@@ -1,5 +1,5 @@
 // A provider is data and pure functions. It owns no socket, timer or retry.
-import type { Rate } from "../flow/ceiling.js";
+import type { Rate } from "../flow/pacing/ceiling.js";
 import type { Outcome } from "../flow/outcome.js";
 import type { Reply } from "../http/message.js";
 import { countryCode } from "./countries.js";

@@ -1,20 +1,20 @@
 // `geocode` and `reverse` as tasks for the flow.
 
-import type { Context } from "../context.js";
-import { type AppendOptions, appendFields } from "../table/append.js";
+import type { Context } from "../task/context.js";
+import { type AppendOptions, appendFields } from "../task/append.js";
 import { mentionedNames } from "../table/columns.js";
 import type { InputRow, Shape } from "../table/row.js";
-import type { Task } from "../table/task.js";
-import { type AddressOptions, addressReader, type Queries } from "./address.js";
+import type { Task } from "../task/task.js";
+import { type AddressOptions, addressReader, type Queries } from "./query/address.js";
 import { chain } from "./chain.js";
 import { type ChoiceOptions, chooseProviders } from "./choices.js";
 import { type Direction, FORWARD, REVERSE } from "./direction.js";
 import { FIELDS } from "./fields.js";
 import { type Geocoder, type GeocoderOptions, openNetwork, openOffline } from "./geocoder.js";
-import { isAddressHeader, isAddressPart } from "./headers.js";
+import { isAddressHeader, isAddressPart } from "./query/address-headers.js";
 import { readOverride } from "./override.js";
 import type { Precision } from "./place.js";
-import { isCoordinate, isPointHeader, type PointOptions, pointReader } from "./point.js";
+import { isCoordinate, isPointHeader, type PointOptions, pointReader } from "./query/point.js";
 
 type LocateSettings = AppendOptions & ChoiceOptions & GeocoderOptions & { minPrecision?: Precision };
 export type GeocodeSettings = LocateSettings & AddressOptions;

@@ -1,7 +1,7 @@
 // Says once what a provider's terms ask of this run.
 import { fstatSync } from "node:fs";
-import { DEFAULTS } from "../defaults.js";
-import { UNIT_MS } from "../duration.js";
+import { DEFAULTS } from "../options/defaults.js";
+import { UNIT_MS } from "../util/duration.js";
 import type { Provider } from "./provider.js";
 
 export interface StorageOptions {

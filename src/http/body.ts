@@ -1,6 +1,6 @@
 // A reply's bytes as text, within the size limit.
 import { brotliDecompressSync, unzipSync } from "node:zlib";
-import { LIMITS } from "../limits.js";
+import { LIMITS } from "../util/limits.js";
 
 export const ACCEPT_ENCODING = "gzip, br";
 

@@ -1,15 +1,15 @@
 // The one HTTP client: kept-alive connections, proxies, a real deadline, a size limit, and no secret in what comes back.
 import { Agent, type Dispatcher, EnvHttpProxyAgent } from "undici";
-import { formatDuration, LONGEST_TIMER_MS } from "../duration.js";
-import { codeOf, GeosluiceError, messageOf } from "../errors.js";
+import { formatDuration, LONGEST_TIMER_MS } from "../util/duration.js";
+import { codeOf, GeosluiceError, messageOf } from "../util/errors.js";
 import type { Outcome } from "../flow/outcome.js";
-import { LIMITS } from "../limits.js";
-import type { Secrets } from "../secrets.js";
-import { VERSION } from "../version.js";
+import { LIMITS } from "../util/limits.js";
+import type { Secrets } from "../util/secrets.js";
+import { VERSION } from "../util/version.js";
 import { ACCEPT_ENCODING, decodeBody } from "./body.js";
 import { header, type Reply, type Request } from "./message.js";
 import { redirected } from "./redirect.js";
-import { retryAfterMs } from "./retry-after.js";
+import { retryAfterMs } from "./rate-headers.js";
 import { type Leash, transfer } from "./transfer.js";
 
 const HEADERS = { "user-agent": `geosluice/${VERSION}`, "accept-encoding": ACCEPT_ENCODING };

@@ -1,9 +1,9 @@
 // A paced, retrying connection to one service: the flow's `Service` over the HTTP client.
 
-import type { Context } from "../context.js";
-import type { Rate } from "../flow/ceiling.js";
+import type { Context } from "../task/context.js";
+import type { Rate } from "../flow/pacing/ceiling.js";
 import type { Outcome, Result } from "../flow/outcome.js";
-import { OwnPace, type Pace } from "../flow/pace.js";
+import { OwnPace, type Pace } from "../flow/pacing/pace.js";
 import { type CallOptions, Service } from "../flow/service.js";
 import type { Reply, Request } from "./message.js";
 import { atMostOnce } from "./once.js";
@@ -45,7 +45,7 @@ export async function connect(
   const pace: Pace =
     sharedRate === undefined
       ? new OwnPace(rates)
-      : (await import("../redis/pace.js")).sharedPace(sharedRate, { host: name, sample, rates, concurrency }, context);
+      : (await import("../flow/pacing/shared-pace.js")).sharedPace(sharedRate, { host: name, sample, rates, concurrency }, context);
   const client = new Client(concurrency, secrets);
   const abandon = (): Promise<void> => client.close();
   context.defer(abandon);

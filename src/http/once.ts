@@ -1,5 +1,5 @@
 // For requests that may have side effects: one that may have reached the server is not sent again in this run.
-import { EXIT, GeosluiceError } from "../errors.js";
+import { EXIT, GeosluiceError } from "../util/errors.js";
 import type { Fault, Outcome, Result } from "../flow/outcome.js";
 import type { Request } from "./message.js";
 import { wasCarriedOut } from "./redirect.js";

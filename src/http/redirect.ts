@@ -1,4 +1,4 @@
-import type { Secrets } from "../secrets.js";
+import type { Secrets } from "../util/secrets.js";
 import { header, type Reply, type Request } from "./message.js";
 
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);

@@ -1,5 +1,5 @@
 // Text into URLs, and logins out of them.
-import type { Secrets } from "../secrets.js";
+import type { Secrets } from "../util/secrets.js";
 
 export function encode(text: string): string {
   return encodeURIComponent(text.replace(/\p{Surrogate}/gu, "\uFFFD"));

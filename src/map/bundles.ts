@@ -1,9 +1,9 @@
 // Cuts each bundle into chunks, runs them between the bundle's hooks, and skips what an earlier run finished.
-import { EXIT, GeosluiceError } from "../errors.js";
+import { EXIT, GeosluiceError } from "../util/errors.js";
 import type { Log } from "../flow/outcome.js";
 import type { Resumable } from "../store/ledger.js";
 import { type InputRow, jsonOf, type OutputRow } from "../table/row.js";
-import type { Work } from "../table/task.js";
+import type { Work } from "../task/task.js";
 import type { Bundle, Calls, Chunk, Yield } from "./calls.js";
 import type { Mode } from "./mode.js";
 

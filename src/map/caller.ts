@@ -2,8 +2,8 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { setMaxListeners } from "node:events";
 import { format } from "node:util";
-import { formatDuration } from "../duration.js";
-import { messageOf } from "../errors.js";
+import { formatDuration } from "../util/duration.js";
+import { messageOf } from "../util/errors.js";
 import type { Log } from "../flow/outcome.js";
 import { Deadline } from "./deadline.js";
 import type { Fetcher } from "./http.js";

@@ -1,8 +1,8 @@
 // Calls a module's hooks and its function, and turns what they throw into messages that say where.
 import { setImmediate as nextTurn } from "node:timers/promises";
 import pRetry from "p-retry";
-import type { Context } from "../context.js";
-import { EXIT, GeosluiceError } from "../errors.js";
+import type { Context } from "../task/context.js";
+import { EXIT, GeosluiceError } from "../util/errors.js";
 import { BACKOFF } from "../flow/service.js";
 import { slots } from "../flow/slots.js";
 import type { InputRow } from "../table/row.js";

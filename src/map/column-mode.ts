@@ -15,7 +15,7 @@ import {
   type Status,
   type Value,
 } from "../table/row.js";
-import type { InputColumns } from "../table/task.js";
+import type { InputColumns } from "../task/task.js";
 import type { Mode, ModeOptions } from "./mode.js";
 import { conform, conformAll, Misfit } from "./schema.js";
 

@@ -1,8 +1,8 @@
 // Keeps a user's module from harming the process that it runs in. The command line uses this; a library must not.
 import { Worker } from "node:worker_threads";
-import type { Context } from "../context.js";
-import { formatDuration } from "../duration.js";
-import { EXIT, GeosluiceError } from "../errors.js";
+import type { Context } from "../task/context.js";
+import { formatDuration } from "../util/duration.js";
+import { EXIT, GeosluiceError } from "../util/errors.js";
 import { currentSite, describeThrown } from "./caller.js";
 
 const STALLED = "geosluice.stalled";

@@ -1,4 +1,4 @@
-import { LONGEST_TIMER_MS } from "../duration.js";
+import { LONGEST_TIMER_MS } from "../util/duration.js";
 
 /** A time limit whose clock stands still while any excused wait is open. */
 export class Deadline {

@@ -1,9 +1,9 @@
 // The `http` that users' functions get: like `fetch`, but paced and retried for each host, with slots of its own.
 
-import type { Context } from "../context.js";
+import type { Context } from "../task/context.js";
 import { readThrottling } from "../enrich/reply.js";
-import { GeosluiceError } from "../errors.js";
-import type { Rate } from "../flow/ceiling.js";
+import { GeosluiceError } from "../util/errors.js";
+import type { Rate } from "../flow/pacing/ceiling.js";
 import type { Ask, Outcome } from "../flow/outcome.js";
 import { Pool } from "../flow/pool.js";
 import { connect, type NetworkOptions, type Send } from "../http/connect.js";

@@ -4,7 +4,7 @@ import { hash } from "node:crypto";
 import { readFileSync, realpathSync, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { fileError, GeosluiceError, messageOf } from "../errors.js";
+import { fileError, GeosluiceError, messageOf } from "../util/errors.js";
 import type { MapModule } from "./types.js";
 
 export type UserModule = MapModule<unknown>;

@@ -1,5 +1,5 @@
 // `--schema`: fixes the columns of what a function yields, and checks their values.
-import { GeosluiceError } from "../errors.js";
+import { GeosluiceError } from "../util/errors.js";
 import { type Column, type ColumnType, Json, jsonOf, type Shape, textOf, type Value } from "../table/row.js";
 
 /** What a function yielded is wrong, so running it again would not help. */

@@ -1,10 +1,10 @@
 // `map`: the user's function over chunks of rows.
 import { setMaxListeners } from "node:events";
-import type { Context } from "../context.js";
-import { GeosluiceError } from "../errors.js";
+import type { Context } from "../task/context.js";
+import { GeosluiceError } from "../util/errors.js";
 import { mentionedNames } from "../table/columns.js";
-import type { Part } from "../table/shard.js";
-import type { Task } from "../table/task.js";
+import type { Part } from "../job/shard.js";
+import type { Task } from "../task/task.js";
 import { splitter } from "./bundles.js";
 import { Calls, type CallsOptions, type Yield } from "./calls.js";
 import { columnMode } from "./column-mode.js";

@@ -1,4 +1,4 @@
-import { EXIT, GeosluiceError } from "../errors.js";
+import { EXIT, GeosluiceError } from "../util/errors.js";
 import type { Ask } from "../flow/outcome.js";
 
 /** Lets the first `most` look-ups through. They all finish; the run stops at the first row that needs one more. */

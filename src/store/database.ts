@@ -2,7 +2,7 @@
 import { chmodSync, statSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import Sqlite from "libsql";
-import { codeOf, fileError, GeosluiceError, messageOf } from "../errors.js";
+import { codeOf, fileError, GeosluiceError, messageOf } from "../util/errors.js";
 
 export type Database = Sqlite.Database;
 

@@ -1,6 +1,6 @@
 // `--dry-run`: stands where the paying would be, and only counts.
-import { formatDuration } from "../duration.js";
-import { leastTimeMs } from "../flow/ceiling.js";
+import { formatDuration } from "../util/duration.js";
+import { leastTimeMs } from "../flow/pacing/ceiling.js";
 import { NO_EFFORT } from "../flow/outcome.js";
 import type { Payer, Subject } from "./ledger.js";
 

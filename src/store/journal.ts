@@ -1,7 +1,7 @@
 // `FILE.resume`: one output's finished look-ups. SQLite's lock on it, which dies with its holder, is the output's lock too.
 import { rmSync, statSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { EXIT, GeosluiceError } from "../errors.js";
+import { EXIT, GeosluiceError } from "../util/errors.js";
 import { adopt, connect, type Database, guarded, isBusy, scalar } from "./database.js";
 import { SqliteStore } from "./sqlite.js";
 import type { Store } from "./store.js";

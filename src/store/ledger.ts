@@ -1,14 +1,14 @@
 // All that keeps a run from paying twice, stacked: key -> known already? -> budget -> ask -> shelves.
 import { hash } from "node:crypto";
 import { existsSync } from "node:fs";
-import { DEFAULTS } from "../defaults.js";
-import type { Rate } from "../flow/ceiling.js";
+import { DEFAULTS } from "../options/defaults.js";
+import type { Rate } from "../flow/pacing/ceiling.js";
 import { type Ask, NO_EFFORT, type Usage } from "../flow/outcome.js";
 import { budget } from "./budget.js";
 import { isUrl, openCache } from "./cache.js";
 import { DryRun } from "./dry-run.js";
 import type { Journal } from "./journal.js";
-import { Memory, type Shelf } from "./memory.js";
+import { Memory, type Shelf } from "./lookup-cache.js";
 import type { Scratch } from "./scratch.js";
 
 export interface LedgerOptions {

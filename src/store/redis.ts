@@ -1,7 +1,7 @@
 // `--cache redis://…`: answers kept between runs, and shared by any number of machines. One hash an answer.
-import { DEFAULTS } from "../defaults.js";
-import { GeosluiceError } from "../errors.js";
-import { Connection, FORMAT, NOW, PREFIX } from "../redis/connection.js";
+import { DEFAULTS } from "../options/defaults.js";
+import { GeosluiceError } from "../util/errors.js";
+import { Connection, FORMAT, NOW, PREFIX } from "../util/redis.js";
 import { type Cache, type CacheStats, type Group, statsOf } from "./cache.js";
 import type { Store } from "./store.js";
 import { checksum, wholeMs } from "./value.js";

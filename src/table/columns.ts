@@ -1,9 +1,9 @@
 // How flags name columns, and how a row's cells are read by those names.
-import { GeosluiceError } from "../errors.js";
-import { didYouMean } from "../suggest.js";
+import { GeosluiceError } from "../util/errors.js";
+import { didYouMean } from "../util/suggest.js";
 import { valueAt } from "./nested.js";
 import { perShape, positions, type Row, type Shape, textOf, type Value } from "./row.js";
-import type { InputColumns } from "./task.js";
+import type { InputColumns } from "../task/task.js";
 
 const NULL_MARKERS = new Set(["NULL", "null", "nan", "NaN", "N/A", "#N/A", "\\N"]);
 const LISTED_COLUMNS = 30;

@@ -1,5 +1,5 @@
 // Takes JSON apart without retyping it: JSON.parse rounds long numbers, drops trailing zeros and reorders keys.
-import { LIMITS } from "../limits.js";
+import { LIMITS } from "../util/limits.js";
 import { Json, type Value } from "./row.js";
 
 const [QUOTE, BACKSLASH, COMMA, COLON] = [34, 92, 44, 58];

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { Ceiling } from "../../dist/flow/ceiling.js";
+import { Ceiling } from "../../dist/flow/pacing/ceiling.js";
 import { meters } from "../support/meters.js";
 import { seededRandom } from "../support/random.js";
 import { virtualRun } from "../support/virtual-run.js";

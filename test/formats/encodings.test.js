@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
 import iconv from "iconv-lite";
-import { decode } from "../../dist/formats/decode.js";
-import { encodingNamed } from "../../dist/formats/encodings.js";
+import { decode } from "../../dist/formats/encoding/decode.js";
+import { encodingNamed } from "../../dist/options/encodings.js";
 import { assertEnds } from "../support/assertions.js";
 import { column, run } from "../support/cli.js";
 

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { existsSync, mkdirSync, readdirSync } from "node:fs";
 import { test } from "node:test";
 import fc from "fast-check";
-import { fileNamer } from "../../dist/formats/partitions.js";
+import { fileNamer } from "../../dist/io/partitions.js";
 import { assertEnds } from "../support/assertions.js";
 import { ABC, addresses, column, csvRows, folder, jsonRows, run } from "../support/cli.js";
 import { google, match, NO_MATCH, QUOTA_SPENT, serve } from "../support/server.js";

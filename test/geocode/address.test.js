@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
-import { findAddressColumns } from "../../dist/geocode/headers.js";
+import { findAddressColumns } from "../../dist/geocode/query/address-headers.js";
 import { assertEnds } from "../support/assertions.js";
 import { ABC, column, folder, run } from "../support/cli.js";
 import { google } from "../support/server.js";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import fc from "fast-check";
-import { findPlace } from "../../dist/geocode/offline/index.js";
+import { findPlace } from "../../dist/geocode/gazetteer/index.js";
 
 const fromText = (text, country) => findPlace({ text, parts: {}, country });
 const fromCells = (parts, country) => findPlace({ text: Object.values(parts).join(", "), parts, country });

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { connect } from "node:net";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
-import { retryAfterMs } from "../../dist/http/retry-after.js";
+import { retryAfterMs } from "../../dist/http/rate-headers.js";
 import { assertAnswered, assertEnds } from "../support/assertions.js";
 import { ABC, column, folder, run } from "../support/cli.js";
 import { google, match, refusal, serve } from "../support/server.js";

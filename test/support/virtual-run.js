@@ -1,5 +1,5 @@
 // Drives the pacer against a meter in virtual time, so that minutes of traffic take milliseconds.
-import { Pacer } from "../../dist/flow/pacer.js";
+import { Pacer } from "../../dist/flow/pacing/pacer.js";
 import { logNormal, seededRandom } from "./random.js";
 
 export function virtualRun({ admit, rows, seed = 1, latency = 50, concurrency = 32, retryAfterMs = 0 }) {

@@ -1,7 +1,7 @@
 // Builds rows from stored columns by their levels. hyparquet's own assembly rounds decimals and reorders maps.
 import type { SchemaElement } from "hyparquet";
 import { parseFloat16 } from "hyparquet/src/convert.js";
-import { LIMITS } from "../../limits.js";
+import { LIMITS } from "../../util/limits.js";
 import { type Cell, childrenOf, type Member, type NativeType } from "../../table/native.js";
 import { Refusal, TOO_DEEP, unsupported } from "../typed/refusal.js";
 import { perDay } from "../typed/spelling.js";

@@ -1,10 +1,10 @@
 // Parquet in, a row group at a time.
 import { type ColumnMetaData, type FileMetaData, parquetMetadata, type RowGroup } from "hyparquet";
-import { LIMITS } from "../../limits.js";
+import { LIMITS } from "../../util/limits.js";
 import type { Cell } from "../../table/native.js";
 import type { Table } from "../format.js";
 import { type Seekable, seekable } from "../seekable.js";
-import type { Source } from "../source.js";
+import type { Source } from "../../io/source.js";
 import { checkHeld, Refusal, TOO_LONG } from "../typed/refusal.js";
 import { typedTable } from "../typed/table.js";
 import { withArrowSchema } from "./arrow-schema.js";

@@ -1,5 +1,5 @@
 // Why a Parquet or Arrow file is not read.
-import { codeOf, fileError, GeosluiceError, messageOf } from "../../errors.js";
+import { codeOf, fileError, GeosluiceError, messageOf } from "../../util/errors.js";
 
 /** The file may be sound, but is beyond a limit. Any other error in reading means damage. */
 export class Refusal extends Error {}

@@ -1,5 +1,5 @@
 // Exact text for decimals, dates and times, and back. A parser gives nothing where it would have to round.
-import { UNIT_MS } from "../../duration.js";
+import { UNIT_MS } from "../../util/duration.js";
 import type { Unit } from "../../table/native.js";
 
 /** The calendar repeats every 400 years, which carries a Date beyond its own range. */

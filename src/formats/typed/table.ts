@@ -1,11 +1,11 @@
 // A typed file's groups of rows as a table, within the limits.
 import { setImmediate } from "node:timers/promises";
-import { LIMITS } from "../../limits.js";
+import { LIMITS } from "../../util/limits.js";
 import { type Cell, childrenOf, type Member, type NativeType } from "../../table/native.js";
 import type { InputRow, Shape } from "../../table/row.js";
 import type { Table } from "../format.js";
 import { shapeOf } from "../header.js";
-import type { Source } from "../source.js";
+import type { Source } from "../../io/source.js";
 import { explain, Refusal, TOO_DEEP, TOO_LONG, unsupported } from "./refusal.js";
 import { toValue } from "./to-value.js";
 

@@ -1,11 +1,11 @@
 // Reads a table from one sheet of an xlsx workbook.
-import { GeosluiceError } from "../../errors.js";
+import { GeosluiceError } from "../../util/errors.js";
 import { type InputRow, type Shape, textOf, type Value } from "../../table/row.js";
 import { refuseDataLine } from "../data-line.js";
 import { inputError, type ReadOptions, rowProblem, type Table } from "../format.js";
 import { findHeader, rowUnder, shapeOf } from "../header.js";
-import { type Peeked, peek, totalLength } from "../peek.js";
-import type { Source } from "../source.js";
+import { type Peeked, peek, totalLength } from "../../util/peek.js";
+import type { Source } from "../../io/source.js";
 import { openArchive } from "./archive.js";
 import type { SheetColumn } from "./numbers.js";
 import { BATCH_SIZE, columnLetters, readSheet, type SheetRow } from "./sheet.js";

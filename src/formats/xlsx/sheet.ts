@@ -1,5 +1,5 @@
 // One sheet's rows, as a stream.
-import { LIMITS } from "../../limits.js";
+import { LIMITS } from "../../util/limits.js";
 import { textOf, type Value } from "../../table/row.js";
 import { checkRowSize, inputError } from "../format.js";
 import { damaged } from "./archive.js";

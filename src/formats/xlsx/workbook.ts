@@ -1,7 +1,7 @@
 // What a workbook holds besides its cells: the list of sheets, the number formats and the shared strings.
 import { posix } from "node:path";
-import { GeosluiceError } from "../../errors.js";
-import { LIMITS } from "../../limits.js";
+import { GeosluiceError } from "../../util/errors.js";
+import { LIMITS } from "../../util/limits.js";
 import { type Archive, damaged, MiB, type Part } from "./archive.js";
 import { patternOf } from "./numbers.js";
 import { type Attributes, textTooLong, unescapeText, walkAll } from "./xml.js";

@@ -1,6 +1,6 @@
 // Writes an xlsx workbook of one sheet, row by row.
-import { GeosluiceError } from "../../errors.js";
-import { LIMITS } from "../../limits.js";
+import { GeosluiceError } from "../../util/errors.js";
+import { LIMITS } from "../../util/limits.js";
 import { Json, type Row, textOf, type Value } from "../../table/row.js";
 import { aligner } from "../align.js";
 import { type Encoder, inputError } from "../format.js";

@@ -1,8 +1,8 @@
 // The XML of a workbook's parts, and the escapes that a workbook adds to it.
 import { TextDecoder } from "node:util";
 import { SaxesParser } from "saxes";
-import { GeosluiceError } from "../../errors.js";
-import { LIMITS } from "../../limits.js";
+import { GeosluiceError } from "../../util/errors.js";
+import { LIMITS } from "../../util/limits.js";
 import { damaged, type Part } from "./archive.js";
 
 const DEEPEST = 100;

@@ -1,5 +1,5 @@
 // Mapbox Geocoding v6: https://docs.mapbox.com/api/search/geocoding/
-import { allowances } from "../../http/retry-after.js";
+import { allowances } from "../../http/rate-headers.js";
 import { textOf } from "../../table/row.js";
 import type { Address, Precision } from "../place.js";
 import type { Batch, Provider } from "../provider.js";

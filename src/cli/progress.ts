@@ -1,0 +1,66 @@
+// Standard error's one owner: a bar on a terminal, a plain line now and then elsewhere, and log lines above either.
+import type { SingleBar } from "cli-progress";
+import { formatDuration } from "../util/duration.js";
+import type { Log, Usage } from "../flow/outcome.js";
+import { count, type Tally } from "./summary.js";
+
+export interface Gauges {
+  tally: Tally;
+  usage: Usage;
+  expectedRows: () => number | undefined;
+}
+
+const REDRAW_MS = 200;
+const PLAIN_LINE_MS = 10_000;
+const CLEAR_LINE = "\r\x1b[K";
+
+function describeProgress({ tally, usage, expectedRows }: Gauges): string {
+  const total = expectedRows();
+  const perSecond = (1000 * tally.rows) / tally.elapsedMs;
+  const done = total === undefined ? count(tally.rows, "rows") : `${tally.rows}/${total} rows`;
+  const eta =
+    total === undefined || perSecond === 0 ? "?" : formatDuration(1000 * Math.ceil((total - tally.rows) / perSecond));
+  const rate = perSecond.toFixed(perSecond < 10 ? 1 : 0);
+  return `${done} | ${rate}/s | ETA ${eta} | ${usage.throttled} throttled | ${tally.statuses.error} errors`;
+}
+
+export class Progress {
+  #bar: SingleBar | undefined;
+  #timer: NodeJS.Timeout | undefined;
+
+  print(line: string): void {
+    process.stderr.write(`${this.#bar ? CLEAR_LINE : ""}${line}\n`);
+  }
+
+  async startBar(gauges: Gauges): Promise<void> {
+    const { SingleBar } = (await import("cli-progress")).default;
+    // `linewrap` leaves the terminal's modes alone, so that even kill -9 cannot leave it changed.
+    const options = { linewrap: true, clearOnComplete: true, forceRedraw: true, barsize: 16 };
+    const bar = new SingleBar({ ...options, format: "{bar} {text}", barCompleteChar: "█", barIncompleteChar: "░" });
+    const text = (): object => ({
+      text: describeProgress(gauges).slice(0, Math.max(0, (process.stderr.columns || 80) - 18)),
+    });
+    bar.start(1, 0, text());
+    this.#bar = bar;
+    this.#every(REDRAW_MS, () =>
+      bar.update(gauges.tally.rows / (gauges.expectedRows() || Number.POSITIVE_INFINITY), text()),
+    );
+  }
+
+  startLines(gauges: Gauges, log: Log): void {
+    this.#every(PLAIN_LINE_MS, () => log.info(describeProgress(gauges), { rows: gauges.tally.rows }));
+  }
+
+  stop(): void {
+    clearInterval(this.#timer);
+    if (this.#bar) {
+      this.#bar.stop();
+      process.stderr.write(CLEAR_LINE);
+    }
+    this.#bar = undefined;
+  }
+
+  #every(ms: number, show: () => void): void {
+    this.#timer = setInterval(show, ms).unref();
+  }
+}

@@ -1,0 +1,148 @@
+// `--shared-rate redis://…`: a pace that is kept in Redis. No request goes without a grant, so without Redis none goes.
+import { hash } from "node:crypto";
+import Denque from "denque";
+import type { Context } from "../../task/context.js";
+import { LONGEST_TIMER_MS } from "../../util/duration.js";
+import { messageOf } from "../../util/errors.js";
+import { evenGapMs, type Rate, wholeRate } from "./ceiling.js";
+import type { Outcome } from "../outcome.js";
+import type { Pace, PaceListener } from "./pace.js";
+import type { Sending } from "./traffic.js";
+import { Connection, PREFIX, type Script } from "../../util/redis.js";
+import { type Grant, type Question, type Reply, type Report, SLACK_MS, TURNS } from "./shared-turns.js";
+
+export interface Quota {
+  host: string;
+  /** A request to it, which shows the key. */
+  sample?: { url: string; headers?: Record<string, string> };
+  rates: readonly Rate[];
+  concurrency: number;
+}
+
+/** No promise is at stake then, and a busy process should not lose its turns. */
+const LATE_WITHOUT_CEILING_MS = 100;
+const CREDENTIAL = /(authorization|auth|key|token|secret|password)$/i;
+
+/** A run's services share one connection, since `map` may call any number of hosts. */
+const scripts = new WeakMap<Context, Script>();
+
+export function sharedPace(url: string, quota: Quota, context: Context): Pace {
+  let script = scripts.get(context);
+  if (!script) {
+    const connection = new Connection(url, "--shared-rate");
+    context.defer(() => connection.close());
+    script = connection.script(TURNS);
+    scripts.set(context, script);
+  }
+  const pace = new SharedPace(script, quota, context.stop);
+  context.defer(() => pace.close());
+  return pace;
+}
+
+function keysOf({ host, sample }: Quota): string[] {
+  const url = sample && new URL(sample.url);
+  const fields = [...(url?.searchParams ?? []), ...Object.entries(sample?.headers ?? {})];
+  const credentials = fields.filter(([name]) => CREDENTIAL.test(name)).map(([, value]) => value);
+  const account = hash("sha256", JSON.stringify([url?.host ?? host, credentials.sort()]), "base64url").slice(0, 22);
+  return ["state", "traffic", "log"].map((part) => `${PREFIX}pace:${account}:${part}`);
+}
+
+class SharedPace implements Pace {
+  readonly #ask: (question: Pick<Question, "reports" | "wish">) => Promise<Reply>;
+  readonly #stop: (reason: unknown) => void;
+  /** `dueAt` is on this process's clock. */
+  readonly #grants = new Denque<{ grant: Grant; dueAt: number }>();
+  readonly #out = new Map<Sending, Grant>();
+  readonly #concurrency: number;
+  readonly #lateMs: number;
+  #reports: Report[] = [];
+  #wish: Question["wish"];
+  #denied = { until: 0, held: false, inLine: false };
+  #talk: Promise<void> | undefined;
+  #listener: PaceListener | undefined;
+  pausedUntil = 0;
+
+  constructor(script: Script, quota: Quota, stop: (reason: unknown) => void) {
+    const keys = keysOf(quota);
+    const ceilings = { windows: quota.rates.map(wholeRate), gapMs: evenGapMs(quota.rates) };
+    this.#ask = (question) => script(keys, [JSON.stringify({ ...ceilings, ...question })]) as Promise<Reply>;
+    this.#concurrency = quota.concurrency;
+    this.#lateMs = quota.rates.length > 0 ? SLACK_MS : LATE_WITHOUT_CEILING_MS;
+    this.#stop = stop;
+  }
+
+  listen(listener: PaceListener): void {
+    this.#listener = listener;
+  }
+
+  heldUntil(): number {
+    return this.#denied.held ? this.#denied.until : 0;
+  }
+
+  dueAt(cost: number, now: number, waiting: number): number {
+    for (let next = this.#grants.peekFront(); next; next = this.#grants.peekFront()) {
+      // Used any later, it could crowd the grants that came after it.
+      if (next.grant.cost >= cost && now <= next.dueAt + this.#lateMs) return next.dueAt;
+      this.#grants.shift();
+      this.#report(next.grant, "unused");
+    }
+    const { until, inLine } = this.#denied;
+    if (now < until) return until;
+    // The batches behind this one may be of other sizes.
+    const count = cost > 1 ? 1 : Math.max(1, Math.min(waiting, this.#concurrency - this.#out.size));
+    this.#wish = { cost, count, inLine };
+    this.#talk ??= this.#exchange();
+    return Number.POSITIVE_INFINITY;
+  }
+
+  send(now: number, cost: number): Sending {
+    const sending = { at: now, cost, refused: false };
+    this.#out.set(sending, this.#grants.shift()?.grant as Grant);
+    return sending;
+  }
+
+  back(sending: Sending, { kind, pauseMs = 0 }: Outcome<unknown>, now: number): void {
+    if (pauseMs) this.pausedUntil = Math.max(this.pausedUntil, now + pauseMs);
+    this.#report(this.#out.get(sending) as Grant, kind === "throttled" ? "refused" : "admitted", pauseMs);
+    this.#out.delete(sending);
+  }
+
+  /** The last reports still go, since a pause among them is for the others too. */
+  async close(): Promise<void> {
+    this.#wish = undefined;
+    await this.#talk;
+  }
+
+  #report(grant: Grant, fate: Report["fate"], pauseMs = 0): void {
+    this.#reports.push({ ...grant, fate, pauseMs: Math.min(pauseMs, LONGEST_TIMER_MS) });
+    this.#talk ??= this.#exchange();
+  }
+
+  /** One round trip at a time, which carries all that has come up since the last. After a failure there is no other. */
+  async #exchange(): Promise<void> {
+    try {
+      do {
+        await new Promise(setImmediate);
+        const question = { reports: this.#reports, wish: this.#wish };
+        this.#reports = [];
+        this.#heed(await this.#ask(question), question.wish);
+        // The gate wishes anew if it still has to.
+        this.#wish = undefined;
+        this.#listener?.wake();
+      } while (this.#wish || this.#reports.length > 0);
+      this.#talk = undefined;
+    } catch (error) {
+      // The whole run stops: it is not this provider that failed, so a chain must not go on to the next.
+      this.#stop(error);
+      this.#listener?.giveUp(`has no pace: ${messageOf(error)}`);
+    }
+  }
+
+  #heed([redisNow, pausedUntil, grants, askAt, held]: Reply, wish: Question["wish"]): void {
+    const offset = performance.now() - redisNow;
+    if (pausedUntil > redisNow) this.pausedUntil = Math.max(this.pausedUntil, pausedUntil + offset);
+    if (!wish) return;
+    for (const [id, at] of grants) this.#grants.push({ grant: { id, at, cost: wish.cost }, dueAt: at + offset });
+    this.#denied = { until: askAt ? askAt + offset : 0, held: held === 1, inLine: held === 0 };
+  }
+}

@@ -1,0 +1,46 @@
+// One JSON object a line.
+
+import { type Members, membersOf } from "../../table/json-text.js";
+import { type InputRow, jsonOf, perShape, type Row, shapeMaker } from "../../table/row.js";
+import { checkWidth, type Encoder, rowProblem, type Table } from "../format.js";
+import { cutRecords, RecordCutter, type TextRecord } from "../records.js";
+import type { TextInput } from "../text-input.js";
+
+export async function* objectRows(
+  chunks: AsyncIterable<TextRecord[]>,
+  file: string,
+  read: (text: string) => Members | string = membersOf,
+): AsyncGenerator<InputRow[]> {
+  const shapeOf = shapeMaker();
+  const toRow = ({ text, line }: TextRecord): InputRow => {
+    const size = text.length;
+    // Files that were joined keep their byte order marks.
+    const members = read(text.trim());
+    if (typeof members === "string") {
+      return { shape: shapeOf([]), values: [], file, line, size, problem: rowProblem(file, line, members, text) };
+    }
+    checkWidth(members.names.length, file, line);
+    return { shape: shapeOf(members.names), values: members.values, file, line, size };
+  };
+  for await (const records of chunks) yield records.filter(({ text }) => text.trim() !== "").map(toRow);
+}
+
+export function readNdjson({ text, source, firstLine }: TextInput): Table {
+  return { rows: objectRows(cutRecords(text, new RecordCutter(source.name, undefined, firstLine)), source.name) };
+}
+
+const keysOf = perShape((shape) => shape.map(({ name }) => `${JSON.stringify(name)}:`));
+
+export function objectText({ shape, values }: Row): string {
+  const keys = keysOf(shape);
+  let members = "";
+  for (let index = 0; index < keys.length; index++) {
+    const value = values[index];
+    if (value !== undefined) members += `${members && ","}${keys[index]}${jsonOf(value)}`;
+  }
+  return `{${members}}`;
+}
+
+export function writeNdjson(): Encoder {
+  return { write: (rows) => rows.map((row) => `${objectText(row)}\n`).join("") };
+}

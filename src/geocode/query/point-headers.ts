@@ -1,0 +1,119 @@
+// Finds a table's coordinate columns by their headers.
+import type { Shape } from "../../table/row.js";
+import { wordsOf } from "./address-headers.js";
+
+export type Axis = "lat" | "lng";
+
+/** The same name twice is one column of pairs. */
+export type PointColumns = Record<Axis, string>;
+
+interface Meaning {
+  kind: Axis | "pair";
+  /** The header often means something else. */
+  weak?: boolean;
+  /** For a pair, the axis that the header names first. */
+  first?: Axis;
+}
+
+interface Candidate extends Meaning {
+  name: string;
+  /** The rest of the header: `shop` in `shop_latitude`. */
+  group: string;
+}
+
+const LAT = "lat|latitude|lattitude|latitud|latitudine|breitengrad|breedtegraad";
+const LNG = "lng|lon|long|longitude|longitud|longitudine|langengrad|laengengrad|lengtegraad";
+const PAIR =
+  "(geo)?(coordinates?|coords?|koordinaten|coordonnees|coordenadas)|geopoint(2d)?|geolocation|gps|wkt|geom|geometry";
+const MEANINGS = (
+  [
+    [`(${LAT})(and)?(${LNG})|yx`, { kind: "pair", first: "lat" }],
+    [`(${LNG})(and)?(${LAT})|xy`, { kind: "pair", first: "lng" }],
+    [`(geo|gps)?(${LAT})`, { kind: "lat" }],
+    [`(geo|gps)?(${LNG})`, { kind: "lng" }],
+    ["(coord|point|geo|gps|location)?y(coord|coordinate)?|breite", { kind: "lat", weak: true }],
+    ["(coord|point|geo|gps|location)?x(coord|coordinate)?|lange|laenge", { kind: "lng", weak: true }],
+    [PAIR, { kind: "pair" }],
+    ["location|point|position", { kind: "pair", weak: true }],
+  ] satisfies [string, Meaning][]
+).map(([terms, meaning]): [RegExp, Meaning] => [new RegExp(`^(${terms})$`), meaning]);
+/** They add nothing to a header: `Latitude (WGS84)` is `latitude`. */
+const FILLER = /^(wgs|84|4326|dd|dms|deg|degrees|decimal|the)$/;
+/** They make it something else: `gps_accuracy`, `lat_rad`. */
+const OTHER = /^(id|type|source|status|system|accuracy|precision|error|time|date|ref|dir|rad|radians|min|max|delta|e)$/;
+
+export function meaningOf(header: string): Omit<Candidate, "name"> | undefined {
+  const words = header.length > 80 ? [] : wordsOf(header).filter((word) => !FILLER.test(word));
+  if (words.some((word) => OTHER.test(word))) return undefined;
+  for (const [pattern, meaning] of MEANINGS) {
+    // A weak term counts only as the whole header: `size_x` is no longitude.
+    const fewest = Math.max(1, words.length - (meaning.weak ? 0 : 2));
+    for (let length = words.length; length >= fewest; length--) {
+      for (let start = 0; start + length <= words.length; start++) {
+        if (!pattern.test(words.slice(start, start + length).join(""))) continue;
+        return { ...meaning, group: words.toSpliced(start, length).join(" ") };
+      }
+    }
+  }
+  return undefined;
+}
+
+export function axisOf(header: string): Axis | undefined {
+  const kind = meaningOf(header)?.kind;
+  return kind === "pair" ? undefined : kind;
+}
+
+/** Whether a cell is, beyond doubt, the header of a coordinate column and not a title. */
+export function isPointHeader(name: string): boolean {
+  const found = meaningOf(name);
+  return found !== undefined && (found.group === "" || !/\s/.test(name.trim()));
+}
+
+function candidatesOf(shape: Shape): Candidate[] {
+  return shape.flatMap(({ name, label }) => {
+    const found = meaningOf(label ?? name);
+    return found ? [{ name, ...found }] : [];
+  });
+}
+
+/** The columns that may hold `axis` for the column `name`, which holds the other one. */
+export function partnersOf(shape: Shape, name: string, axis: Axis): { sure: string[]; possible: string[] } {
+  const all = candidatesOf(shape);
+  const own = all.find((column) => column.name === name);
+  const possible = own?.kind === "pair" ? [] : all.filter((column) => column.kind === axis && column !== own);
+  const sure = possible.filter(({ group, weak }) => group === (own?.group ?? "") && weak === own?.weak);
+  return { sure: sure.map((column) => column.name), possible: possible.map((column) => column.name) };
+}
+
+interface Choice extends PointColumns {
+  /** The lower the better. */
+  rank: number;
+}
+
+const WEAK = 4;
+
+function choicesIn(shape: Shape): Choice[] {
+  const all = candidatesOf(shape);
+  const choices = all.flatMap(({ name, kind, weak, group }): Choice[] => {
+    const rank = (weak ? WEAK : 0) + (kind === "pair" ? 2 : 0) + (group === "" ? 0 : 1);
+    if (kind === "pair") return [{ lat: name, lng: name, rank }];
+    const partners = all.filter((other) => other.kind === "lng" && other.group === group && other.weak === weak);
+    return kind === "lat" ? partners.map((other) => ({ lat: name, lng: other.name, rank })) : [];
+  });
+  const headerless = shape.map(({ name }) => name).join() === "column_1,column_2";
+  return headerless ? [{ lat: "column_1", lng: "column_2", rank: WEAK }] : choices.sort((a, b) => a.rank - b.rank);
+}
+
+/** The best guess, if there is any. Columns that an earlier run added come last. */
+export function findPointColumns(shape: Shape, prefix: string): (PointColumns & { sure: boolean }) | undefined {
+  const [only, second] = shape;
+  if (only && !second) return { lat: only.name, lng: only.name, sure: true };
+  const isAdded = ({ name }: { name: string }): boolean => prefix !== "" && name.startsWith(prefix);
+  const own = choicesIn(shape.filter((column) => !isAdded(column)));
+  const added = choicesIn(shape.filter(isAdded));
+  const [best, next] = own.length > 0 ? own : added;
+  if (!best) return undefined;
+  // Beside `geo_lat`, a `location` may be the address that was geocoded or the point that was reversed.
+  const contested = best.rank >= WEAK && own.length > 0 && added.length > 0;
+  return { lat: best.lat, lng: best.lng, sure: !contested && next?.rank !== best.rank };
+}

@@ -1,0 +1,119 @@
+// Where output bytes go. A file appears whole or not at all.
+import { existsSync, lstatSync, readlinkSync, realpathSync, type Stats, statSync } from "node:fs";
+import { type FileHandle, open, rename, rm } from "node:fs/promises";
+import { dirname, resolve } from "node:path";
+import { gzipSync } from "node:zlib";
+import { codeOf, EXIT, fileError, GeosluiceError } from "../util/errors.js";
+import type { Chunk } from "../formats/format.js";
+
+export interface Destination {
+  write: (chunk: Chunk) => Promise<void>;
+  /** Makes the output appear. */
+  finish: () => Promise<void>;
+  /** Leaves what was written where it is. Safe after `finish`. */
+  close: () => Promise<void>;
+}
+
+export interface Target {
+  /** As the user wrote it; none for standard output. */
+  name?: string;
+  /** The regular file that will be made or replaced, behind any symbolic links. None for a device or a pipe. */
+  file?: string;
+  stats?: Stats;
+}
+
+const STANDARD_OUTPUT = /^(-|\/dev\/stdout|\/dev\/fd\/1|\/proc\/self\/fd\/1)$/;
+const DESCRIPTOR = /^\/dev\/(stderr|fd\/\d+)$/;
+
+/** Taken now, since `map` later turns whatever else is printed to standard error. */
+const writeStandardOutput = process.stdout.write.bind(process.stdout);
+
+export function findTarget(name: string | undefined): Target {
+  if (name === undefined || STANDARD_OUTPUT.test(name)) return {};
+  try {
+    const stats = statSync(name, { throwIfNoEntry: false });
+    if (stats?.isDirectory() || /^$|\/$/.test(name)) throw Object.assign(new Error(), { code: "EISDIR" });
+    if ((stats && !stats.isFile()) || DESCRIPTOR.test(name)) return { name };
+    let file = name;
+    while (lstatSync(file, { throwIfNoEntry: false })?.isSymbolicLink())
+      file = resolve(realpathSync(dirname(file)), readlinkSync(file));
+    if (!existsSync(dirname(file))) throw Object.assign(new Error(), { code: "ENOENT" });
+    return { name, file, stats };
+  } catch (error) {
+    throw fileError("write", name, error);
+  }
+}
+
+export async function openDestination(target: Target): Promise<Destination> {
+  const { name } = target;
+  if (name === undefined) return reporting("standard output", standardOutput());
+  const plain = await (target.file ? wholeFile(target.file, target.stats) : device(name)).catch((error) => {
+    throw fileError("write", name, error);
+  });
+  return reporting(name, /\.gz$/i.test(name) ? gzipped(plain) : plain);
+}
+
+function standardOutput(): Destination {
+  return {
+    write: (chunk) =>
+      new Promise((done, fail) => writeStandardOutput(chunk, (error) => (error ? fail(error) : done()))),
+    finish: async () => {},
+    close: async () => {},
+  };
+}
+
+function through(handle: FileHandle): Destination {
+  return { write: (chunk) => handle.writeFile(chunk), finish: () => handle.close(), close: () => handle.close() };
+}
+
+async function device(name: string): Promise<Destination> {
+  return through(await open(name, "a"));
+}
+
+async function wholeFile(file: string, older: Stats | undefined): Promise<Destination> {
+  const partial = `${file}.partial`;
+  await rm(partial, { force: true });
+  const handle = await open(partial, "wx", 0o600);
+  const finish = async (): Promise<void> => {
+    // Not every file system has modes.
+    await handle.chmod(older ? older.mode & 0o777 : 0o666 & ~process.umask()).catch(() => {});
+    await handle.sync();
+    await handle.close();
+    await rename(partial, file);
+  };
+  return { ...through(handle), finish };
+}
+
+const GZIP_MEMBER_BYTES = 1 << 20;
+
+/** A series of whole gzip members, so that a file which was cut off still opens up to its last one. */
+function gzipped(inner: Destination): Destination {
+  let held: Uint8Array[] = [];
+  let size = 0;
+  const flush = (): Promise<void> => {
+    const member = gzipSync(Buffer.concat(held));
+    [held, size] = [[], 0];
+    return inner.write(member);
+  };
+  return {
+    write: async (chunk) => {
+      held.push(typeof chunk === "string" ? Buffer.from(chunk) : chunk);
+      size += chunk.length;
+      if (size >= GZIP_MEMBER_BYTES) await flush();
+    },
+    finish: () => flush().then(inner.finish),
+    close: () => (size > 0 ? flush() : Promise.resolve()).finally(inner.close),
+  };
+}
+
+function reporting(name: string, inner: Destination): Destination {
+  const report = (error: unknown): never => {
+    const readerLeft = codeOf(error) === "EPIPE" || codeOf(error) === "ECONNRESET";
+    throw readerLeft ? new GeosluiceError("the reader closed the pipe", EXIT.done) : fileError("write", name, error);
+  };
+  return {
+    write: async (chunk) => (chunk.length > 0 ? inner.write(chunk).catch(report) : undefined),
+    finish: () => inner.finish().catch(report),
+    close: () => inner.close().catch(() => {}),
+  };
+}

@@ -1,0 +1,51 @@
+// Rows into a destination, in one format.
+import type { OutputRow, Shape } from "../table/row.js";
+import type { Destination, Target } from "./destination.js";
+import type { Chunk, WriteOptions } from "../formats/format.js";
+import { BINARY_FORMATS, formatByExtension, type InputFormat, OUTPUT_FORMATS, type OutputFormat } from "../options/formats.js";
+import { WRITERS } from "../formats/registry.js";
+import { extensionOf } from "./source.js";
+
+export interface Output extends Omit<Destination, "write"> {
+  write: (rows: OutputRow[]) => Promise<void>;
+}
+
+export function formatOfName({ name = "" }: Target): OutputFormat | undefined {
+  return formatByExtension(extensionOf(name), OUTPUT_FORMATS);
+}
+
+export function formatLike(input: InputFormat): OutputFormat {
+  return input === "text" || BINARY_FORMATS.some((format) => format === input) ? "csv" : input;
+}
+
+export async function openOutput(
+  open: () => Promise<Destination>,
+  format: OutputFormat,
+  shape: Shape,
+  options: WriteOptions,
+): Promise<Output> {
+  const encoder = await WRITERS[format](shape, options);
+  const destination = await open();
+  await destination.write(encoder.head ?? "");
+  let ending: Promise<void> | undefined;
+  const end = (): Promise<void> => {
+    ending ??= (async () => destination.write((await encoder.end?.()) ?? ""))();
+    return ending;
+  };
+  return {
+    write: async (rows) => {
+      let chunk: Chunk;
+      try {
+        chunk = await encoder.write(rows);
+      } catch (error) {
+        // The rows before the one that does not fit are finished work.
+        for (const row of rows) await destination.write(await encoder.write([row]));
+        throw error;
+      }
+      await destination.write(chunk);
+    },
+    finish: () => end().then(destination.finish),
+    // After an early stop, too, the finished rows must be readable.
+    close: () => end().then(destination.close, destination.close),
+  };
+}

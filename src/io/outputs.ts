@@ -1,0 +1,74 @@
+// Where a command's rows go, stacked: rejects -> partitions -> format -> destination.
+import { GeosluiceError } from "../util/errors.js";
+import { findTarget, openDestination, type Target } from "./destination.js";
+import { findFolder, openFolder } from "./folder.js";
+import type { WriteOptions } from "../formats/format.js";
+import type { Input } from "./input.js";
+import { BINARY_FORMATS, FLAT_FORMATS, OPEN_FORMATS, type OutputFormat } from "../options/formats.js";
+import { formatLike, formatOfName, type Output, openOutput } from "./output.js";
+import { partitioned } from "./partitions.js";
+import { withRejects } from "./rejects.js";
+import { findColumn } from "../table/columns.js";
+import type { Shape } from "../table/row.js";
+
+export interface OutputOptions extends Omit<WriteOptions, "spreadsheet"> {
+  output?: string;
+  to?: OutputFormat;
+  excel?: boolean;
+  rejects?: string;
+  partitionBy?: string;
+}
+
+export class Outputs {
+  readonly target: Target;
+  readonly #rejects: Target | undefined;
+  readonly #options: OutputOptions;
+
+  constructor(options: OutputOptions) {
+    this.#options = options;
+    this.target = (options.partitionBy === undefined ? findTarget : findFolder)(options.output);
+    this.#rejects = options.rejects === undefined ? undefined : findTarget(options.rejects);
+    if (this.#rejects && (this.#rejects.name ?? this.target.name) === undefined) {
+      throw new GeosluiceError("--rejects and the rows cannot both go to standard output; name a file");
+    }
+  }
+
+  /** The format that asks most of the columns. */
+  strictestFormat(input: Input): OutputFormat {
+    const formats = this.#formats(input);
+    const closed = formats.filter((format) => !OPEN_FORMATS.includes(format));
+    return closed.find((format) => FLAT_FORMATS.includes(format)) ?? closed[0] ?? formats[0];
+  }
+
+  async open(input: Input, shape: Shape, unfit: Shape | undefined): Promise<Output> {
+    const { excel, partitionBy } = this.#options;
+    const [format, rejectsFormat = format] = this.#formats(input);
+    const spreadsheet = excel ? (input.style ?? { delimiter: ",", decimalMark: "." as const }) : undefined;
+    const options = { ...this.#options, spreadsheet };
+    const column = partitionBy !== undefined && shape.length > 0 ? partitionColumn(shape, partitionBy) : partitionBy;
+    const main =
+      column === undefined
+        ? await openOutput(() => openDestination(this.target), format, shape, options)
+        : partitioned(openFolder(this.target), column, format, (open) => openOutput(open, format, shape, options));
+    const target = this.#rejects;
+    return withRejects(
+      main,
+      target && (await openOutput(() => openDestination(target), rejectsFormat, unfit ?? shape, options)),
+    );
+  }
+
+  #formats(input: Input): [main: OutputFormat, ...rejects: OutputFormat[]] {
+    const { to, excel } = this.#options;
+    const format = to ?? formatOfName(this.target) ?? (excel ? "csv" : formatLike(input.format));
+    if (excel && !FLAT_FORMATS.includes(format))
+      throw new GeosluiceError(`--excel is for CSV, but the output is ${format}; drop one`);
+    if (this.target.name === undefined && process.stdout.isTTY && BINARY_FORMATS.some((name) => name === format)) {
+      throw new GeosluiceError(`${format} is not for a terminal; write it with -o FILE`);
+    }
+    return this.#rejects ? [format, formatOfName(this.#rejects) ?? format] : [format];
+  }
+}
+
+function partitionColumn(shape: Shape, name: string): string {
+  return findColumn(shape, name, "--partition-by (a column of the output; see --keep and --fields)");
+}

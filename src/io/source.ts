@@ -1,0 +1,82 @@
+// One input's bytes: a file, a pipe or standard input, gzipped or not.
+import { createReadStream, fstatSync, type Stats, statSync } from "node:fs";
+import { pipeline, Readable } from "node:stream";
+import { createGunzip } from "node:zlib";
+import { codeOf, fileError, GeosluiceError, messageOf } from "../util/errors.js";
+import { peek, totalLength } from "../util/peek.js";
+
+export interface Source {
+  /** How messages name it. */
+  name: string;
+  /** In lower case, without the dot and without `.gz`. */
+  extension: string;
+  /** A pipe or a terminal: more may be a long time coming. */
+  live: boolean;
+  bytes: AsyncIterable<Buffer>;
+  /** Where these very bytes are a regular file. */
+  path?: string;
+  /** Runs when reading is over, however it ends. */
+  defer: (cleanUp: () => unknown) => void;
+  /** Tells how many rows there are, for a reader that knows and does not go through `bytes`. */
+  expect: (rows: number) => void;
+  /** Says what was guessed about it. */
+  note: (guess: string) => void;
+}
+
+export interface Origin {
+  path: string;
+  name: string;
+  stats: Stats;
+}
+
+export function extensionOf(path: string): string {
+  return /\.(\w+)$/.exec(path.replace(/\.gz$/i, ""))?.[1]?.toLowerCase() ?? "";
+}
+
+export function locate(path: string): Origin {
+  const name = path === "-" ? "standard input" : path;
+  try {
+    const stats = path === "-" ? fstatSync(0) : statSync(path);
+    if (stats.isDirectory()) throw Object.assign(new Error(), { code: "EISDIR" });
+    return { path, name, stats };
+  } catch (error) {
+    throw fileError("read", name, error);
+  }
+}
+
+export function openStream({ path }: Origin): Readable {
+  return path === "-" || path === "/dev/stdin" ? process.stdin : createReadStream(path);
+}
+
+/** `onRead` hears of each chunk as it is stored, before any decompression. */
+export async function readBytes(
+  stream: Readable,
+  name: string,
+  onRead: (bytes: number) => void,
+): Promise<{ bytes: AsyncIterable<Buffer>; gzipped: boolean }> {
+  async function* stored(): AsyncGenerator<Buffer> {
+    try {
+      for await (const chunk of stream) {
+        onRead(chunk.length);
+        yield chunk;
+      }
+    } catch (error) {
+      throw fileError("read", name, error);
+    }
+  }
+  const { head, all } = await peek(stored(), { needs: (chunks) => totalLength(chunks) >= 2 });
+  const [first, second] = Buffer.concat(head, 2);
+  const gzipped = first === 0x1f && second === 0x8b;
+  return { bytes: gzipped ? gunzip(all, name) : all, gzipped };
+}
+
+async function* gunzip(bytes: AsyncIterable<Buffer>, name: string): AsyncGenerator<Buffer> {
+  try {
+    yield* pipeline(Readable.from(bytes, { highWaterMark: 1 }), createGunzip({ chunkSize: 65_536 }), () => {});
+  } catch (error) {
+    if (!codeOf(error)?.startsWith("Z_")) throw error;
+    throw new GeosluiceError(
+      `${name}: the gzip data is damaged or cut short (${messageOf(error)}); get the file again`,
+    );
+  }
+}
