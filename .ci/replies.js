@@ -39,7 +39,7 @@ function read({ provider, file, direction, http_status: status }) {
   if (direction !== "batch") return [endpoint.read(reply)];
   const queries = status === 200 ? queriesOf(provider, reply.text).map((text) => ({ text, parts: {} })) : [];
   const outcome = endpoint.batch.read(reply, queries);
-  return outcome.kind === "answer" ? outcome.answer.map((item) => item?.reading) : [outcome];
+  return outcome.kind === "answer" ? outcome.answer.map((item) => item?.outcome) : [outcome];
 }
 
 function summarise(reading) {

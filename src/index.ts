@@ -1,10 +1,5 @@
 // The library. All that this file exports is a promise to its users.
-import { enrichCommand } from "./cli/enrich.js";
-import { geocodeCommand, reverseCommand } from "./cli/geocode.js";
-import { mapCommand } from "./cli/map.js";
-import type { EnrichSettings } from "./enrich/task.js";
-import type { GeocodeSettings, ReverseSettings } from "./geocode/task.js";
-import { runRows } from "./job/objects.js";
+
 import type {
   Enriched,
   EnrichOptions,
@@ -12,24 +7,23 @@ import type {
   GeocodeOptions,
   MapOptions,
   ReverseOptions,
-  Rows,
 } from "./job/library-types.js";
+import { type Rows, runObjects } from "./job/objects.js";
 import type { UserModule } from "./map/module.js";
-import type { MapSettings } from "./map/task.js";
 import type { MapFunction, MapModule } from "./map/types.js";
 
-export { GeosluiceError } from "./util/errors.js";
 export type {
   Enriched,
   EnrichOptions,
   Geocoded,
   GeocodeOptions,
   MapOptions,
-  Precision,
   ReverseOptions,
-  Status,
 } from "./job/library-types.js";
 export type { BundleContext, ChunkContext, MapFunction, MapModule, SetupContext } from "./map/types.js";
+export type { Status } from "./table/row.js";
+export { type ErrorKind, GeosluiceError } from "./util/errors.js";
+export type { Precision } from "./util/geo.js";
 
 type Results<Row> = AsyncGenerator<Row, void, undefined>;
 
@@ -37,7 +31,7 @@ export function geocode<Row extends object, Prefix extends string = "geo_">(
   rows: Rows<Row>,
   options: GeocodeOptions<Prefix> = {},
 ): Results<Geocoded<Row, Prefix>> {
-  return runRows(rows, geocodeCommand(), options, async (settings: GeocodeSettings) =>
+  return runObjects("geocode", rows, options, async (settings) =>
     (await import("./geocode/task.js")).geocodeTask(settings),
   );
 }
@@ -46,7 +40,7 @@ export function reverse<Row extends object, Prefix extends string = "geo_">(
   rows: Rows<Row>,
   options: ReverseOptions<Prefix> = {},
 ): Results<Geocoded<Row, Prefix>> {
-  return runRows(rows, reverseCommand(), options, async (settings: ReverseSettings) =>
+  return runObjects("reverse", rows, options, async (settings) =>
     (await import("./geocode/task.js")).reverseTask(settings),
   );
 }
@@ -55,7 +49,7 @@ export function enrich<Row extends object, Name extends string, Prefix extends s
   rows: Rows<Row>,
   options: EnrichOptions<Prefix, Name>,
 ): Results<Enriched<Row, Prefix, Name>> {
-  return runRows(rows, enrichCommand(), options, async (settings: EnrichSettings) =>
+  return runObjects("enrich", rows, options, async (settings) =>
     (await import("./enrich/task.js")).enrichTask(settings),
   );
 }
@@ -75,7 +69,7 @@ export function map<Row extends object, Out extends object, State = Record<strin
   options?: MapOptions & { into?: undefined },
 ): Results<Out>;
 export function map(rows: Rows<object>, code: object, options: MapOptions = {}): Results<object> {
-  return runRows(rows, mapCommand(), options, async (settings: MapSettings) => {
+  return runObjects("map", rows, options, async (settings) => {
     const [{ mapTask }, { checkModule }] = await Promise.all([import("./map/task.js"), import("./map/module.js")]);
     const module = checkModule((typeof code === "function" ? { default: code } : code) as UserModule, "map's module");
     return mapTask(settings, { load: async () => module, fingerprint: () => undefined });

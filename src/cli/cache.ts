@@ -1,15 +1,11 @@
 import { statSync } from "node:fs";
 import { Command } from "commander";
+import type { Settings } from "../options/types.js";
+import type { Cache, CacheStats } from "../store/cache.js";
+import { isUrl, openCache } from "../store/open-cache.js";
 import { fileError } from "../util/errors.js";
-import { count } from "./summary.js";
-import { type Cache, type CacheStats, isUrl, openCache } from "../store/cache.js";
-import { option } from "./options.js";
-import * as values from "../options/parsers.js";
-
-interface CacheOptions {
-  cacheTtl?: number;
-  json?: boolean;
-}
+import { count } from "../util/numbers.js";
+import { defineCommand } from "./command.js";
 
 function describeStats({ sources, ...stats }: CacheStats): string {
   const bySource = Object.entries(sources).map(([source, entries]) => [`from ${source}`, entries]);
@@ -18,42 +14,35 @@ function describeStats({ sources, ...stats }: CacheStats): string {
     .join("\n");
 }
 
-const ACTIONS: [name: string, help: string, act: (cache: Cache, options: CacheOptions) => Promise<string>][] = [
-  [
-    "stats",
-    "what the cache holds",
-    async (cache, { cacheTtl, json }) => (json ? JSON.stringify : describeStats)(await cache.stats(cacheTtl)),
-  ],
-  [
-    "prune",
-    "remove the expired answers",
-    async (cache, { cacheTtl }) => `removed ${count(await cache.prune(cacheTtl), "answer(s)")}`,
-  ],
-  ["clear", "remove all answers", async (cache) => `removed ${count(await cache.clear(), "answer(s)")}`],
-];
-
-export function cacheCommand(): Command {
-  const command = new Command("cache").description(
-    "look after a --cache, in a file or in Redis: stats, prune or clear",
-  );
-  for (const [name, help, act] of ACTIONS) {
-    const action = command.command(name).description(help).argument("<path|url>");
-    if (name !== "clear")
-      action.addOption(option("--cache-ttl <time>", "default: as in the run that stored each answer", values.duration));
-    if (name === "stats") action.option("--json", "print JSON");
-    action.action(async (path: string, options: CacheOptions) => {
-      try {
-        if (!isUrl(path)) statSync(path);
-      } catch (error) {
-        throw fileError("read", path, error);
-      }
-      const cache = await openCache(path);
-      try {
-        console.log(await act(cache, options));
-      } finally {
-        await cache.close();
-      }
-    });
-  }
-  return command;
+function subcommand<Name extends "stats" | "prune" | "clear">(
+  name: Name,
+  description: string,
+  act: (cache: Cache, settings: Settings<Name>) => Promise<string>,
+): Command {
+  const run = async ([path = ""]: string[], settings: Settings<Name>): Promise<void> => {
+    try {
+      if (!isUrl(path)) statSync(path);
+    } catch (error) {
+      throw fileError("read", path, error);
+    }
+    const cache = await openCache(path);
+    console.log(await act(cache, settings).finally(() => cache.close()));
+  };
+  return defineCommand(name, { description, argument: ["<path|url>", "the cache"], run });
 }
+
+const removed = (answers: number): string => `removed ${count(answers, "answer(s)")}`;
+
+export const cacheCommand = new Command("cache")
+  .description("look after a --cache, in a file or in Redis: stats, prune or clear")
+  .addCommand(
+    subcommand("stats", "what the cache holds", async (cache, { cacheTtl, json }) =>
+      (json ? JSON.stringify : describeStats)(await cache.stats(cacheTtl)),
+    ),
+  )
+  .addCommand(
+    subcommand("prune", "remove the expired answers", async (cache, { cacheTtl }) =>
+      removed(await cache.prune(cacheTtl)),
+    ),
+  )
+  .addCommand(subcommand("clear", "remove all answers", async (cache) => removed(await cache.clear())));

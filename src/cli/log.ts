@@ -1,32 +1,27 @@
 // Messages on standard error, as text or as JSON lines.
-import type { Log } from "../flow/outcome.js";
+
+import type { RowCommand } from "../options/table.js";
+import type { Settings } from "../options/types.js";
+import { LOG_LEVELS, type Log, type LogLevel, logByLevel } from "../util/log.js";
 import type { Secrets } from "../util/secrets.js";
 
-export const LOG_LEVELS = ["error", "warn", "info", "debug"] as const;
-export type LogLevel = (typeof LOG_LEVELS)[number];
-
-export interface LogOptions {
-  quiet?: boolean;
-  logLevel: LogLevel;
-  logFormat: "text" | "json";
-}
+type LogOptions = Partial<Pick<Settings<RowCommand>, "quiet" | "logLevel" | "logFormat">>;
 
 const LABELS: Record<LogLevel, string> = { error: "geosluice: ", warn: "warning: ", info: "", debug: "debug: " };
 
-export function shows({ quiet, logLevel }: LogOptions, level: LogLevel): boolean {
+export function shows({ quiet, logLevel = "info" }: LogOptions, level: LogLevel): boolean {
   return LOG_LEVELS.indexOf(level) <= LOG_LEVELS.indexOf(quiet ? "error" : logLevel);
 }
 
-export function createLog(options: LogOptions, secrets: Secrets, print: (line: string) => void): Log {
-  const at = (level: LogLevel): Log[LogLevel] => {
+export function createLog(options: LogOptions, secrets?: Secrets, print: (line: string) => void = console.error): Log {
+  return logByLevel((level): Log[LogLevel] => {
     if (!shows(options, level)) return () => {};
     return (text, details) => {
-      const message = secrets.redactMessage(text);
+      const message = secrets?.redactMessage(text) ?? text;
       if (options.logFormat === "json")
         print(JSON.stringify({ time: new Date().toISOString(), level, message, ...details }));
-      // A cell or a reply must not be able to drive the terminal.
+      // Control characters from a cell or a reply must not reach the terminal.
       else print(LABELS[level] + message.replace(/[^\P{Cc}\n\t]/gu, "\uFFFD"));
     };
-  };
-  return { error: at("error"), warn: at("warn"), info: at("info"), debug: at("debug") };
+  });
 }

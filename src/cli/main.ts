@@ -1,8 +1,9 @@
 import { Command, CommanderError } from "commander";
-import { EXIT, GeosluiceError } from "../util/errors.js";
+import { GeosluiceError } from "../util/errors.js";
 import { VERSION } from "../util/version.js";
 import { cacheCommand } from "./cache.js";
 import { enrichCommand } from "./enrich.js";
+import { EXIT, EXIT_CODES_HELP } from "./exit-codes.js";
 import { geocodeCommand, reverseCommand } from "./geocode.js";
 import { mapCommand } from "./map.js";
 import { mergeCommand } from "./merge.js";
@@ -14,11 +15,6 @@ const EXAMPLES = `Examples:
   geosluice geocode shops.csv --provider google --key-file key.txt -o out.csv
   geosluice geocode --help
 `;
-
-const EXIT_CODES = `
-Exit codes:
-  0 done   1 done, with error rows   2 bad usage or input   3 key refused
-  75 stopped early: run it again later   130, 143 interrupted`;
 
 /** commander quotes a value that it does not understand, and that may be a key. */
 function withoutSecrets(message: string): string {
@@ -38,23 +34,19 @@ function configure(command: Command): void {
 }
 
 export async function main(argv: string[]): Promise<void> {
-  // Whoever reads our messages may leave; the rows still matter.
+  // A closed standard error must not stop the rows from being written.
   process.stderr.on("error", () => {});
-  // A write that matters hears of its error by its callback.
+  // Writes to standard output get their errors through their callbacks.
   process.stdout.on("error", () => {});
   const program = new Command("geosluice")
     .description("Geocodes and enriches rows in bulk: uses the whole quota, never pays twice, never loses a row.")
     .version(VERSION)
     .addHelpText("before", EXAMPLES)
-    .addHelpText("afterAll", EXIT_CODES)
-    .addCommand(geocodeCommand())
-    .addCommand(reverseCommand())
-    .addCommand(enrichCommand())
-    .addCommand(mapCommand())
-    .addCommand(mergeCommand())
-    .addCommand(reportCommand())
-    .addCommand(providersCommand())
-    .addCommand(cacheCommand());
+    .addHelpText("afterAll", EXIT_CODES_HELP);
+  const rowCommands = [geocodeCommand, reverseCommand, enrichCommand, mapCommand];
+  for (const command of [...rowCommands, mergeCommand, reportCommand, providersCommand, cacheCommand]) {
+    program.addCommand(command);
+  }
   configure(program);
   try {
     await program.parseAsync(argv);
@@ -62,7 +54,7 @@ export async function main(argv: string[]): Promise<void> {
     if (error instanceof CommanderError) {
       process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.usage;
     } else if (error instanceof GeosluiceError) {
-      if (error.exitCode !== EXIT.done) process.stderr.write(`geosluice: ${error.message}\n`);
+      if (error.kind !== "pipe_closed") process.stderr.write(`geosluice: ${error.message}\n`);
       process.exitCode = error.exitCode;
     } else {
       throw error;

@@ -1,23 +1,13 @@
-import { Command } from "commander";
-import { option, outputOptions } from "./options.js";
-import type { MergeOptions } from "./run-merge.js";
+import { defineCommand } from "./command.js";
+import { createLog } from "./log.js";
 
-const EXAMPLES = `Examples:
+export const mergeCommand = defineCommand("merge", {
+  description: "--shard outputs, back in input order",
+  examples: `
   geosluice merge part-*.csv -o whole.csv
   geosluice merge --summaries part-*.json
-`;
-
-export function mergeCommand(): Command {
-  const command = new Command("merge")
-    .description("--shard outputs, back in input order")
-    .addHelpText("before", EXAMPLES);
-  for (const made of outputOptions()) if (["output", "to", "excel"].includes(made.name())) command.addOption(made);
-  return command
-    .addOption(option("--summaries <file...>", "add up these --summary files"))
-    .addOption(option("--summary <file>", "write their sum here, in place of printing it"))
-    .addOption(option("-q, --quiet", "print errors only"))
-    .argument("[shard...]", "every shard's output")
-    .action(async (files: string[], options: MergeOptions) =>
-      (await import("./run-merge.js")).runMerge(files, options),
-    );
-}
+`,
+  argument: ["[shard...]", "every shard's output"],
+  run: async (files, settings) =>
+    (await import("../job/merge-files.js")).runMerge(files, settings, createLog(settings)),
+});

@@ -1,8 +1,11 @@
-// Standard error's one owner: a bar on a terminal, a plain line now and then elsewhere, and log lines above either.
+// Progress on standard error: a bar on a terminal, and a plain line now and then elsewhere. Log lines go above the bar.
+
 import type { SingleBar } from "cli-progress";
+import type { Usage } from "../flow/outcome.js";
 import { formatDuration } from "../util/duration.js";
-import type { Log, Usage } from "../flow/outcome.js";
-import { count, type Tally } from "./summary.js";
+import type { Log } from "../util/log.js";
+import { count } from "../util/numbers.js";
+import type { Tally } from "./summary.js";
 
 export interface Gauges {
   tally: Tally;

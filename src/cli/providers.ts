@@ -1,14 +1,12 @@
-import { Command } from "commander";
+import { defineCommand } from "./command.js";
 
-export function providersCommand(): Command {
-  return new Command("providers")
-    .description("each provider's key variable, rate, batch size and terms")
-    .option("--json", "print JSON")
-    .action(async ({ json }: { json?: boolean }) => {
-      const { catalogue, catalogueCells } = await import("../geocode/catalogue.js");
-      console.log(json ? JSON.stringify(catalogue(), null, 2) : aligned(catalogueCells()));
-    });
-}
+export const providersCommand = defineCommand("providers", {
+  description: "each provider's key variable, rate, batch size and terms",
+  async run(_, { json }) {
+    const { catalogue, catalogueCells } = await import("../geocode/catalogue.js");
+    console.log(json ? JSON.stringify(catalogue(), null, 2) : aligned(catalogueCells()));
+  },
+});
 
 /** Terms are long, so they share the last column. */
 function aligned(table: string[][]): string {

@@ -1,29 +1,28 @@
 // Everything that a row command tells the user, and the exit code that it ends with.
+
 import { writeFileSync } from "node:fs";
-import type { Context } from "../task/context.js";
-import { EXIT, fileError, GeosluiceError } from "../util/errors.js";
-import type { Log, Usage } from "../flow/outcome.js";
+import type { Usage } from "../flow/outcome.js";
 import { findTarget } from "../io/destination.js";
-import { createLog, type LogOptions, shows } from "./log.js";
+import type { RowCommand } from "../options/table.js";
+import type { Settings } from "../options/types.js";
+import { DryRunLedger, describePlan } from "../store/dry-run.js";
+import type { OutputRow } from "../table/row.js";
+import type { Context } from "../task/context.js";
+import { atLine, fileError, GeosluiceError, hasKind } from "../util/errors.js";
+import type { Log } from "../util/log.js";
+import { Secrets } from "../util/secrets.js";
+import { EXIT } from "./exit-codes.js";
+import { createLog, shows } from "./log.js";
 import { Progress } from "./progress.js";
 import { describeSummary, Tally } from "./summary.js";
-import { Secrets } from "../util/secrets.js";
-import { describePlan } from "../store/dry-run.js";
-import type { OutputRow } from "../table/row.js";
 
-export interface ReportOptions extends LogOptions {
-  output?: string;
-  summary?: string;
-  minMatch?: number;
-}
+type ReportOptions = Settings<RowCommand>;
 
 const ERRORS_SHOWN = 5;
 
 export class Reporter {
   readonly secrets = new Secrets();
   readonly log: Log;
-  /** For what the user asked to see. */
-  readonly #logAlways: Log;
   readonly #options: ReportOptions;
   readonly #tally = new Tally();
   readonly #progress = new Progress();
@@ -31,9 +30,7 @@ export class Reporter {
 
   constructor(options: ReportOptions) {
     this.#options = options;
-    const print = (line: string): void => this.#progress.print(line);
-    this.log = createLog(options, this.secrets, print);
-    this.#logAlways = createLog({ ...options, quiet: false, logLevel: "info" }, this.secrets, print);
+    this.log = this.#createLog(options);
   }
 
   async begin(usage: Usage, expectedRows: () => number | undefined): Promise<void> {
@@ -50,49 +47,47 @@ export class Reporter {
 
   count(rows: OutputRow[]): void {
     for (const row of rows) {
-      if (!row.mark) this.#tally.add(row);
+      if (!row.progressMarker) this.#tally.add(row);
       if (row.error === undefined || row.status !== "error" || this.#tally.statuses.error > ERRORS_SHOWN) continue;
-      const place = `${row.file}, line ${row.line}: `;
+      const place = `${atLine(row.file, row.line)}: `;
       this.log.warn((row.error.startsWith(place) ? row.error : place + row.error).slice(0, 400));
     }
-  }
-
-  /** In a dry run, a row has no result to count. */
-  countUnsent(rows: OutputRow[]): void {
-    this.#tally.rows += rows.length;
   }
 
   /** `failure` is what ended the run early, if anything did. Returns the exit code. */
   end({ usage, ledger }: Context, failure: unknown): number {
     this.#progress.stop();
-    const plan = failure === undefined ? ledger.dryRun?.plan(this.#tally.rows) : undefined;
+    const plan = this.#began && failure === undefined && ledger instanceof DryRunLedger ? ledger.plan() : undefined;
     const summary = {
       ...this.#tally.summary(usage),
-      ...(plan && { lookups: plan.lookups, cache_hits: plan.cache_hits, dry_run: plan }),
+      ...(plan && { rows: plan.rows, lookups: plan.lookups, cache_hits: plan.cache_hits, dry_run: plan }),
     };
-    const readerLeft = failure instanceof GeosluiceError && failure.exitCode === EXIT.done;
     let exitCode: number = EXIT.done;
     if (plan) {
-      this.#logAlways.info(describePlan(plan), plan);
-    } else if (!readerLeft) {
+      // The user asked to see it, so even --quiet prints it.
+      this.#createLog({ ...this.#options, quiet: false, logLevel: "info" }).info(describePlan(plan), plan);
+    } else if (!hasKind(failure, "pipe_closed")) {
       if (this.#began) this.log.info(describeSummary(summary), summary);
-      const mistaken =
-        !(failure instanceof GeosluiceError) || [EXIT.usage, EXIT.keyRefused].some((code) => code === failure.exitCode);
-      const worthAdvice = usage.lookups > 0 || !mistaken;
-      exitCode =
-        failure === undefined ? this.#judge() : this.#explain(failure, worthAdvice ? ledger.advice() : undefined);
+      // After a mistake that cost nothing, advice on resuming would only distract.
+      const isMistake = !(failure instanceof GeosluiceError) || hasKind(failure, "usage", "key_refused");
+      const advice = usage.lookups > 0 || !isMistake ? ledger.advice() : undefined;
+      exitCode = failure === undefined ? this.#checkRows() : this.#reportFailure(failure, advice);
     }
     const file = this.#options.summary;
     try {
       if (file !== undefined)
         writeFileSync(file === "-" ? 2 : file, `${this.secrets.redactData(JSON.stringify(summary))}\n`);
     } catch (error) {
-      if (this.#began) return this.#explain(fileError("write", file as string, error));
+      if (this.#began) return this.#reportFailure(fileError("write", file as string, error));
     }
     return exitCode;
   }
 
-  #judge(): number {
+  #createLog(options: ReportOptions): Log {
+    return createLog(options, this.secrets, (line) => this.#progress.print(line));
+  }
+
+  #checkRows(): number {
     const { minMatch = 0 } = this.#options;
     const rate = this.#tally.matchRate();
     const errors = this.#tally.statuses.error;
@@ -102,7 +97,7 @@ export class Reporter {
     return errors > 0 || rate < minMatch ? EXIT.rowsFailed : EXIT.done;
   }
 
-  #explain(failure: unknown, advice?: string): number {
+  #reportFailure(failure: unknown, advice?: string): number {
     if (failure instanceof GeosluiceError) {
       this.log.error(advice ? `${failure.message}\n${advice}` : failure.message);
       return failure.exitCode;

@@ -1,16 +1,15 @@
-import { EXIT, GeosluiceError } from "../util/errors.js";
 import type { Run } from "../job/run.js";
+import type { ExitNow } from "../task/context.js";
+import { GeosluiceError } from "../util/errors.js";
+import { SIGNAL_EXITS } from "./exit-codes.js";
 
-/** Saves what can be saved without waiting, reports, and ends the process. */
-export type Leave = (reason: GeosluiceError) => never;
-
-/** The first signal stops the run in good order; the second leaves at once. */
-export function stopOnSignals(run: Run, leave: Leave): void {
+/** The first signal stops the run in good order; the second exits at once. */
+export function stopOnSignals(run: Run, exitNow: ExitNow): void {
   let signalled = false;
-  for (const name of ["SIGINT", "SIGTERM"] as const) {
+  for (const [name, exitCode] of Object.entries(SIGNAL_EXITS)) {
     process.on(name, () => {
-      const reason = new GeosluiceError(`interrupted by ${name}`, EXIT[name]);
-      if (signalled) leave(reason);
+      const reason = new GeosluiceError(`interrupted by ${name}`, exitCode);
+      if (signalled) exitNow(reason);
       signalled = true;
       run.log.warn("stopping once the requests in flight are back; interrupt again to leave at once");
       run.stop(reason);

@@ -1,7 +1,10 @@
 // Counts the rows that were written, for the progress bar and the summary.
-import { formatDuration } from "../util/duration.js";
+
 import type { Usage } from "../flow/outcome.js";
 import { type OutputRow, STATUSES, type Status } from "../table/row.js";
+import { formatDuration } from "../util/duration.js";
+import { LatencyHistogram } from "../util/histogram.js";
+import { count } from "../util/numbers.js";
 
 export interface Summary extends Record<Status, number>, Usage {
   rows: number;
@@ -13,8 +16,7 @@ export class Tally {
   readonly statuses: Record<Status, number> = { ok: 0, imprecise: 0, no_match: 0, skipped: 0, error: 0 };
   rows = 0;
   readonly #startedAt = performance.now();
-  /** How many rows took each time. Rounding long times keeps it small for any number of rows. */
-  readonly #times = new Map<number, number>();
+  readonly #times = new LatencyHistogram();
 
   get elapsedMs(): number {
     return performance.now() - this.#startedAt;
@@ -23,9 +25,7 @@ export class Tally {
   add({ status, timeMs }: OutputRow): void {
     this.rows++;
     this.statuses[status]++;
-    if (timeMs === undefined) return;
-    const time = timeMs < 10_000 ? Math.round(timeMs) : Number(timeMs.toPrecision(3));
-    this.#times.set(time, (this.#times.get(time) ?? 0) + 1);
+    if (timeMs !== undefined) this.#times.add(timeMs);
   }
 
   /** The share of `ok` among the rows that were not skipped. */
@@ -35,23 +35,13 @@ export class Tally {
   }
 
   summary(usage: Usage): Summary {
-    const time_ms = { p50: this.#percentile(0.5), p95: this.#percentile(0.95), p99: this.#percentile(0.99) };
+    const time_ms = {
+      p50: this.#times.percentile(50),
+      p95: this.#times.percentile(95),
+      p99: this.#times.percentile(99),
+    };
     return { rows: this.rows, ...this.statuses, ...usage, elapsed_ms: Math.round(this.elapsedMs), time_ms };
   }
-
-  #percentile(share: number): number {
-    const times = [...this.#times].sort(([a], [b]) => a - b);
-    let rank = Math.ceil(share * times.reduce((sum, [, count]) => sum + count, 0));
-    for (const [time, count] of times) {
-      rank -= count;
-      if (rank <= 0) return time;
-    }
-    return 0;
-  }
-}
-
-export function count(number: number, noun: string): string {
-  return `${String(number).replace(/\B(?=(\d{3})+$)/g, ",")} ${noun.replace("(s)", number === 1 ? "" : "s")}`;
 }
 
 export function describeSummary(summary: Summary): string {

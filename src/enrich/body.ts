@@ -1,6 +1,7 @@
 // `--body`: its type, and the escaping that goes with that type.
-import { GeosluiceError } from "../util/errors.js";
+
 import { encode } from "../http/url.js";
+import { GeosluiceError } from "../util/errors.js";
 import type { Secrets } from "../util/secrets.js";
 import {
   type Escape,
@@ -8,13 +9,13 @@ import {
   HOLE,
   noteCredentials,
   outline,
-  type Place,
   parseTemplate,
   type Template,
+  type TemplatePosition,
 } from "./template.js";
 
 const FORM = "application/x-www-form-urlencoded";
-const SHORTEST_KEY = 16;
+const MIN_KEY_LENGTH = 16;
 
 export function inferType(text: string): string {
   if (/^[^\s="<[]+=|^\w+\[[^\s="]*=/.test(text)) return FORM;
@@ -32,15 +33,15 @@ export function bodyTemplate(text: string, type: string, secrets: Secrets): Temp
 
 /** In JSON a short `key` names a field, as in `{"key":"country","value":…}`, and must not be redacted from replies. */
 function mayBeCredential([name, value]: [string, string]): boolean {
-  return name !== "key" || value.length >= SHORTEST_KEY;
+  return name !== "key" || value.length >= MIN_KEY_LENGTH;
 }
 
-function escapeInJson({ before }: Place): Escape {
+function escapeInJson({ before }: TemplatePosition): Escape {
   const quotes = before.replace(/\\./gs, "").split('"').length - 1;
   return quotes % 2 === 1 ? ({ text }) => JSON.stringify(text).slice(1, -1) : ({ json }) => json();
 }
 
-function escapeFor(type: string, { column }: Place): Escape {
+function escapeFor(type: string, { column }: TemplatePosition): Escape {
   if (type.toLowerCase().includes(FORM)) return ({ text }) => encode(text);
   if (/xml|html/i.test(type)) return ({ text }) => text.replace(/[<>&"']/g, (mark) => `&#${mark.charCodeAt(0)};`);
   if (column === undefined || /^text\/plain/i.test(type)) return ({ text }) => text;

@@ -1,49 +1,43 @@
 // From a request to a row's new values. Expressions are applied after the ledger, so changing them costs nothing.
 
+import { describeReply, type Request } from "../http/message.js";
+import type { Settings } from "../options/types.js";
 import type { Context } from "../task/context.js";
 import { GeosluiceError, messageOf } from "../util/errors.js";
-import { describe, type Request } from "../http/message.js";
-import { type ApiOptions, openApi } from "./api.js";
-import { Document, Expression } from "./expression.js";
-import type { Enriched } from "./fields.js";
+import { openApi } from "./api.js";
+import { Expression, JsonDocument } from "./expression.js";
+import type { EnrichResult } from "./fields.js";
 import type { RequestTemplate } from "./request.js";
-
-export interface EnricherOptions extends ApiOptions {
-  /** Each column's name and its JMESPath expression. */
-  select?: readonly (readonly [string, string])[];
-  throttledWhen?: string;
-  noMatchWhen?: string;
-}
 
 export interface Enricher {
   selected: string[];
-  enrich: (request: Request) => Promise<Enriched>;
+  enrich: (request: Request) => Promise<EnrichResult>;
 }
 
 export async function openEnricher(
   template: RequestTemplate,
-  options: EnricherOptions,
+  options: Settings<"enrich">,
   context: Context,
 ): Promise<Enricher> {
   const selects = parseSelects(options);
   const throttledWhen = condition(options.throttledWhen, "--throttled-when");
   const noMatchWhen = condition(options.noMatchWhen, "--no-match-when");
-  // Whoever only posts rows may well be answered with a bare "OK", and must not post them again.
+  // A POST with nothing to select may be answered with a bare "OK". That must count, or the row would be posted again.
   const takesText = template.method !== "GET" && selects.size === 0;
   const ask = await openApi(template, { throttledWhen, noMatchWhen, takesText }, options, context);
 
-  const enrich = async (request: Request, again?: string): Promise<Enriched> => {
-    const { verdict, effort } = await ask({ ...request, again });
-    if (verdict.kind !== "answer") return { status: "error", error: verdict.reason, code: verdict.code, effort };
-    const { code, raw } = verdict.answer;
-    const document = raw === "" ? undefined : new Document(raw);
+  const enrich = async (request: Request, again?: string): Promise<EnrichResult> => {
+    const { outcome, stats } = await ask({ ...request, again });
+    if (outcome.kind !== "answer") return { status: "error", error: outcome.reason, code: outcome.code, stats };
+    const { code, raw } = outcome.answer;
+    const document = raw === "" ? undefined : new JsonDocument(raw);
     // A run without the condition may have stored a refusal as an answer.
     if (document && !again && throttledWhen?.holds(document)) return enrich(request, options.throttledWhen);
-    if (code === 404 || (document && noMatchWhen?.holds(document))) return { status: "no_match", code, raw, effort };
+    if (code === 404 || (document && noMatchWhen?.holds(document))) return { status: "no_match", code, raw, stats };
     if (code >= 300) {
-      return { status: "error", error: describe({ status: code, headers: {}, text: raw }), code, raw, effort };
+      return { status: "error", error: describeReply({ status: code, headers: {}, text: raw }), code, raw, stats };
     }
-    const found: Enriched = { status: "ok", code, raw, effort };
+    const found: EnrichResult = { status: "ok", code, raw, stats };
     if (!document) return found;
     found.values = [...selects].map(([name, expression]) => {
       try {
@@ -63,7 +57,7 @@ function condition(text: string | undefined, flag: string): Expression | undefin
   return text === undefined ? undefined : new Expression(text, flag);
 }
 
-function parseSelects({ select = [] }: EnricherOptions): Map<string, Expression> {
+function parseSelects({ select = [] }: Settings<"enrich">): Map<string, Expression> {
   const selects = new Map<string, Expression>();
   for (const [written, text] of select) {
     const name = written.trim();

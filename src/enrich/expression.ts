@@ -1,8 +1,8 @@
 // JMESPath expressions: checked at the start, and evaluated without losing a digit.
 import { compile, type JSONValue, TreeInterpreter, TYPE_ANY } from "@jmespath-community/jmespath";
+import { Json, type Value } from "../table/row.js";
 import { GeosluiceError, messageOf } from "../util/errors.js";
 import { didYouMean } from "../util/suggest.js";
-import { Json, type Value } from "../table/row.js";
 import { LongIntegers, mayHoldLongInteger } from "./long-integers.js";
 
 type Tree = ReturnType<typeof compile>;
@@ -21,7 +21,7 @@ interpreter.runtime.registerFunction(
 );
 
 /** A reply's JSON, parsed once for all the expressions. */
-export class Document {
+export class JsonDocument {
   readonly text: string;
   readonly integers: LongIntegers;
   readonly data: JSONValue;
@@ -53,7 +53,7 @@ export class Expression {
   }
 
   /** Throws where a function meets a type that it does not take. */
-  value(document: Document): Value {
+  value(document: JsonDocument): Value {
     const found = this.#search(document);
     if (typeof found === "string" || typeof found === "boolean") return found;
     if (Number.isFinite(found) && !integers.digitsOf(found)) return found as number;
@@ -62,7 +62,7 @@ export class Expression {
   }
 
   /** A condition that does not fit the reply, as when it looks into an error that is not there, is false. */
-  holds(document: Document): boolean {
+  holds(document: JsonDocument): boolean {
     try {
       const found = this.#search(document);
       return typeof found === "object" && found !== null ? Object.keys(found).length > 0 : found === 0 || !!found;
@@ -71,9 +71,9 @@ export class Expression {
     }
   }
 
-  #search(given: Document): JSONValue {
+  #search(given: JsonDocument): JSONValue {
     const plain = this.#longLiterals.length === 0;
-    const document = plain ? given : new Document(given.text, this.#longLiterals);
+    const document = plain ? given : new JsonDocument(given.text, this.#longLiterals);
     integers = document.integers;
     const swap = (part: string): string => (part[0] === "`" ? integers.swap(part) : part);
     return interpreter.search(plain ? this.#tree : compile(this.#text.replace(LITERALS, swap)), document.data);

@@ -1,18 +1,19 @@
 // The columns that enriching adds.
-import { CLOSING_FIELDS, type FieldSet, type Finding, STATUS_FIELD } from "../task/fields.js";
-import { Json, type Value } from "../table/row.js";
 
-export interface Enriched extends Finding {
+import { Json, type Value } from "../table/row.js";
+import { ERROR_AND_TIMING_FIELDS, type FieldSet, type LookupResult, STATUS_FIELD } from "../task/fields.js";
+
+export interface EnrichResult extends LookupResult {
   code?: number;
   raw?: string;
   /** One for each `--select`. */
   values?: Value[];
 }
 
-export function enrichFields(selected: string[]): FieldSet<Enriched> {
+export function enrichFields(selected: string[]): FieldSet<EnrichResult> {
   return {
-    selected: selected.map((name, index) => ({ name, remote: true, value: ({ values }) => values?.[index] })),
-    usual: [STATUS_FIELD, { name: "code", type: "integer", value: ({ code }) => code }, ...CLOSING_FIELDS],
-    onRequest: [{ name: "raw", type: "json", remote: true, value: ({ raw }) => (raw ? new Json(raw) : null) }],
+    selected: selected.map((name, index) => ({ name, untrusted: true, value: ({ values }) => values?.[index] })),
+    defaults: [STATUS_FIELD, { name: "code", type: "integer", value: ({ code }) => code }, ...ERROR_AND_TIMING_FIELDS],
+    optional: [{ name: "raw", type: "json", untrusted: true, value: ({ raw }) => (raw ? new Json(raw) : null) }],
   };
 }

@@ -1,8 +1,8 @@
 // A 403 may be about the key or about one row. It is about the key if the API lets no other request in.
 
-import type { Context } from "../task/context.js";
-import { EXIT, GeosluiceError } from "../util/errors.js";
 import type { Ask } from "../flow/outcome.js";
+import type { Context } from "../task/context.js";
+import { GeosluiceError } from "../util/errors.js";
 
 const ENOUGH_REFUSALS = 20;
 
@@ -24,17 +24,17 @@ export function judgeForbidden<Query, Answer>(
     admitted ||= usage.cache_hits > 0;
     if (admitted || signal.aborted) releaseAll();
     else if (held[0] && (open === 0 || held.length >= ENOUGH_REFUSALS)) {
-      stop(new GeosluiceError(`${name} refused the key or the client: ${held[0].reason}`, EXIT.keyRefused));
+      stop(new GeosluiceError(`${name} refused the key or the client: ${held[0].reason}`, "key_refused"));
     }
   };
   return async (query) => {
     if (admitted) return ask(query);
     open++;
     const result = await ask(query).finally(() => open--);
-    const { verdict } = result;
-    const forbidden = verdict.kind === "rejected" && verdict.code === 403;
-    admitted ||= !forbidden && verdict.kind !== "fault";
-    const judged = forbidden && new Promise<void>((release) => held.push({ reason: verdict.reason, release }));
+    const { outcome } = result;
+    const forbidden = outcome.kind === "rejected" && outcome.code === 403;
+    admitted ||= !forbidden && outcome.kind !== "fault";
+    const judged = forbidden && new Promise<void>((release) => held.push({ reason: outcome.reason, release }));
     review();
     await judged;
     if (forbidden && !admitted) throw signal.reason;

@@ -1,14 +1,14 @@
 // `--header`: a row's values stay within one header's value.
-import { GeosluiceError } from "../util/errors.js";
+import { isCredentialHeader } from "../http/credentials.js";
 import { encode } from "../http/url.js";
+import { GeosluiceError } from "../util/errors.js";
 import type { Secrets } from "../util/secrets.js";
-import { type Escape, HOLE, outline, parseTemplate, type Template, Unsendable } from "./template.js";
+import { type Escape, HOLE, outline, parseTemplate, type Template, UnsendableValueError } from "./template.js";
 
 const LINE = /^\s*([\w!#$%&'*+.^`|~-]+)\s*:(.*)$/s;
-const UNFIT = /[^\t -~\u00a0-\u00ff]/;
-const WHY_UNFIT = "a line break, a control character or a character outside Latin-1";
-const OF_THE_CONNECTION = /^(content-length|transfer-encoding|connection|keep-alive|upgrade|expect)$/;
-const CREDENTIAL = /(authorization|auth|cookie|key|token|secret|password)$/;
+const INVALID_CHARACTER = /[^\t -~\u00a0-\u00ff]/;
+const INVALID_CHARACTERS = "a line break, a control character or a character outside Latin-1";
+const HOP_BY_HOP = /^(content-length|transfer-encoding|connection|keep-alive|upgrade|expect)$/;
 
 /** By name, in lower case. Messages quote no value, since it may be a key. */
 export function headerTemplates(lines: readonly string[], secrets: Secrets): Map<string, Template> {
@@ -18,11 +18,12 @@ export function headerTemplates(lines: readonly string[], secrets: Secrets): Map
     if (!written) throw new GeosluiceError(`--header number ${index + 1} must have the form 'Name: value'`);
     const name = written.toLowerCase();
     const flag = `--header ${written}`;
-    if (OF_THE_CONNECTION.test(name)) throw new GeosluiceError(`${flag} belongs to the connection; leave it out`);
+    if (HOP_BY_HOP.test(name)) throw new GeosluiceError(`${flag} belongs to the connection; leave it out`);
     const template = parseTemplate(value.trim(), flag, secrets, ({ column }) => escapeIn(name, column));
     const whole = outline(template);
-    if (UNFIT.test(whole.replaceAll(HOLE, ""))) throw new GeosluiceError(`${flag} holds ${WHY_UNFIT}; remove it`);
-    if (CREDENTIAL.test(name)) for (const secret of credentialsIn(name, whole)) secrets.addEchoed(secret);
+    if (INVALID_CHARACTER.test(whole.replaceAll(HOLE, "")))
+      throw new GeosluiceError(`${flag} holds ${INVALID_CHARACTERS}; remove it`);
+    if (isCredentialHeader(name)) for (const secret of credentialsIn(name, whole)) secrets.addEchoed(secret);
     const earlier = headers.get(name);
     headers.set(name, earlier ? [...earlier, name === "cookie" ? "; " : ", ", ...template] : template);
   }
@@ -36,8 +37,8 @@ function escapeIn(name: string, column: string | undefined): Escape {
   }
   if (name === "cookie") return ({ text }) => encode(text);
   return ({ text }) => {
-    if (!UNFIT.test(text)) return text;
-    throw new Unsendable(`{${column}} holds ${WHY_UNFIT}, which the header ${name} cannot carry`);
+    if (!INVALID_CHARACTER.test(text)) return text;
+    throw new UnsendableValueError(`{${column}} holds ${INVALID_CHARACTERS}, which the header ${name} cannot carry`);
   };
 }
 

@@ -1,50 +1,43 @@
 // How a row becomes a request.
-import { GeosluiceError } from "../util/errors.js";
-import { roleOf } from "../geocode/query/address-headers.js";
+
 import type { Request } from "../http/message.js";
-import { LIMITS, longerThan } from "../util/limits.js";
-import type { Secrets } from "../util/secrets.js";
-import type { QueryReader } from "../task/append.js";
-import { cellReader, filledText, findColumn } from "../table/columns.js";
+import type { Settings } from "../options/types.js";
+import { cellReader, filledText, findColumn, isCountryHeader } from "../table/columns.js";
 import { jsonOf, type Row, textOf } from "../table/row.js";
-import type { InputColumns } from "../task/task.js";
+import type { QueryReader } from "../task/append.js";
+import type { TaskInput } from "../task/task.js";
+import { GeosluiceError } from "../util/errors.js";
+import { describeLimit, LIMITS, longerThan } from "../util/limits.js";
+import type { Secrets } from "../util/secrets.js";
 import { bodyTemplate, inferType } from "./body.js";
 import { headerTemplates } from "./headers.js";
-import { type Cell, type Cells, columnsIn, fill, outline, Unsendable } from "./template.js";
+import { columnsIn, fill, outline, type TemplateValue, type TemplateValues, UnsendableValueError } from "./template.js";
 import { urlTemplate } from "./url.js";
-
-export interface RequestOptions {
-  url: string;
-  method?: string;
-  /** Each as `Name: value`. */
-  requestHeader?: readonly string[];
-  body?: string;
-}
 
 export interface RequestTemplate {
   name: string;
   method: string;
-  fill: (cells: Cells) => Request;
+  fill: (cells: TemplateValues) => Request;
 }
 
 export interface RequestReader {
   /** The input columns that it reads. */
-  columns: string[];
+  reads: string[];
   read: QueryReader<Request>;
 }
 
 const JSON_SCALAR = /^(true|false|-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?)$/;
-const BLANK: Cell = { text: "", json: () => "null" };
+const BLANK: TemplateValue = { text: "", json: () => "null" };
 
 /** Each placeholder's name, with the flag that has it. */
-export function placeholders({ url, requestHeader = [], body = "" }: RequestOptions): Map<string, string> {
+export function placeholders({ url = "", requestHeader = [], body = "" }: Settings<"enrich">): Map<string, string> {
   const texts = Object.entries({ "--body": body, "--header": requestHeader.join("\n"), "--url": url });
   return new Map(texts.flatMap(([flag, text]) => columnsIn(text).map((name) => [name, flag] as const)));
 }
 
-export function requestTemplate(options: RequestOptions, secrets: Secrets): RequestTemplate {
+export function requestTemplate(options: Settings<"enrich">, secrets: Secrets): RequestTemplate {
   const method = methodOf(options);
-  const url = urlTemplate(options.url, secrets);
+  const url = urlTemplate(options.url ?? "", secrets);
   const headers = headerTemplates(options.requestHeader ?? [], secrets);
   const typeOf = (text: string): string => {
     const type = headers.get("content-type") ?? [inferType(text)];
@@ -64,7 +57,7 @@ export function requestTemplate(options: RequestOptions, secrets: Secrets): Requ
   };
 }
 
-function methodOf({ method, body }: RequestOptions): string {
+function methodOf({ method, body }: Settings<"enrich">): string {
   const name = method?.toUpperCase() ?? (body === undefined ? "GET" : "POST");
   if (!/^[A-Z]+$/.test(name) || name === "CONNECT") {
     throw new GeosluiceError(`--method: "${method}" cannot be sent; use one such as GET, POST or PUT`);
@@ -72,34 +65,34 @@ function methodOf({ method, body }: RequestOptions): string {
   return name;
 }
 
-export function requestReader(template: RequestTemplate, options: RequestOptions, input: InputColumns): RequestReader {
-  const used = input.shape.length > 0 ? [...placeholders(options)] : [];
+export function requestReader(template: RequestTemplate, options: Settings<"enrich">, input: TaskInput): RequestReader {
+  const used = input.columns.length > 0 ? [...placeholders(options)] : [];
   const slots = used.map(([name, flag]) => {
-    const column = findColumn(input.shape, name, flag);
-    return { name, column, cell: cellMaker(column, input.open) };
+    const column = findColumn(input.columns, name, flag);
+    return { name, column, cell: cellMaker(column, input.dynamicColumns) };
   });
   const read: RequestReader["read"] = (row) => {
     const cells = new Map(slots.map(({ name, cell }) => [name, cell(row)]));
     let text = "";
     for (const cell of cells.values()) text += cell.text;
-    if (text === "" && (slots.length > 0 || input.shape.length === 0)) return undefined;
+    if (text === "" && (slots.length > 0 || input.columns.length === 0)) return undefined;
     if (longerThan(text, LIMITS.queryCharacters)) {
-      return { invalid: "the row's values are longer than the limit of 2,000 characters a query" };
+      return { invalid: `the row's values are longer than ${describeLimit("queryCharacters")} characters a query` };
     }
     try {
-      return template.fill((name) => cells.get(name) as Cell);
+      return template.fill((name) => cells.get(name) as TemplateValue);
     } catch (error) {
-      if (error instanceof Unsendable) return { invalid: error.message };
+      if (error instanceof UnsendableValueError) return { invalid: error.message };
       throw error;
     }
   };
-  return { columns: slots.map(({ column }) => column), read };
+  return { reads: slots.map(({ column }) => column), read };
 }
 
-/** A table's cells are all text, so there a number is known by its look. */
-function cellMaker(column: string, typed: boolean): (row: Row) => Cell {
+/** CSV cells are all text, so unless the input is `typed`, text that looks like a number is sent as one. */
+function cellMaker(column: string, typed: boolean): (row: Row) => TemplateValue {
   const read = cellReader(column);
-  const holdsCountries = roleOf(column) === "country";
+  const holdsCountries = isCountryHeader(column);
   return (row) => {
     const value = read(row);
     if (filledText(value, holdsCountries) === "") return BLANK;

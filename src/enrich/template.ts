@@ -1,20 +1,23 @@
 // Text with `{column}` and `{env:NAME}` in it. The files for URLs, headers and bodies say how each place is escaped.
+
+import { isCredential } from "../http/credentials.js";
+import { placeholdersIn, splitTemplate } from "../table/template.js";
 import { GeosluiceError } from "../util/errors.js";
 import type { Secrets } from "../util/secrets.js";
 
 /** One value of a row. A blank one has no text. */
-export interface Cell {
+export interface TemplateValue {
   text: string;
   /** As a JSON value of its own. */
   json: () => string;
 }
 
 /** A row's values, by the names that the templates use. */
-export type Cells = (column: string) => Cell;
-export type Escape = (cell: Cell) => string;
+export type TemplateValues = (column: string) => TemplateValue;
+export type Escape = (cell: TemplateValue) => string;
 export type Template = (string | { column: string; write: Escape })[];
 
-export interface Place {
+export interface TemplatePosition {
   /** The template so far, with `HOLE` for each column. */
   before: string;
   /** The rest, as it was written. */
@@ -24,27 +27,34 @@ export interface Place {
 }
 
 /** A row's value cannot stand where the template puts it. */
-export class Unsendable extends Error {}
+export class UnsendableValueError extends Error {}
 
 export const HOLE = "\0";
-/** JSON's own braces hold quotes or nothing, and GraphQL's are usually padded. */
-const PLACEHOLDER = /\{(?!\s)([^{}"\\\r\n]+)(?<!\s)\}/;
 const ENV = "env:";
-const CREDENTIAL = /^key$|(api|access|subscription).?key$|token$|secret$|password$|signature$/i;
+
+/** JSON's own braces hold quotes or nothing, and GraphQL's are usually padded. */
+function isPlaceholder(inner: string): boolean {
+  return !/^\s|\s$|["\\\r\n]/.test(inner);
+}
 
 export function columnsIn(text: string): string[] {
-  return text.split(PLACEHOLDER).filter((piece, index) => index % 2 === 1 && !piece.startsWith(ENV));
+  return placeholdersIn(text, isPlaceholder).filter((name) => !name.startsWith(ENV));
 }
 
 /** Secrets are filled in now, and columns for each row. */
-export function parseTemplate(text: string, flag: string, secrets: Secrets, at: (place: Place) => Escape): Template {
+export function parseTemplate(
+  text: string,
+  flag: string,
+  secrets: Secrets,
+  at: (place: TemplatePosition) => Escape,
+): Template {
   const template: Template = [];
   let before = "";
   const addText = (piece: string): void => {
     template.push(typeof template.at(-1) === "string" ? template.pop() + piece : piece);
     before += piece;
   };
-  const pieces = text.split(PLACEHOLDER);
+  const pieces = splitTemplate(text, isPlaceholder);
   for (const [index, piece] of pieces.entries()) {
     const after = pieces.slice(index + 1).join("");
     if (index % 2 === 0) {
@@ -61,7 +71,7 @@ export function parseTemplate(text: string, flag: string, secrets: Secrets, at: 
   return template;
 }
 
-export function fill(template: Template, cells: Cells): string {
+export function fill(template: Template, cells: TemplateValues): string {
   let text = "";
   for (const piece of template) text += typeof piece === "string" ? piece : piece.write(cells(piece.column));
   return text;
@@ -72,9 +82,9 @@ export function outline(template: Template): string {
   return template.map((piece) => (typeof piece === "string" ? piece : HOLE)).join("");
 }
 
-/** A credential that is written out among these names and values of an outline is a secret too. */
+/** Registers the credentials that a template spells out, such as `?key=abc`, as secrets. */
 export function noteCredentials(pairs: Iterable<[string, string]>, secrets: Secrets): void {
-  for (const [name, value] of pairs) if (CREDENTIAL.test(name) && !value.includes(HOLE)) secrets.addEchoed(value);
+  for (const [name, value] of pairs) if (isCredential(name) && !value.includes(HOLE)) secrets.addEchoed(value);
 }
 
 function readSecret(name: string, flag: string): string {

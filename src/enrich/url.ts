@@ -1,18 +1,19 @@
 // `--url`: a row's values fill the path and the query, and can change nothing else.
-import { GeosluiceError } from "../util/errors.js";
+
 import { basicAuthorization, encode } from "../http/url.js";
+import { GeosluiceError } from "../util/errors.js";
 import type { Secrets } from "../util/secrets.js";
 import {
-  type Cells,
   type Escape,
   fill,
   HOLE,
   noteCredentials,
   outline,
-  type Place,
   parseTemplate,
   type Template,
-  Unsendable,
+  type TemplatePosition,
+  type TemplateValues,
+  UnsendableValueError,
 } from "./template.js";
 
 export interface UrlTemplate {
@@ -20,7 +21,7 @@ export interface UrlTemplate {
   name: string;
   /** The login that the URL held, as a header. */
   login: Record<string, string> | undefined;
-  fill: (cells: Cells) => string;
+  fill: (cells: TemplateValues) => string;
 }
 
 const PAST_HOST = /^https?:\/\/[^/?#\\\s]+[/?#]/i;
@@ -30,7 +31,7 @@ const NO_SEGMENT = /^(\.|%2e){0,2}$/i;
 
 const encoded: Escape = ({ text }) => encode(text);
 
-function escapeAt({ before, after, column }: Place): Escape {
+function escapeAt({ before, after, column }: TemplatePosition): Escape {
   const inHost = !PAST_HOST.test(before);
   if (column === undefined) {
     const inLogin = before.includes("://") && /^[^/?#]*@/.test(after);
@@ -72,7 +73,9 @@ export function urlTemplate(text: string, secrets: Secrets): UrlTemplate {
       for (const [index, column] of columns) {
         const segment = segments[index] as string;
         if (!NO_SEGMENT.test(segment)) continue;
-        throw new Unsendable(`{${column}} is ${segment ? `"${segment}"` : "blank"}, which would change the URL's path`);
+        throw new UnsendableValueError(
+          `{${column}} is ${segment ? `"${segment}"` : "blank"}, which would change the URL's path`,
+        );
       }
       return url;
     },

@@ -1,11 +1,11 @@
 // Puts single queries to a batch endpoint, and finds the one that spoils a batch by halving it.
-import { type Ask, type Effort, NO_EFFORT, type Result, type Verdict } from "./outcome.js";
+import { type Ask, type CallResult, type CallStats, type FinalOutcome, NO_STATS } from "./outcome.js";
 
 /** One verdict for each query, in their order; none where the reply has no answer that is surely this query's. */
 export type AskMany<Query, Answer> = (
   queries: Query[],
   options: { lookups: number; retries: number },
-) => Promise<Result<(Verdict<Answer> | undefined)[]>>;
+) => Promise<CallResult<(FinalOutcome<Answer> | undefined)[]>>;
 
 export interface BatchOptions {
   size: number;
@@ -13,21 +13,21 @@ export interface BatchOptions {
   retries: number;
 }
 
-interface Waiter<Query, Answer> {
+interface PendingQuery<Query, Answer> {
   query: Query;
-  effort: Effort;
+  stats: CallStats;
   /** How often a readable reply failed it. */
   misses: number;
-  resolve: (result: Result<Answer>) => void;
+  resolve: (result: CallResult<Answer>) => void;
   reject: (error: unknown) => void;
 }
 
 /** Rows of one bundle arrive over several turns of the event loop. */
-const LEAST_LINGER_MS = 20;
+const MIN_LINGER_MS = 20;
 const MISSING = { kind: "fault", reason: "the batch reply has no answer for this query" } as const;
 
 export function batched<Query, Answer>(askMany: AskMany<Query, Answer>, options: BatchOptions): Ask<Query, Answer> {
-  type Batch = Waiter<Query, Answer>[];
+  type Batch = PendingQuery<Query, Answer>[];
   const { size, retries } = options;
   let waiting: Batch = [];
   let timer: NodeJS.Timeout | undefined;
@@ -37,12 +37,12 @@ export function batched<Query, Answer>(askMany: AskMany<Query, Answer>, options:
     const call = { lookups: first ? batch.length : 0, retries: first || batch.length === 1 ? retries : 0 };
     const queries = batch.map(({ query }) => query);
     askMany(queries, call).then(
-      ({ verdict, effort }) => {
-        for (const waiter of batch) waiter.effort = addEffort(waiter.effort, effort);
-        if (verdict.kind === "answer") return deliver(batch, verdict.answer);
-        const aboutService = verdict.kind === "fault" && (retries === 0 || (first && verdict.scope));
+      ({ outcome, stats }) => {
+        for (const pending of batch) pending.stats = addStats(pending.stats, stats);
+        if (outcome.kind === "answer") return deliver(batch, outcome.answer);
+        const aboutService = outcome.kind === "fault" && (retries === 0 || (first && outcome.scope));
         if (batch.length > 1 && !aboutService) return halve(batch);
-        for (const waiter of batch) waiter.resolve({ verdict, effort: waiter.effort });
+        for (const pending of batch) pending.resolve({ outcome, stats: pending.stats });
       },
       (error) => {
         for (const { reject } of batch) reject(error);
@@ -56,13 +56,13 @@ export function batched<Query, Answer>(askMany: AskMany<Query, Answer>, options:
     send(batch.slice(half));
   };
 
-  const deliver = (batch: Batch, verdicts: (Verdict<Answer> | undefined)[]): void => {
-    const useless = batch.length > 1 && retries > 0 && verdicts.every((verdict) => verdict === undefined);
+  const deliver = (batch: Batch, outcomes: (FinalOutcome<Answer> | undefined)[]): void => {
+    const useless = batch.length > 1 && retries > 0 && outcomes.every((outcome) => outcome === undefined);
     const again: Batch = [];
-    for (const [index, waiter] of batch.entries()) {
-      const verdict = verdicts[index] ?? MISSING;
-      if (useless || (verdict.kind === "fault" && waiter.misses++ < retries)) again.push(waiter);
-      else waiter.resolve({ verdict, effort: waiter.effort });
+    for (const [index, pending] of batch.entries()) {
+      const outcome = outcomes[index] ?? MISSING;
+      if (useless || (outcome.kind === "fault" && pending.misses++ < retries)) again.push(pending);
+      else pending.resolve({ outcome, stats: pending.stats });
     }
     if (useless) halve(again);
     else if (again.length > 0) send(again);
@@ -77,12 +77,12 @@ export function batched<Query, Answer>(askMany: AskMany<Query, Answer>, options:
 
   return (query) =>
     new Promise((resolve, reject) => {
-      if (waiting.push({ query, effort: NO_EFFORT, misses: 0, resolve, reject }) >= size) flush();
-      else timer ??= setTimeout(flush, Math.max(options.linger, LEAST_LINGER_MS));
+      if (waiting.push({ query, stats: NO_STATS, misses: 0, resolve, reject }) >= size) flush();
+      else timer ??= setTimeout(flush, Math.max(options.linger, MIN_LINGER_MS));
     });
 }
 
-export function addEffort(earlier: Effort, later: Effort): Effort {
+export function addStats(earlier: CallStats, later: CallStats): CallStats {
   const attempts = earlier.attempts + later.attempts;
   const cached = attempts === 0 && (earlier.cached || later.cached);
   return { attempts, waitMs: earlier.waitMs + later.waitMs, timeMs: earlier.timeMs + later.timeMs, cached };

@@ -1,26 +1,12 @@
 // Groups a stream into bundles, without keeping a slow writer waiting for a full one.
+import { TIMED_OUT, withTimeout } from "../util/duration.js";
 
 export interface BundleOptions<Item> {
   size: number;
-  /** How long the oldest item may wait for company; none where the source never idles. */
+  /** How long the oldest item may wait for the bundle to fill. Unset for a source that never idles. */
   lingerMs: number | undefined;
   /** A bundle closes early once its items weigh 1 together, so that huge items keep memory bounded too. */
   weigh?: (item: Item) => number;
-}
-
-export const LINGERED = Symbol("lingered");
-
-/** The promise's value, or LINGERED if `ms` pass first. The promise can be awaited again. */
-export async function within<Value>(promise: Promise<Value>, ms: number): Promise<Value | typeof LINGERED> {
-  let timer: NodeJS.Timeout | undefined;
-  const lingered = new Promise<typeof LINGERED>((resolve) => {
-    timer = setTimeout(resolve, Math.max(0, ms), LINGERED);
-  });
-  try {
-    return await Promise.race([promise, lingered]);
-  } finally {
-    clearTimeout(timer);
-  }
 }
 
 export async function* bundle<Item>(
@@ -41,7 +27,7 @@ export async function* bundle<Item>(
     for (;;) {
       const reading = iterator.next();
       if (lingerMs !== undefined && items.length > 0) {
-        if ((await within(reading, openedAt + lingerMs - performance.now())) === LINGERED) yield close();
+        if ((await withTimeout(reading, openedAt + lingerMs - performance.now())) === TIMED_OUT) yield close();
       }
       const next = await reading;
       if (next.done) break;
@@ -52,7 +38,7 @@ export async function* bundle<Item>(
       }
     }
   } catch (error) {
-    // What was read before the trouble is still good.
+    // The items that were read before the error are still good.
     if (items.length > 0) yield close();
     throw error;
   } finally {

@@ -1,21 +1,21 @@
 // The one gate that all requests to a service pass. It keeps the queue and the timer; the rules are its parts.
 import Denque from "denque";
-import { LONGEST_TIMER_MS } from "../util/duration.js";
+import { MAX_TIMER_MS } from "../util/duration.js";
+import { GiveUpTimer } from "./give-up.js";
 import { type FaultHistory, Outage } from "./outage.js";
 import type { Outcome } from "./outcome.js";
 import type { Pace } from "./pacing/pace.js";
-import { Patience } from "./give-up.js";
-import type { Pool } from "./pool.js";
 import type { Sending } from "./pacing/traffic.js";
+import type { Pool } from "./pool.js";
 
 /** One query, or batch of queries, across its attempts. */
-export interface Caller extends FaultHistory {
+export interface GateCall extends FaultHistory {
   readonly cost: number;
   throttles: number;
   faulted: boolean;
 }
 
-export interface Pass {
+export interface Permit {
   /** When it had a slot and waited only for the pace. */
   readonly slotAt: number;
   readonly request: number;
@@ -31,22 +31,22 @@ export interface GateOptions {
   onOutage: (active: boolean) => void;
 }
 
-interface Waiter {
-  caller: Caller;
-  admit: (pass: Pass | undefined) => void;
+interface QueuedCall {
+  call: GateCall;
+  admit: (permit: Permit | undefined) => void;
 }
 
 /** After this many refusals a query lets the others go first, in case the refusals are about the query. */
-const THROTTLES_AT_THE_FRONT = 8;
+const MAX_PRIORITY_THROTTLES = 8;
 
 export class Gate {
   readonly #options: GateOptions;
   readonly #pace: Pace;
-  readonly #patience: Patience;
+  readonly #giveUpTimer: GiveUpTimer;
   readonly #outage = new Outage();
-  readonly #throttled = new Denque<Waiter>();
-  readonly #faulted = new Denque<Waiter>();
-  readonly #fresh = new Denque<Waiter>();
+  readonly #throttled = new Denque<QueuedCall>();
+  readonly #faulted = new Denque<QueuedCall>();
+  readonly #fresh = new Denque<QueuedCall>();
   #inFlight = 0;
   #slotAt: number | undefined;
   /** The part of the wait for our turn that is not yet excused. */
@@ -56,65 +56,65 @@ export class Gate {
   constructor(options: GateOptions) {
     this.#options = options;
     this.#pace = options.pace;
-    this.#patience = new Patience(options.giveUpAfter);
+    this.#giveUpTimer = new GiveUpTimer(options.giveUpAfter);
     // In an outage, the more queries there are to probe with, the better.
     const backlog = (): number => (this.#outage.active ? 0 : this.#fresh.length);
     options.pool.join({ take: () => this.#dispatch(), backlog });
     options.pace.listen?.({ wake: () => this.#dispatch(), giveUp: options.giveUp });
-    options.signal.addEventListener("abort", () => this.#dismiss());
+    options.signal.addEventListener("abort", () => this.#releaseWaiters());
   }
 
   /** Resolves to a pass, which must go to `leave`, or to nothing if the run stops first. */
-  enter(caller: Caller): Promise<Pass | undefined> {
+  enter(call: GateCall): Promise<Permit | undefined> {
     if (this.#options.signal.aborted) return Promise.resolve(undefined);
-    const first = caller.throttles > 0 && caller.throttles <= THROTTLES_AT_THE_FRONT;
-    const queue = caller.faulted ? this.#faulted : first ? this.#throttled : this.#fresh;
+    const first = call.throttles > 0 && call.throttles <= MAX_PRIORITY_THROTTLES;
+    const queue = call.faulted ? this.#faulted : first ? this.#throttled : this.#fresh;
     return new Promise((admit) => {
-      queue.push({ caller, admit });
+      queue.push({ call, admit });
       this.#dispatch();
     });
   }
 
   /** Returns whether the caller may try again without using up a retry. */
-  leave(caller: Caller, pass: Pass, outcome: Outcome<unknown>): boolean | Promise<boolean> {
+  leave(call: GateCall, permit: Permit, outcome: Outcome<unknown>): boolean | Promise<boolean> {
     const now = performance.now();
     const wasOut = this.#outage.active;
     this.#inFlight--;
-    this.#excuse(now);
-    this.#pace.back(pass.sending, outcome, now);
-    const free = this.#learn(caller, pass, outcome, now);
+    this.#excludeOwnWait(now);
+    this.#pace.back(permit.sending, outcome, now);
+    const free = this.#record(call, permit, outcome, now);
     const untried = this.#fresh.length + this.#throttled.length + Number(outcome.kind === "throttled");
     this.#outage.review(untried, this.#inFlight, now);
     if (this.#outage.active !== wasOut && this.#outage.reached) this.#options.onOutage(this.#outage.active);
-    if (now >= this.#patience.endsAt(this.#outage.reached)) this.#giveUp();
+    if (now >= this.#giveUpTimer.endsAt(this.#outage.reached)) this.#giveUp();
     if (this.#options.signal.aborted) this.#outage.dismiss();
     this.#options.pool.release();
     return free;
   }
 
   /** Nothing is being asked, so the time until the next query is no trouble of the service's. */
-  rest(): void {
-    this.#patience.calm(performance.now());
+  noteIdle(): void {
+    this.#giveUpTimer.reset(performance.now());
   }
 
-  #learn(
-    caller: Caller,
-    { sending, request }: Pass,
+  #record(
+    call: GateCall,
+    { sending, request }: Permit,
     outcome: Outcome<unknown>,
     now: number,
   ): boolean | Promise<boolean> {
     if (outcome.kind === "throttled") {
-      caller.throttles++;
-      this.#patience.troubled(sending.at, outcome.reason);
+      call.throttles++;
+      this.#giveUpTimer.noteFailure(sending.at, outcome.reason);
       this.#outage.throttled(request, now);
       return true;
     }
     if (outcome.kind === "fault") {
-      caller.faulted = true;
-      this.#patience.troubled(sending.at, outcome.reason);
-      return this.#outage.faulted(caller, request, outcome, now);
+      call.faulted = true;
+      this.#giveUpTimer.noteFailure(sending.at, outcome.reason);
+      return this.#outage.faulted(call, request, outcome, now);
     }
-    this.#patience.calm(now);
+    this.#giveUpTimer.reset(now);
     this.#outage.answered(request);
     return false;
   }
@@ -129,33 +129,33 @@ export class Gate {
       if (!waiter) return;
       const now = performance.now();
       this.#slotAt ??= now;
-      if (!this.#isDue(waiter.caller.cost, now)) return;
+      if (!this.#isDue(waiter.call.cost, now)) return;
       if (probing) queue.pop();
       else queue.shift();
       pool.take();
-      waiter.admit(this.#send(waiter.caller.cost, now));
+      waiter.admit(this.#send(waiter.call.cost, now));
     }
   }
 
-  #nextQueue(): Denque<Waiter> {
+  #nextQueue(): Denque<QueuedCall> {
     if (!this.#throttled.isEmpty()) return this.#throttled;
     return this.#faulted.isEmpty() ? this.#fresh : this.#faulted;
   }
 
   /** If not, sets the timer. */
   #isDue(cost: number, now: number): boolean {
-    this.#excuse(now);
+    this.#excludeOwnWait(now);
     const { pausedUntil } = this.#pace;
-    const objection = this.#patience.objection(pausedUntil - now);
-    if (objection) {
-      this.#options.giveUp(objection);
+    const tooLong = this.#giveUpTimer.validatePause(pausedUntil - now);
+    if (tooLong) {
+      this.#options.giveUp(tooLong);
       return false;
     }
     const heldUntil = Math.max(pausedUntil, this.#pace.heldUntil(), this.#outage.readyAt());
     if (heldUntil > now) {
-      const patientUntil = this.#patience.endsAt(this.#outage.reached);
+      const giveUpAt = this.#giveUpTimer.endsAt(this.#outage.reached);
       // A request that is still out may yet be answered, and its return wakes the gate anyway.
-      if (now < patientUntil) this.#wakeAt(Math.min(heldUntil, patientUntil), now);
+      if (now < giveUpAt) this.#wakeAt(Math.min(heldUntil, giveUpAt), now);
       else if (this.#inFlight === 0) this.#giveUp();
       return false;
     }
@@ -167,12 +167,12 @@ export class Gate {
     return false;
   }
 
-  #excuse(now: number): void {
-    if (this.#turn) this.#patience.excuse(Math.min(now, this.#turn.at) - this.#turn.from);
+  #excludeOwnWait(now: number): void {
+    if (this.#turn) this.#giveUpTimer.exclude(Math.min(now, this.#turn.at) - this.#turn.from);
     this.#turn = undefined;
   }
 
-  #send(cost: number, now: number): Pass {
+  #send(cost: number, now: number): Permit {
     const slotAt = this.#slotAt ?? now;
     this.#slotAt = undefined;
     this.#inFlight++;
@@ -188,14 +188,14 @@ export class Gate {
       this.#timer = undefined;
       this.#dispatch();
     };
-    this.#timer = { at, handle: setTimeout(wake, Math.min(Math.ceil(at - now), LONGEST_TIMER_MS)) };
+    this.#timer = { at, handle: setTimeout(wake, Math.min(Math.ceil(at - now), MAX_TIMER_MS)) };
   }
 
   #giveUp(): void {
-    this.#options.giveUp(this.#patience.explain(this.#outage.reached));
+    this.#options.giveUp(this.#giveUpTimer.explain(this.#outage.reached));
   }
 
-  #dismiss(): void {
+  #releaseWaiters(): void {
     clearTimeout(this.#timer?.handle);
     this.#outage.dismiss();
     for (const queue of [this.#throttled, this.#faulted, this.#fresh]) {

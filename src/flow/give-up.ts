@@ -4,43 +4,43 @@ import { formatDuration } from "../util/duration.js";
 /** A host that was never reached is more likely mistyped than restarting. */
 const FIRST_CONTACT_MS = 2000;
 
-export class Patience {
+export class GiveUpTimer {
   readonly #limitMs: number;
-  #calmAt = 0;
-  #trouble: { since: number; reason: string } | undefined;
+  #resetAt = 0;
+  #failing: { since: number; reason: string } | undefined;
 
   constructor(limitMs: number) {
     this.#limitMs = limitMs;
   }
 
   /** An answer came, or nothing is being asked. */
-  calm(now: number): void {
-    this.#calmAt = now;
-    this.#trouble = undefined;
+  reset(now: number): void {
+    this.#resetAt = now;
+    this.#failing = undefined;
   }
 
-  troubled(sentAt: number, reason: string): void {
-    this.#trouble = { since: this.#trouble?.since ?? Math.max(sentAt, this.#calmAt), reason };
+  noteFailure(sentAt: number, reason: string): void {
+    this.#failing = { since: this.#failing?.since ?? Math.max(sentAt, this.#resetAt), reason };
   }
 
   /** A wait of our own making does not count. */
-  excuse(ms: number): void {
-    if (this.#trouble) this.#trouble.since += ms;
+  exclude(ms: number): void {
+    if (this.#failing) this.#failing.since += ms;
   }
 
   endsAt(reached: boolean): number {
     const limitMs = reached ? this.#limitMs : Math.min(this.#limitMs, FIRST_CONTACT_MS);
-    return (this.#trouble?.since ?? Number.POSITIVE_INFINITY) + limitMs;
+    return (this.#failing?.since ?? Number.POSITIVE_INFINITY) + limitMs;
   }
 
   explain(reached: boolean): string {
-    const reason = this.#trouble?.reason;
+    const reason = this.#failing?.reason;
     if (!reached) return `cannot be reached: ${reason}. Check its address, the network and any proxy`;
     return `gave no answer for ${formatDuration(this.#limitMs)} (--give-up-after): ${reason}`;
   }
 
   /** Why a pause that the server asks for is too long to sit out, if it is. */
-  objection(pauseMs: number): string | undefined {
+  validatePause(pauseMs: number): string | undefined {
     if (pauseMs <= this.#limitMs) return undefined;
     const limit = formatDuration(this.#limitMs);
     return `asks for a wait of ${formatDuration(pauseMs)} (Retry-After), longer than --give-up-after ${limit}`;

@@ -17,7 +17,7 @@ export interface OrderOptions<Bundle, Out> {
   stop: AbortController;
 }
 
-const PIECES_IN_A_TURN = 128;
+const STARTS_PER_TICK = 128;
 
 interface Piece<Out> {
   weight: number;
@@ -26,7 +26,7 @@ interface Piece<Out> {
 }
 
 /** Lets one waiter sleep until something changes. */
-class Bell {
+class Notifier {
   #wake: (() => void) | undefined;
 
   wait(): Promise<void> {
@@ -36,7 +36,7 @@ class Bell {
   }
 
   /** Wakes it after this turn of the event loop, so that results that come together leave together. */
-  ring(): void {
+  notify(): void {
     if (this.#wake) setImmediate(this.#wake);
     this.#wake = undefined;
   }
@@ -45,8 +45,8 @@ class Bell {
 class ReorderBuffer<Bundle, Out> {
   readonly #options: OrderOptions<Bundle, Out>;
   readonly #pieces = new Denque<Piece<Out>>();
-  readonly #room = new Bell();
-  readonly progress = new Bell();
+  readonly #room = new Notifier();
+  readonly progress = new Notifier();
   #load = 0;
   running = 0;
   feeding = true;
@@ -54,7 +54,7 @@ class ReorderBuffer<Bundle, Out> {
 
   constructor(options: OrderOptions<Bundle, Out>) {
     this.#options = options;
-    options.pool.join({ take: () => void (options.pool.crowded || this.#room.ring()) });
+    options.pool.join({ take: () => void (options.pool.saturated || this.#room.notify()) });
   }
 
   async feed(bundles: AsyncIterable<Bundle>): Promise<void> {
@@ -84,7 +84,7 @@ class ReorderBuffer<Bundle, Out> {
       if (!Array.isArray(piece.value)) ready.push(piece.value as Out);
       else for (const value of piece.value) ready.push(value);
     }
-    if (this.#load < 1) this.#room.ring();
+    if (this.#load < 1) this.#room.notify();
     return ready;
   }
 
@@ -92,12 +92,12 @@ class ReorderBuffer<Bundle, Out> {
     const { split, weigh, pool } = this.#options;
     const starts = split(bundle);
     const weight = weigh(bundle) / starts.length;
-    for (let from = 0; from < starts.length && this.feeding; from += PIECES_IN_A_TURN) {
-      for (const start of starts.slice(from, from + PIECES_IN_A_TURN)) this.#add(start(), weight);
-      this.progress.ring();
+    for (let from = 0; from < starts.length && this.feeding; from += STARTS_PER_TICK) {
+      for (const start of starts.slice(from, from + STARTS_PER_TICK)) this.#add(start(), weight);
+      this.progress.notify();
       // They reach the pool only after this turn.
       await nextTurn();
-      while (pool.crowded && this.feeding) await this.#room.wait();
+      while (pool.saturated && this.feeding) await this.#room.wait();
     }
   }
 
@@ -117,7 +117,7 @@ class ReorderBuffer<Bundle, Out> {
         piece.done = true;
         this.running--;
         if (!ordered) this.#pieces.push(piece);
-        this.progress.ring();
+        this.progress.notify();
       },
       (error) => {
         this.running--;
@@ -128,8 +128,8 @@ class ReorderBuffer<Bundle, Out> {
 
   #endFeeding(): void {
     this.feeding = false;
-    this.#room.ring();
-    this.progress.ring();
+    this.#room.notify();
+    this.progress.notify();
   }
 }
 

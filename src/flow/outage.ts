@@ -10,7 +10,7 @@ export interface FaultHistory {
   excusedIn?: number;
 }
 
-interface Case {
+interface PendingFault {
   history: FaultHistory;
   fault: Fault;
   /** The number of its request, and of the latest request when it came back. */
@@ -26,7 +26,7 @@ export class Outage {
   #requests = 0;
   #latestAnswered = 0;
   #outagesOver = 0;
-  #cases: Case[] = [];
+  #pending: PendingFault[] = [];
   #streak = { faults: 0, firstRequest: 0 };
   #hold: { since: number; afterRequest: number; probeAt: number } | undefined;
   /** The host has been reached at least once. */
@@ -56,7 +56,7 @@ export class Outage {
       this.#outagesOver++;
     }
     // Only an answer to what left after a fault came back proves that the service outlived that fault.
-    if (this.#cases.length > 0) this.#decide(false, ({ latestRequest }) => latestRequest < request);
+    if (this.#pending.length > 0) this.#decide(false, ({ latestRequest }) => latestRequest < request);
   }
 
   throttled(request: number, now: number): void {
@@ -72,13 +72,13 @@ export class Outage {
     if (history.blamed && !this.#hold) return Promise.resolve(false);
     if (this.#streak.faults++ === 0) this.#streak.firstRequest = request;
     return new Promise((decide) =>
-      this.#cases.push({ history, fault, request, latestRequest: this.#requests, decide }),
+      this.#pending.push({ history, fault, request, latestRequest: this.#requests, decide }),
     );
   }
 
   /** `untried` counts the waiting queries that have never met a fault. */
   review(untried: number, inFlight: number, now: number): void {
-    if (this.#cases.length === 0) return;
+    if (this.#pending.length === 0) return;
     const allFail = this.active || this.#streak.faults >= FAULTS_IN_A_ROW;
     const noOtherLeft = untried === 0 && inFlight === 0;
     if (!this.reached || (untried > 0 && allFail) || (noOtherLeft && this.#wentAway())) {
@@ -97,11 +97,11 @@ export class Outage {
 
   /** With no fresh query to probe with, this is the only sign: a service that did answer now turns all away. */
   #wentAway(): boolean {
-    const turnedAway = ({ fault, request }: Case): boolean =>
+    const turnedAway = ({ fault, request }: PendingFault): boolean =>
       fault.scope !== undefined && request > this.#latestAnswered;
-    const several = this.active || this.#cases.length > 1;
-    const unblamed = this.#cases.some(({ history }) => !history.blamed);
-    return this.#latestAnswered > 0 && several && unblamed && this.#cases.every(turnedAway);
+    const several = this.active || this.#pending.length > 1;
+    const unblamed = this.#pending.some(({ history }) => !history.blamed);
+    return this.#latestAnswered > 0 && several && unblamed && this.#pending.every(turnedAway);
   }
 
   #planProbe(request: number, now: number): void {
@@ -110,12 +110,12 @@ export class Outage {
     hold.probeAt = now + Math.min(Math.max((now - hold.since) / 2, PROBE_MS.least), PROBE_MS.most);
   }
 
-  #decide(excused: boolean, applies: (open: Case) => boolean): void {
-    for (const { history, decide } of this.#cases.filter(applies)) {
+  #decide(excused: boolean, applies: (open: PendingFault) => boolean): void {
+    for (const { history, decide } of this.#pending.filter(applies)) {
       if (excused) history.excusedIn = this.#outagesOver;
       else history.blamed = true;
       decide(excused);
     }
-    this.#cases = this.#cases.filter((open) => !applies(open));
+    this.#pending = this.#pending.filter((open) => !applies(open));
   }
 }

@@ -3,7 +3,7 @@
 export interface Fault {
   kind: "fault";
   reason: string;
-  /** It is about the service and not the query: nobody answered, or a gateway said that the service is away. */
+  /** Set if the fault is the service's and not the query's: no connection, or a gateway says that it is down. */
   scope?: "unreachable" | "unavailable";
   /** The reply's status, where there was a reply. */
   code?: number;
@@ -15,37 +15,39 @@ export interface Rejection {
   code?: number;
 }
 
-/** An end to asking. "No match" is an answer too. */
-export type Verdict<Answer> = { kind: "answer"; answer: Answer } | Rejection | Fault;
+/** An outcome after which the query is not sent again. "No match" is an answer too. */
+export type FinalOutcome<Answer> = { kind: "answer"; answer: Answer } | Rejection | Fault;
 
 /** What came of one attempt. */
 export type Outcome<Answer> = (
-  | Verdict<Answer>
+  | FinalOutcome<Answer>
   | { kind: "throttled" | "quota_spent" | "key_refused"; reason: string }
 ) & {
-  /** The server asked for silence for this long. */
+  /** The server asked us to send nothing for this long. */
   pauseMs?: number;
+  /** There is no answer, but the server may have acted on the request. */
+  mayHaveTakenEffect?: boolean;
 };
 
-export interface Effort {
+export interface CallStats {
   attempts: number;
   waitMs: number;
   timeMs: number;
-  /** The verdict was known, and cost no request. */
+  /** The outcome was known already, and cost no request. */
   cached: boolean;
 }
 
-export const NO_EFFORT: Effort = { attempts: 0, waitMs: 0, timeMs: 0, cached: false };
+export const NO_STATS: CallStats = { attempts: 0, waitMs: 0, timeMs: 0, cached: false };
 
-export interface Result<Answer> {
-  verdict: Verdict<Answer>;
-  effort: Effort;
+export interface CallResult<Answer> {
+  outcome: FinalOutcome<Answer>;
+  stats: CallStats;
 }
 
-/** The one seam that every layer wraps. It rejects only when the run has to stop. */
-export type Ask<Query, Answer> = (query: Query) => Promise<Result<Answer>>;
+/** One look-up. The ledger, batching and chains each wrap one. It rejects only when the run has to stop. */
+export type Ask<Query, Answer> = (query: Query) => Promise<CallResult<Answer>>;
 
-/** What a run's requests came to so far. */
+/** A run's counters. The names are the summary's keys. */
 export class Usage {
   lookups = 0;
   requests = 0;
@@ -62,5 +64,3 @@ export interface SourceCounts
   /** Why it dropped out. */
   stopped?: string;
 }
-
-export type Log = Record<"error" | "warn" | "info" | "debug", (message: string, details?: object) => void>;

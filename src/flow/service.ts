@@ -1,23 +1,19 @@
-// Asks one service until there is a verdict: through the gate, again after throttling, and with backoff after faults.
-import { setMaxListeners } from "node:events";
-import pRetry from "p-retry";
-import { EXIT, GeosluiceError } from "../util/errors.js";
-import { type Caller, Gate } from "./gate.js";
-import type { Log, Outcome, Result, Usage, Verdict } from "./outcome.js";
-import type { Pace } from "./pacing/pace.js";
-import type { Pool } from "./pool.js";
+// Calls one service until the outcome is final: through the gate, again after throttling, and with backoff after faults.
 
-export interface ServiceOptions {
+import { setMaxListeners } from "node:events";
+import { GeosluiceError, hasKind } from "../util/errors.js";
+import type { RunContext } from "./context.js";
+import { Gate, type GateCall } from "./gate.js";
+import type { CallResult, FinalOutcome, Outcome } from "./outcome.js";
+import type { Pace } from "./pacing/pace.js";
+import { withRetries } from "./retry.js";
+
+export interface ServiceOptions extends Pick<RunContext, "pool" | "usage" | "log" | "signal"> {
   /** How messages name it. */
   name: string;
-  pool: Pool;
   pace: Pace;
   retries: number;
   giveUpAfter: number;
-  usage: Usage;
-  log: Log;
-  /** Stops the sending. What is in flight still comes back. */
-  signal: AbortSignal;
   /** Cuts off what is in flight. */
   abandon: () => void;
 }
@@ -33,42 +29,39 @@ export interface CallOptions {
 /** One attempt. It reports trouble as an outcome, and never rejects. */
 export type Attempt<Answer> = () => Promise<Outcome<Answer>>;
 
-interface Call<Answer> extends Caller {
+interface Call<Answer> extends GateCall {
   attempt: Attempt<Answer>;
   lookups: number;
   attempts: number;
   startedAt: number;
   busyMs: number;
   last?: Outcome<Answer>["kind"];
-  verdict?: Verdict<Answer>;
 }
 
-export const BACKOFF = { minTimeout: 250, factor: 2, maxTimeout: 30_000, randomize: true } as const;
 /** Answers in flight are paid for, so a stop waits for them, though not for one that hangs. */
 const GRACE_MS = 3000;
-const RETRY = new Error("the attempt met a fault");
 
 export class Service {
   readonly #options: ServiceOptions;
-  readonly #halt = new AbortController();
+  readonly #stopper = new AbortController();
   readonly #gate: Gate;
   #calls = 0;
 
   constructor(options: ServiceOptions) {
     const { name, log, signal } = options;
     this.#options = options;
-    setMaxListeners(0, this.#halt.signal);
+    setMaxListeners(0, this.#stopper.signal);
     this.#gate = new Gate({
       ...options,
-      signal: this.#halt.signal,
-      giveUp: (reason) => this.#stop(new GeosluiceError(`${name} ${reason}`, EXIT.later)),
+      signal: this.#stopper.signal,
+      giveUp: (reason) => this.#stop(new GeosluiceError(`${name} ${reason}`, "unavailable")),
       onOutage: (active) => log.warn(active ? `${name} fails every request; pausing` : `${name}: going on`),
     });
     if (signal.aborted) this.#stop(signal.reason);
     signal.addEventListener("abort", () => this.#stop(signal.reason));
   }
 
-  async call<Answer>(attempt: Attempt<Answer>, options: CallOptions = {}): Promise<Result<Answer>> {
+  async call<Answer>(attempt: Attempt<Answer>, options: CallOptions = {}): Promise<CallResult<Answer>> {
     const { cost = 1, lookups = 1, retries = this.#options.retries } = options;
     const call: Call<Answer> = {
       attempt,
@@ -82,42 +75,32 @@ export class Service {
     };
     this.#calls++;
     try {
-      if (!(await this.#try(call))) await this.#retry(call, retries);
-    } catch (error) {
-      // p-retry drops a success that comes after an abort, but that answer is paid for.
-      const settled = call.verdict && (call.verdict.kind !== "fault" || error === RETRY);
-      if (!settled) throw error;
+      const retrying = { retries, signal: this.#stopper.signal };
+      const outcome = await withRetries(
+        () => this.#send(call),
+        ({ kind }) => kind === "fault",
+        retrying,
+      );
+      const timeMs = performance.now() - call.startedAt;
+      return { outcome, stats: { attempts: call.attempts, waitMs: timeMs - call.busyMs, timeMs, cached: false } };
     } finally {
-      if (--this.#calls === 0) this.#gate.rest();
+      if (--this.#calls === 0) this.#gate.noteIdle();
     }
-    const timeMs = performance.now() - call.startedAt;
-    const effort = { attempts: call.attempts, waitMs: timeMs - call.busyMs, timeMs, cached: false };
-    return { verdict: call.verdict as Verdict<Answer>, effort };
   }
 
-  /** Only a call that met a fault pays for p-retry, which counts that fault as its first attempt. */
-  #retry(call: Call<unknown>, retries: number): Promise<void> {
-    const attempt = async (number: number): Promise<void> => {
-      if (number === 1 || !(await this.#try(call))) throw RETRY;
-    };
-    return pRetry(attempt, { ...BACKOFF, retries, signal: this.#halt.signal });
-  }
-
-  /** False after a fault. Loops over what costs no retry, since p-retry ends at any failure once its retries are spent. */
-  async #try<Answer>(call: Call<Answer>): Promise<boolean> {
+  /** Sends the call, and sends it again after whatever costs no retry: throttling, or a fault during an outage. */
+  async #send<Answer>(call: Call<Answer>): Promise<FinalOutcome<Answer>> {
     for (;;) {
       const pass = await this.#gate.enter(call);
-      if (!pass) throw this.#halt.signal.reason;
+      if (!pass) throw this.#stopper.signal.reason;
       if (call.attempts === 0) call.startedAt = pass.slotAt;
       this.#count(call);
       const outcome = await call.attempt();
       call.busyMs += performance.now() - pass.sending.at;
       call.last = outcome.kind;
-      this.#heed(outcome);
+      this.#handle(outcome);
       if (await this.#gate.leave(call, pass, outcome)) continue;
-      if (outcome.kind !== "answer" && outcome.kind !== "rejected" && outcome.kind !== "fault") continue;
-      call.verdict = outcome;
-      return outcome.kind !== "fault";
+      if (outcome.kind === "answer" || outcome.kind === "rejected" || outcome.kind === "fault") return outcome;
     }
   }
 
@@ -128,23 +111,22 @@ export class Service {
     if (call.last === "fault") usage.retries++;
   }
 
-  #heed(outcome: Outcome<unknown>): void {
+  #handle(outcome: Outcome<unknown>): void {
     if (outcome.kind === "answer") return;
     const { name, usage, log } = this.#options;
     log.debug(`${name}: ${outcome.kind}: ${outcome.reason}`);
     if (outcome.kind === "throttled") usage.throttled++;
     if (outcome.kind === "quota_spent") {
-      this.#stop(new GeosluiceError(`${name} says that the quota is spent: ${outcome.reason}`, EXIT.later));
+      this.#stop(new GeosluiceError(`${name} says that the quota is spent: ${outcome.reason}`, "quota_spent"));
     } else if (outcome.kind === "key_refused") {
-      this.#stop(new GeosluiceError(`${name} refused the key or the client: ${outcome.reason}`, EXIT.keyRefused));
+      this.#stop(new GeosluiceError(`${name} refused the key or the client: ${outcome.reason}`, "key_refused"));
     }
   }
 
   #stop(reason: unknown): void {
-    if (this.#halt.signal.aborted) return;
-    this.#halt.abort(reason);
-    // Whoever interrupts can do so again to leave at once, so that wait needs no bound but the deadline.
-    const interrupted = reason instanceof GeosluiceError && reason.exitCode >= EXIT.SIGINT;
-    if (!interrupted) setTimeout(this.#options.abandon, GRACE_MS).unref();
+    if (this.#stopper.signal.aborted) return;
+    this.#stopper.abort(reason);
+    // After an interrupt the wait needs no bound, since a second one exits at once.
+    if (!hasKind(reason, "interrupted")) setTimeout(this.#options.abandon, GRACE_MS).unref();
   }
 }

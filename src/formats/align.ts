@@ -1,19 +1,19 @@
-import { perShape, positions, type Row, type Shape, type Value } from "../table/row.js";
-import { inputError } from "./format.js";
+import { type Columns, memoizeByColumns, positions, type Row, type Value } from "../table/row.js";
+import { inputError } from "../util/errors.js";
 
 /** A row's values in the order of a table's columns. A column that the table lacks is never dropped in silence. */
-export function aligner(table: Shape): (row: Row) => readonly Value[] {
+export function aligner(table: Columns): (row: Row) => readonly Value[] {
   const known = positions(table);
-  const planOf = perShape((shape) => {
-    const at = positions(shape);
-    const same = shape.length === table.length && shape.every(({ name }, index) => known.get(name) === index);
+  const planOf = memoizeByColumns((columns) => {
+    const at = positions(columns);
+    const same = columns.length === table.length && columns.every(({ name }, index) => known.get(name) === index);
     return {
-      stray: shape.find(({ name }) => !known.has(name)),
+      stray: columns.find(({ name }) => !known.has(name)),
       order: same ? undefined : table.map(({ name }) => at.get(name) ?? -1),
     };
   });
   return (row) => {
-    const { stray, order } = planOf(row.shape);
+    const { stray, order } = planOf(row.columns);
     if (stray) {
       const remedy = "name the columns with --keep (--schema for map), or write --to ndjson";
       throw inputError(

@@ -1,8 +1,7 @@
 // Keeps the first row of a table without a header from being lost as one.
 
 import { GeosluiceError } from "../util/errors.js";
-import type { ReadOptions } from "./format.js";
-import type { Source } from "../io/source.js";
+import type { ReadOptions, Source } from "./format.js";
 
 /** A house number or a postcode, as a word of its own among others. */
 export const STREET_ADDRESS = /^\d+\w?,? \p{L}|\p{L}[.,]? \d+\w?(,| |$)/u;
@@ -11,8 +10,8 @@ const WHOLE_NUMBER = /^\d+$/;
 /** `lines` are the would-be header and a sample of the rows. */
 export function refuseDataLine(lines: string[][], { hints, header, skipLines }: ReadOptions, source: Source): void {
   const [labels = [], ...rows] = lines.map((cells) => cells.map((cell) => cell.trim()));
-  const { data, wants } = hints;
-  const wanted = labels.filter(wants).length;
+  const { data, isKnownHeader } = hints;
+  const wanted = labels.filter(isKnownHeader).length;
   if (!data || header === false || skipLines === 0 || wanted > 1) return;
   // Files that were joined repeat their header.
   const others = rows.filter((cells) => cells.join() !== labels.join());

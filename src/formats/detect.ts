@@ -1,11 +1,13 @@
 // Which format a text is in, by its name and its first lines.
 
-import { membersOf } from "../table/json-text.js";
-import { STREET_ADDRESS } from "./data-line.js";
-import { guessDialect } from "./csv/dialect.js";
-import { inputError, type ReadOptions } from "./format.js";
-import { findWrapper, outlineOf } from "./json/wrapper.js";
 import { formatByExtension, TEXT_FORMATS, type TextFormat } from "../options/formats.js";
+
+import { membersOf } from "../table/json-text.js";
+import { inputError } from "../util/errors.js";
+import { guessDialect } from "./csv/dialect.js";
+import { STREET_ADDRESS } from "./data-line.js";
+import type { ReadOptions } from "./format.js";
+import { findWrapper, outlineOf } from "./json/wrapper.js";
 import { countLines } from "./records.js";
 import type { TextInput } from "./text-input.js";
 
@@ -37,7 +39,7 @@ export function detectTextFormat(input: TextInput, options: ReadOptions): TextFo
   const { delimiter, lines } = guessDialect(input, options, ",");
   const [header = []] = lines;
   if (delimiter === "\t" && header.length > 1) return "tsv";
-  if (options.delimiter || options.header === false || header.some(options.hints.wants)) return "csv";
+  if (options.delimiter || options.header === false || header.some(options.hints.isKnownHeader)) return "csv";
   const firstLine = header.join(delimiter);
   const separated = delimiter === "," ? /,\S/.test(firstLine) : header.length > 1;
   if (source.extension === "txt")

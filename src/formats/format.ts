@@ -1,18 +1,43 @@
 // What a format is to the rest of the program.
-import { GeosluiceError } from "../util/errors.js";
-import { LIMITS } from "../util/limits.js";
-import type { InputRow, Row, Shape } from "../table/row.js";
-import type { ReadingHints } from "../task/task.js";
-import type { InputFormat } from "../options/formats.js";
 
-export interface ReadOptions {
-  format?: InputFormat;
-  delimiter?: string;
-  encoding?: string;
-  /** False where the first line is data. */
-  header?: boolean;
-  skipLines?: number;
-  sheet?: string;
+import type { RowCommand } from "../options/table.js";
+import type { Settings } from "../options/types.js";
+import type { Columns, InputRow, Row } from "../table/row.js";
+import type { Defer } from "../util/cleanup.js";
+import { atLine, inputError } from "../util/errors.js";
+import { LIMITS } from "../util/limits.js";
+
+/** One input's bytes, as a reader gets them. */
+export interface Source {
+  /** How messages name it. */
+  name: string;
+  /** In lower case, without the dot and without `.gz`. */
+  extension: string;
+  /** A pipe or a terminal: more may be a long time coming. */
+  live: boolean;
+  bytes: AsyncIterable<Buffer>;
+  /** Set if a regular file holds exactly these bytes, so that a reader can seek in it. */
+  path?: string;
+  /** Runs a clean-up when reading is over, however it ends. */
+  defer: Defer;
+  /** Reports the number of rows, for a reader that knows it and does not go through `bytes`. */
+  expect: (rows: number) => void;
+  /** Tells the user what was guessed about the file. */
+  note: (guess: string) => void;
+}
+
+/** What a task knows that helps to read a file right. */
+export interface ReadingHints {
+  /** Whether the task would use a column of this name, which marks the header among the first lines. */
+  isKnownHeader: (name: string) => boolean;
+  /** Whether bare lines of text would do as input. */
+  takesText?: boolean;
+  /** What the task reads from cells, and a test of whether a text is such data rather than a header. */
+  data?: { name: string; test: (cell: string) => boolean };
+}
+
+export interface ReadOptions
+  extends Partial<Pick<Settings<RowCommand>, "format" | "delimiter" | "encoding" | "header" | "skipLines" | "sheet">> {
   hints: ReadingHints;
 }
 
@@ -24,7 +49,7 @@ export interface Style {
 
 export interface Table {
   /** None where each row names its own columns. */
-  header?: Shape;
+  header?: Columns;
   style?: Style;
   rows: AsyncIterable<InputRow[]>;
 }
@@ -46,15 +71,11 @@ export interface Encoder {
   end?: () => Chunk | Promise<Chunk>;
 }
 
-export type Writer = (shape: Shape, options: WriteOptions) => Encoder | Promise<Encoder>;
-
-export function inputError(file: string, line: number, message: string): GeosluiceError {
-  return new GeosluiceError(`${file}, line ${line}: ${message}`);
-}
+export type Writer = (columns: Columns, options: WriteOptions) => Encoder | Promise<Encoder>;
 
 /** What an unreadable row's `error` says. It holds the text, so nothing of the row is lost. */
 export function rowProblem(file: string, line: number, cause: string, text: string): string {
-  return `${file}, line ${line}: ${cause}: ${text}`;
+  return `${atLine(file, line)}: ${cause}: ${text}`;
 }
 
 export function checkRowSize(text: string, file: string, line: number, remedy: string): void {
@@ -67,8 +88,8 @@ export function checkRowSize(text: string, file: string, line: number, remedy: s
   }
 }
 
-export function checkWidth(columns: number, file: string, line: number): void {
-  if (columns > LIMITS.columns) {
+export function checkWidth(width: number, file: string, line: number): void {
+  if (width > LIMITS.columns) {
     throw inputError(
       file,
       line,

@@ -1,7 +1,7 @@
 // Finds the header among a table's first lines, and turns lines of cells into rows under it.
-import type { Column, InputRow, Shape, Value } from "../table/row.js";
-import type { ReadingHints } from "../task/task.js";
-import { rowProblem } from "./format.js";
+
+import type { Column, Columns, InputRow, Value } from "../table/row.js";
+import { type ReadingHints, rowProblem } from "./format.js";
 
 const TITLE_LINES = 10;
 
@@ -14,7 +14,7 @@ function filled(cells: string[]): string[] {
 }
 
 /** The index of the header, which has only empty lines and titles above it. */
-export function findHeader(lines: string[][], { wants }: ReadingHints): number {
+export function findHeader(lines: string[][], { isKnownHeader }: ReadingHints): number {
   const first = lines.findIndex((cells) => filled(cells).length > 0);
   if (first < 0) return lines.length;
   let widestAbove = 0;
@@ -23,7 +23,7 @@ export function findHeader(lines: string[][], { wants }: ReadingHints): number {
     const wider = names.length > widestAbove;
     if (
       (wider || (names.length === 1 && widestAbove === 1 && index > first && isBlank(lines[index - 1]))) &&
-      names.some(wants)
+      names.some(isKnownHeader)
     )
       return index;
     widestAbove = Math.max(widestAbove, names.length);
@@ -45,7 +45,7 @@ function looksLikeHeader(cells: string[], next: string[] | undefined): boolean {
 }
 
 /** `below` is a sample of the rows, which shows whether a blank last header is a column or a trailing separator. */
-export function shapeOf(labels: string[], below: string[][]): Shape {
+export function columnsOf(labels: string[], below: string[][]): Columns {
   let width = labels.length;
   const unused = (index: number): boolean => labels[index] === "" && below.every((cells) => isEmpty(cells[index]));
   while (width > 1 && unused(width - 1)) width--;
@@ -70,12 +70,12 @@ export interface Line {
 }
 
 /** Nothing for a line that is no row. A short line lacks only its last cells, as spreadsheets save it. */
-export function rowUnder(shape: Shape, cells: Value[], file: string, { line, text }: Line): InputRow | undefined {
-  if (shape.length > 1 && (cells.every(isEmpty) || (cells.length === 1 && text.trim() === ""))) return undefined;
+export function rowUnder(columns: Columns, cells: Value[], file: string, { line, text }: Line): InputRow | undefined {
+  if (columns.length > 1 && (cells.every(isEmpty) || (cells.length === 1 && text.trim() === ""))) return undefined;
   const size = text.length;
-  if (cells.length === shape.length) return { shape, values: cells, file, line, size };
-  const values = shape.map((_, index) => cells[index] ?? "");
-  if (cells.slice(shape.length).every(isEmpty)) return { shape, values, file, line, size };
-  const cause = `${cells.length} cells under ${shape.length} columns (quote a cell that holds the delimiter)`;
-  return { shape, values, file, line, size, problem: rowProblem(file, line, cause, text) };
+  if (cells.length === columns.length) return { columns, values: cells, file, line, size };
+  const values = columns.map((_, index) => cells[index] ?? "");
+  if (cells.slice(columns.length).every(isEmpty)) return { columns, values, file, line, size };
+  const cause = `${cells.length} cells under ${columns.length} columns (quote a cell that holds the delimiter)`;
+  return { columns, values, file, line, size, problem: rowProblem(file, line, cause, text) };
 }

@@ -1,8 +1,9 @@
 // Tells a binary format by its first bytes, which are surer than its name.
-import { GeosluiceError } from "../util/errors.js";
+
 import { BINARY_FORMATS, type BinaryFormat, formatByExtension, type InputFormat } from "../options/formats.js";
+import { GeosluiceError } from "../util/errors.js";
 import { peek } from "../util/peek.js";
-import type { Source } from "../io/source.js";
+import type { Source } from "./format.js";
 
 const MARKS: [string, BinaryFormat | undefined][] = [
   ["PK\x03\x04", "xlsx"],
@@ -20,7 +21,7 @@ export async function sniff(
   // A pipe of text may hold less than any mark for a long time.
   const undecided = (start: string): boolean => MARKS.some(([mark]) => mark.startsWith(start));
   const { head, all } = await peek(unread.bytes, {
-    needs: (chunks) => !undecided(startOf(chunks)) || startOf(chunks).length === 8,
+    hasMinimum: (chunks) => !undecided(startOf(chunks)) || startOf(chunks).length === 8,
   });
   const source = { ...unread, bytes: all };
   const start = startOf(head);

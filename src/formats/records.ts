@@ -1,6 +1,7 @@
 // Cuts text into records, each with its line number and its text. csv-parse cannot do this part: it holds a finished
 // line back until more arrives, and lets an unclosed quote swallow the rows after it.
-import { checkRowSize, checkWidth, inputError } from "./format.js";
+import { inputError } from "../util/errors.js";
+import { checkRowSize, checkWidth } from "./format.js";
 
 export interface TextRecord {
   text: string;

@@ -1,14 +1,14 @@
 // Every format's reader and writer. Those that need a heavy library load only when used.
+
+import type { BinaryFormat, InputFormat, OutputFormat, TextFormat } from "../options/formats.js";
 import { readDelimited } from "./csv/read.js";
 import { writeDelimited } from "./csv/write.js";
 import { detectTextFormat } from "./detect.js";
-import type { ReadOptions, Table, Writer } from "./format.js";
+import type { ReadOptions, Source, Table, Writer } from "./format.js";
+import { readNdjson, writeNdjson } from "./json/ndjson.js";
 import { readJson } from "./json/read.js";
 import { writeGeoJson, writeJson } from "./json/write.js";
 import { sniff } from "./magic.js";
-import type { BinaryFormat, InputFormat, OutputFormat, TextFormat } from "../options/formats.js";
-import { readNdjson, writeNdjson } from "./json/ndjson.js";
-import type { Source } from "../io/source.js";
 import { readLines } from "./text.js";
 import { openText, type TextInput } from "./text-input.js";
 
@@ -28,14 +28,14 @@ const BINARY_READERS: Record<BinaryFormat, (source: Source, options: ReadOptions
 };
 
 export const WRITERS: Record<OutputFormat, Writer> = {
-  csv: (shape, options) => writeDelimited(shape, options, ","),
-  tsv: (shape, options) => writeDelimited(shape, options, "\t"),
+  csv: (columns, options) => writeDelimited(columns, options, ","),
+  tsv: (columns, options) => writeDelimited(columns, options, "\t"),
   ndjson: writeNdjson,
   json: writeJson,
   geojson: writeGeoJson,
-  xlsx: async (shape) => (await import("./xlsx/write.js")).writeXlsx(shape),
-  parquet: async (shape) => (await import("./parquet/write.js")).writeParquet(shape),
-  arrow: async (shape) => (await import("./arrow/write.js")).writeArrow(shape),
+  xlsx: async (columns) => (await import("./xlsx/write.js")).writeXlsx(columns),
+  parquet: async (columns) => (await import("./parquet/write.js")).writeParquet(columns),
+  arrow: async (columns) => (await import("./arrow/write.js")).writeArrow(columns),
 };
 
 export async function readTable(unread: Source, options: ReadOptions): Promise<Table & { format: InputFormat }> {

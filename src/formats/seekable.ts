@@ -1,10 +1,11 @@
 // Random access, for formats whose index is at their end. A pipe or a gzipped file is first copied to a nameless file.
+
 import { randomUUID } from "node:crypto";
 import { type FileHandle, open, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileError } from "../util/errors.js";
-import type { Source } from "../io/source.js";
+import type { Source } from "./format.js";
 
 export interface Seekable {
   size: number;

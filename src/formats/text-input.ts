@@ -1,10 +1,9 @@
 // A text file opened for reading: a sample to guess from, and then all of it.
-import { GeosluiceError } from "../util/errors.js";
+import { GeosluiceError, inputError } from "../util/errors.js";
+import { PIPE_WAIT_MS, peek, totalLength } from "../util/peek.js";
 import { decode } from "./encoding/decode.js";
-import { inputError, type ReadOptions } from "./format.js";
-import { PIPE_PATIENCE_MS, peek, totalLength } from "../util/peek.js";
+import type { ReadOptions, Source } from "./format.js";
 import { countLines } from "./records.js";
-import type { Source } from "../io/source.js";
 
 export interface TextInput {
   source: Source;
@@ -22,12 +21,12 @@ const MOST_BLANK_LINES = 1_048_576;
 const MOST_BLANK_CHARACTERS = 64 << 20;
 
 export async function openText(source: Source, { encoding, skipLines = 0 }: ReadOptions): Promise<TextInput> {
-  const likes = (chunks: string[]): boolean => totalLength(chunks) >= SAMPLE_LENGTH;
+  const hasEnough = (chunks: string[]): boolean => totalLength(chunks) >= SAMPLE_LENGTH;
   const text = limitBlanks(decode(source, encoding), source.name);
   const { head, ended, all } = await peek(dropLines(text, skipLines), {
-    needs: (chunks) => likes(chunks) || chunks.some((chunk) => /\S[^\S\r\n]*[\r\n]/.test(chunk)),
-    likes,
-    patienceMs: source.live ? PIPE_PATIENCE_MS : undefined,
+    hasMinimum: (chunks) => hasEnough(chunks) || chunks.some((chunk) => /\S[^\S\r\n]*[\r\n]/.test(chunk)),
+    hasEnough,
+    maxWaitMs: source.live ? PIPE_WAIT_MS : undefined,
   });
   const sample = head.join("");
   if (sample.slice(0, 200).split("\0").length > 3) {

@@ -9,7 +9,7 @@ const SHAPE = [{ name: "address" }];
 export function readLines({ text, source: { name: file }, firstLine }: TextInput): Table {
   async function* rows(): AsyncGenerator<InputRow[]> {
     for await (const records of cutRecords(text, new RecordCutter(file, undefined, firstLine))) {
-      yield records.map(({ text, line }) => ({ shape: SHAPE, values: [text], file, line, size: text.length }));
+      yield records.map(({ text, line }) => ({ columns: SHAPE, values: [text], file, line, size: text.length }));
     }
   }
   return { header: SHAPE, rows: rows() };

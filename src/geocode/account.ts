@@ -1,9 +1,11 @@
 // Where a provider is reached and as whom: host, key, extra parameters and rate.
+
 import { readFileSync } from "node:fs";
-import { fileError, GeosluiceError } from "../util/errors.js";
-import type { Rate } from "../flow/pacing/ceiling.js";
+import { isCredential } from "../http/credentials.js";
 import type { Request } from "../http/message.js";
 import { basicAuthorization, encode } from "../http/url.js";
+import type { Rate } from "../options/parsers.js";
+import { fileError, GeosluiceError } from "../util/errors.js";
 import type { Secrets } from "../util/secrets.js";
 import type { Call, Provider } from "./provider.js";
 
@@ -27,7 +29,8 @@ export interface Account {
   request: (call: Call) => Request;
 }
 
-const SECRET_PARAMETER = /key|token|secret|signature|password/i;
+/** The parameters that version 1 of the stored keys leaves out. */
+const UNKEYED_PARAMETER = /key|token|secret|signature|password/i;
 
 /** `host` is the endpoint's own. */
 export function openAccount(provider: Provider, host: string, options: AccountOptions, secrets: Secrets): Account {
@@ -39,7 +42,7 @@ export function openAccount(provider: Provider, host: string, options: AccountOp
   if (key) secrets.add(key);
   // A server with a policy belongs to volunteers, who have no use for another service's key.
   if (key && provider.key && !(isPublic && provider.policy)) extra.push([provider.key.parameter, key]);
-  for (const [name, value] of extra) if (SECRET_PARAMETER.test(name)) secrets.add(value);
+  for (const [name, value] of extra) if (isCredential(name)) secrets.add(value);
   const login = basicAuthorization(base, secrets);
   const root = base.origin + base.pathname.replace(/\/+$/, "");
   const overruled = new Set(extra.map(([name]) => name));
@@ -57,7 +60,7 @@ export function openAccount(provider: Provider, host: string, options: AccountOp
       body,
     };
   };
-  const open = extra.filter(([name]) => !SECRET_PARAMETER.test(name));
+  const open = extra.filter(([name]) => !UNKEYED_PARAMETER.test(name));
   const settings = [root, open.toSorted(([a], [b]) => Number(a > b) - Number(a < b))];
   const lacksKey = isPublic && provider.key !== undefined && !overruled.has(provider.key.parameter);
   return { isPublic, lacksKey, params: Object.fromEntries(open), settings, request };

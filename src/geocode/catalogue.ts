@@ -1,6 +1,6 @@
 // What a user needs to know of each provider, for `geosluice providers` and the manual.
+import type { Rate } from "../options/parsers.js";
 import { UNIT_MS } from "../util/duration.js";
-import type { Rate } from "../flow/pacing/ceiling.js";
 import { keyVariables } from "./account.js";
 import { PROVIDERS } from "./providers/index.js";
 
@@ -34,7 +34,7 @@ export function catalogue(): Entry[] {
     rates: provider.rates.map(formatRate),
     batch_size: provider.forward.batch?.size ?? 1,
     reverse: provider.reverse !== undefined,
-    longest_query: provider.longestQuery ?? null,
+    longest_query: provider.maxQueryLength ?? null,
     storage: provider.terms.storage,
     attribution: provider.terms.attribution,
   }));

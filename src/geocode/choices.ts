@@ -1,21 +1,14 @@
 // Which providers the user chose, and which of the options are for each.
+
+import type { GeoCommand } from "../options/table.js";
+import type { Settings } from "../options/types.js";
 import { GeosluiceError } from "../util/errors.js";
-import type { Rate } from "../flow/pacing/ceiling.js";
 import { didYouMean } from "../util/suggest.js";
 import type { AccountOptions } from "./account.js";
 import type { Provider } from "./provider.js";
 import { PROVIDERS } from "./providers/index.js";
 
-export interface ChoiceOptions {
-  provider: string;
-  key?: string[];
-  keyFile?: string[];
-  baseUrl?: string[];
-  param?: [string, string][];
-  rate?: (Rate & { provider?: string })[];
-}
-
-/** No provider stands for the offline gazetteer. */
+/** A choice without a `provider` is the offline gazetteer. */
 export interface Choice {
   provider?: Provider;
   account: AccountOptions;
@@ -24,7 +17,7 @@ export interface Choice {
 const OFFLINE = "offline";
 const NAMES = [OFFLINE, ...PROVIDERS.map(({ name }) => name)];
 
-export function chooseProviders(options: ChoiceOptions): Choice[] {
+export function chooseProviders(options: Settings<GeoCommand>): Choice[] {
   const names = options.provider.split(",").map((name) => name.trim().toLowerCase());
   const unknown = names.find((name) => !NAMES.includes(name));
   if (unknown !== undefined) {

@@ -1,6 +1,7 @@
 // All that differs between geocoding and reverse geocoding, once a row has become a query.
+import type { Point } from "../util/geo.js";
 import { longerThan } from "../util/limits.js";
-import { type Address, latLng, type Place, type Point } from "./place.js";
+import { type Address, latLng, type Place } from "./place.js";
 import type { Endpoint, Provider } from "./provider.js";
 
 export interface Direction<Query> {
@@ -10,7 +11,7 @@ export interface Direction<Query> {
   show: (query: Query) => string;
   endpoint: (provider: Provider) => Endpoint<Query> | undefined;
   /** Why this provider cannot be asked this. */
-  objection?: (query: Query, provider: Provider) => string | undefined;
+  validate?: (query: Query, provider: Provider) => string | undefined;
   offline: { reach: string; load: () => Promise<(query: Query) => Place | undefined> };
 }
 
@@ -21,9 +22,11 @@ export const FORWARD: Direction<Address> = {
     `${country}|${text.toUpperCase().toLowerCase().normalize().replace(/\s+/g, " ").replace(/ ?, ?/g, ",")}`,
   show: ({ text }) => text,
   endpoint: ({ forward }) => forward,
-  objection(address, { name, longestQuery = Number.POSITIVE_INFINITY, objection }) {
-    const tooLong = longerThan(address.text, longestQuery);
-    return tooLong ? `the address is too long: ${name} takes ${longestQuery} characters at most` : objection?.(address);
+  validate(address, { name, maxQueryLength = Number.POSITIVE_INFINITY, validate }) {
+    const tooLong = longerThan(address.text, maxQueryLength);
+    return tooLong
+      ? `the address is too long: ${name} takes ${maxQueryLength} characters at most`
+      : validate?.(address);
   },
   offline: { reach: "towns and US postcodes", load: async () => (await import("./gazetteer/index.js")).findPlace },
 };

@@ -1,6 +1,7 @@
 // The columns that geocoding adds.
-import { CLOSING_FIELDS, type Field, type FieldSet, type Finding, STATUS_FIELD } from "../task/fields.js";
+
 import { type ColumnType, Json } from "../table/row.js";
+import { ERROR_AND_TIMING_FIELDS, type Field, type FieldSet, type LookupResult, STATUS_FIELD } from "../task/fields.js";
 import type { Place } from "./place.js";
 
 export interface Answer {
@@ -10,14 +11,14 @@ export interface Answer {
   raw?: string;
 }
 
-export interface Located extends Finding {
+export interface GeocodeResult extends LookupResult {
   query?: string;
   provider?: string;
   answer?: Answer;
 }
 
-function ofPlace(name: keyof Place, type: ColumnType = "string"): Field<Located> {
-  return { name, type, remote: true, value: ({ answer }) => answer?.place?.[name] };
+function ofPlace(name: keyof Place, type: ColumnType = "string"): Field<GeocodeResult> {
+  return { name, type, untrusted: true, value: ({ answer }) => answer?.place?.[name] };
 }
 
 export const ADDRESS_PARTS = [
@@ -32,17 +33,17 @@ export const ADDRESS_PARTS = [
   "place_id",
 ] as const;
 
-export const FIELDS: FieldSet<Located> = {
-  usual: [
+export const FIELDS: FieldSet<GeocodeResult> = {
+  defaults: [
     STATUS_FIELD,
     ofPlace("lat", "number"),
     ofPlace("lng", "number"),
     ofPlace("precision"),
     ofPlace("formatted"),
     { name: "provider", type: "string", value: ({ provider }) => provider },
-    ...CLOSING_FIELDS,
+    ...ERROR_AND_TIMING_FIELDS,
   ],
-  onRequest: [
+  optional: [
     { name: "query", type: "string", value: ({ query }) => query },
     ofPlace("confidence", "number"),
     ofPlace("partial", "boolean"),
@@ -50,7 +51,7 @@ export const FIELDS: FieldSet<Located> = {
     {
       name: "raw",
       type: "json",
-      remote: true,
+      untrusted: true,
       value: ({ answer }) => answer && new Json(answer.raw ?? JSON.stringify(answer.place ?? null)),
     },
   ],

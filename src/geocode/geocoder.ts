@@ -1,21 +1,19 @@
 // One provider with all that stands before it, stacked: objection -> ledger -> batches -> pace.
 
+import { type Ask, NO_STATS } from "../flow/outcome.js";
+import type { GeoCommand } from "../options/table.js";
+import type { Settings } from "../options/types.js";
+
 import type { Context } from "../task/context.js";
-import { EXIT, GeosluiceError } from "../util/errors.js";
-import { type Ask, NO_EFFORT } from "../flow/outcome.js";
+import { GeosluiceError, hasKind } from "../util/errors.js";
 import { type AccountOptions, keyVariables, openAccount } from "./account.js";
 import type { Direction } from "./direction.js";
 import type { Answer } from "./fields.js";
-import { type CallingOptions, openLine } from "./network.js";
+import { createClient } from "./network.js";
 import type { Provider } from "./provider.js";
-import { breachOfTerms, describePolicy, type StorageOptions } from "./terms.js";
+import { breachOfTerms, describePolicy } from "./terms.js";
 
-export interface GeocoderOptions extends CallingOptions, StorageOptions {
-  dryRun?: boolean;
-  dedupe?: boolean;
-}
-
-/** Its place in a chain. */
+/** A provider's place in a chain. */
 export interface Position {
   index: number;
   count: number;
@@ -24,11 +22,11 @@ export interface Position {
 export interface Geocoder<Query> {
   name: string;
   ask: Ask<Query, Answer>;
-  rowsInCall: number;
+  rowsPerCall: number;
 }
 
 /** This provider answers no more in this run, but another may. */
-export class Unavailable extends GeosluiceError {}
+export class ProviderUnavailableError extends GeosluiceError {}
 
 export async function openOffline<Query>(
   { offline, identify, show }: Direction<Query>,
@@ -39,11 +37,11 @@ export async function openOffline<Query>(
     log.info(`The offline provider finds ${offline.reach} only; for street level, choose another --provider`);
   const find = await offline.load();
   const ask: Ask<Query, Answer> = async (query) => ({
-    verdict: { kind: "answer", answer: { place: find(query) } },
-    effort: NO_EFFORT,
+    outcome: { kind: "answer", answer: { place: find(query) } },
+    stats: NO_STATS,
   });
-  const subject = { name: "offline", identify, show, settings: [], rates: [], free: true, fallback: index > 0 };
-  return { name: subject.name, ask: await ledger.guard(ask, subject), rowsInCall: 1 };
+  const source = { name: "offline", identify, show, settings: [], rates: [], free: true, fallback: index > 0 };
+  return { name: source.name, ask: await ledger.wrap(ask, source), rowsPerCall: 1 };
 }
 
 export async function openNetwork<Query>(
@@ -51,7 +49,7 @@ export async function openNetwork<Query>(
   provider: Provider,
   position: Position,
   chosen: AccountOptions,
-  options: GeocoderOptions,
+  options: Settings<GeoCommand>,
   context: Context,
 ): Promise<Geocoder<Query>> {
   const { name, policy } = provider;
@@ -64,9 +62,8 @@ export async function openNetwork<Query>(
     );
   }
   const account = openAccount(provider, endpoint.host ?? provider.host, chosen, context.secrets);
-  if (account.lacksKey && !options.dryRun) {
-    throw new GeosluiceError(`${name} needs a key: set ${keyVariables(provider)[0]}, or give --key-file or --key`);
-  }
+  const keyAdvice = `set ${keyVariables(provider)[0]}, or give --key-file or --key`;
+  const unusable = account.lacksKey ? new GeosluiceError(`${name} needs a key: ${keyAdvice}`) : undefined;
   if (policy && account.isPublic) {
     if (options.dedupe === false) throw new GeosluiceError(`${policy} forbids repeating a query; drop --no-dedupe`);
     context.log.warn(describePolicy(provider));
@@ -74,26 +71,27 @@ export async function openNetwork<Query>(
   const breach = breachOfTerms(provider, account.params, options, position.count > 1 ? `--param ${name}:` : "--param ");
   if (breach) context.log.warn(breach);
 
-  const line = await openLine(provider, endpoint, account, { ...options, rate: chosen.rate }, context);
-  let gone: Unavailable | undefined;
+  const client = await createClient(provider, endpoint, account, { ...options, rate: chosen.rate }, context);
+  let stopReason: ProviderUnavailableError | undefined;
   const noteStop = (error: unknown): never => {
-    if (context.signal.aborted || !(error instanceof GeosluiceError) || error.exitCode !== EXIT.later) throw error;
-    gone ??= new Unavailable(error.message, error.exitCode);
-    throw gone;
+    if (context.signal.aborted || !hasKind(error, "unavailable", "quota_spent")) throw error;
+    stopReason ??= new ProviderUnavailableError(error.message, error.kind);
+    throw stopReason;
   };
   const { identify, show } = direction;
-  const guarded = await context.ledger.guard((query: Query) => line.ask(query).catch(noteStop), {
+  const guarded = await context.ledger.wrap((query: Query) => client.ask(query).catch(noteStop), {
     name,
     identify,
     show,
     settings: [direction.name, account.settings, options.language ?? ""],
-    rates: line.rates,
+    rates: client.rates,
     fallback: position.index > 0,
-    gone: () => gone,
+    unusable,
+    stopReason: () => stopReason,
   });
   const ask: Ask<Query, Answer> = (query) => {
-    const reason = direction.objection?.(query, provider);
-    return reason ? Promise.resolve({ verdict: { kind: "rejected", reason }, effort: NO_EFFORT }) : guarded(query);
+    const reason = direction.validate?.(query, provider);
+    return reason ? Promise.resolve({ outcome: { kind: "rejected", reason }, stats: NO_STATS }) : guarded(query);
   };
-  return { name, ask, rowsInCall: line.rowsInCall };
+  return { name, ask, rowsPerCall: client.rowsPerCall };
 }

@@ -1,92 +1,97 @@
 // One network provider, ready to be asked: single or batch calls, over its own pace.
 
-import type { Context } from "../task/context.js";
 import { batched } from "../flow/batches.js";
-import type { Rate } from "../flow/pacing/ceiling.js";
-import type { Ask, Outcome, Verdict } from "../flow/outcome.js";
+import type { Ask, FinalOutcome, Outcome } from "../flow/outcome.js";
 import { Pool } from "../flow/pool.js";
-import { connect, type NetworkOptions, type Send } from "../http/connect.js";
+import { connect, type Send } from "../http/connect.js";
 import type { Reply } from "../http/message.js";
+import type { Rate } from "../options/parsers.js";
+import type { GeoCommand } from "../options/table.js";
+import type { Settings } from "../options/types.js";
 import { jsonValue } from "../table/json-text.js";
+import type { Context } from "../task/context.js";
 import type { Account } from "./account.js";
 import type { Answer } from "./fields.js";
-import type { Batch, BatchItem, Endpoint, Provider, Wishes } from "./provider.js";
+import type { Batch, BatchItem, Endpoint, Provider, RequestOptions } from "./provider.js";
 
-export interface CallingOptions extends NetworkOptions {
-  language?: string;
-  batchSize?: number;
-  linger: number;
-}
-
-export interface Line<Query> {
+export interface ProviderClient<Query> {
   ask: Ask<Query, Answer>;
-  rowsInCall: number;
+  rowsPerCall: number;
   /** In queries. */
   rates: Rate[];
 }
 
 /** A batch call gets `--timeout` once more for each so many queries. */
-const QUERIES_FOR_A_TIMEOUT = 50;
+const QUERIES_PER_TIMEOUT = 50;
 
-export async function openLine<Query>(
+export async function createClient<Query>(
   provider: Provider,
   endpoint: Endpoint<Query>,
   account: Account,
-  options: CallingOptions & { rate?: Rate[] },
+  options: Settings<GeoCommand>,
   context: Context,
-): Promise<Line<Query>> {
+): Promise<ProviderClient<Query>> {
   const batch = options.batchSize === 1 ? undefined : endpoint.batch;
   const preset = account.isPublic ? (batch?.rates ?? endpoint.rates ?? provider.rates) : [];
   const strict = account.isPublic && provider.policy !== undefined;
   const rates = strict ? [...preset, ...(options.rate ?? [])] : (options.rate ?? preset);
   const own = strict ? { ...context, pool: new Pool(1) } : context;
   const send = await connect(provider.name, rates, options, own, account.request({ path: "", query: {} }));
-  const wishes = { language: options.language, params: account.params };
-  if (batch) return batchLine(batch, { send, account, wishes, rates }, options);
+  const requestOptions = { language: options.language, params: account.params };
+  if (batch) return batchClient(batch, { send, account, requestOptions, rates }, options);
   const read = (reply: Reply): Outcome<Answer> => {
-    const reading = endpoint.read(reply);
-    if (reading.kind !== "answer") return reading;
+    const outcome = endpoint.read(reply);
+    if (outcome.kind !== "answer") return outcome;
     const raw = /^\s*[[{]/.test(reply.text) ? jsonValue(reply.text).text : JSON.stringify(reply.text);
-    return { ...reading, answer: { place: reading.answer, raw } };
+    return { ...outcome, answer: { place: outcome.answer, raw } };
   };
-  return { ask: (query) => send(() => account.request(endpoint.call(query, wishes)), read), rowsInCall: 1, rates };
+  return {
+    ask: (query) => send(() => account.request(endpoint.call(query, requestOptions)), read),
+    rowsPerCall: 1,
+    rates,
+  };
 }
 
-function batchLine<Query>(
+function batchClient<Query>(
   batch: Batch<Query>,
-  { send, account, wishes, rates }: { send: Send; account: Account; wishes: Wishes; rates: Rate[] },
-  options: CallingOptions,
-): Line<Query> {
+  {
+    send,
+    account,
+    requestOptions,
+    rates,
+  }: { send: Send; account: Account; requestOptions: RequestOptions; rates: Rate[] },
+  options: Settings<GeoCommand>,
+): ProviderClient<Query> {
   const countsQueries = batch.counts === "queries";
   // One call must fit in each of the rates' windows.
   const windows = countsQueries ? rates.map(({ count }) => Math.max(1, Math.floor(count))) : [];
-  const size = Math.min(options.batchSize ?? batch.size, batch.most, ...windows);
+  const size = Math.min(options.batchSize ?? batch.size, batch.maxSize, ...windows);
   const ask = batched<Query, Answer>(
     (queries, call) =>
       send(
-        () => account.request(batch.call(queries, wishes)),
+        () => account.request(batch.call(queries, requestOptions)),
         (reply) => {
           const outcome = batch.read(reply, queries);
-          return outcome.kind === "answer" ? { ...outcome, answer: outcome.answer.map(verdictOf) } : outcome;
+          return outcome.kind === "answer" ? { ...outcome, answer: outcome.answer.map(outcomeOf) } : outcome;
         },
         {
           ...call,
           cost: countsQueries ? queries.length : 1,
-          timeout: options.timeout * (1 + queries.length / QUERIES_FOR_A_TIMEOUT),
+          timeout: options.timeout * (1 + queries.length / QUERIES_PER_TIMEOUT),
         },
       ),
     { ...options, size },
   );
   return {
     ask,
-    rowsInCall: size,
+    rowsPerCall: size,
     rates: rates.map((rate) => ({ ...rate, count: rate.count * (countsQueries ? 1 : size) })),
   };
 }
 
-function verdictOf(item: BatchItem | undefined): Verdict<Answer> | undefined {
+function outcomeOf(item: BatchItem | undefined): FinalOutcome<Answer> | undefined {
   if (!item) return undefined;
-  const { reading, raw } = item;
-  if (reading.kind === "answer") return { kind: "answer", answer: { place: reading.answer, raw } };
-  return { kind: reading.kind === "rejected" ? "rejected" : "fault", reason: reading.reason };
+  const { outcome, raw } = item;
+  if (outcome.kind === "answer") return { kind: "answer", answer: { place: outcome.answer, raw } };
+  return { kind: outcome.kind === "rejected" ? "rejected" : "fault", reason: outcome.reason };
 }

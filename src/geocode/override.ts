@@ -1,11 +1,13 @@
 // A line of `--overrides` as a place.
-import { NO_EFFORT } from "../flow/outcome.js";
+
+import { NO_STATS } from "../flow/outcome.js";
 import { filledText } from "../table/columns.js";
 import type { ReadOverride } from "../task/overrides.js";
-import { ADDRESS_PARTS, type Located } from "./fields.js";
-import { type Place, PRECISIONS } from "./place.js";
+import { PRECISIONS } from "../util/geo.js";
+import { ADDRESS_PARTS, type GeocodeResult } from "./fields.js";
+import type { Place } from "./place.js";
 
-export const readOverride: ReadOverride<Located> = (field) => {
+export const readOverride: ReadOverride<GeocodeResult> = (field) => {
   const text = (name: string): string => filledText(field(name), true);
   const number = (given: string): number =>
     /^[+-]?\d*[.,]?\d+(e-\d+)?$/i.test(given) ? Number(given.replace(",", ".")) : Number.NaN;
@@ -23,5 +25,5 @@ export const readOverride: ReadOverride<Located> = (field) => {
   for (const name of ["formatted", ...ADDRESS_PARTS] as const) place[name] = text(name) || undefined;
   if (number(text("confidence")) >= 0) place.confidence = number(text("confidence"));
   if (text("partial")) place.partial = text("partial").toLowerCase() === "true";
-  return { status: "ok", provider: "override", answer: { place }, effort: NO_EFFORT };
+  return { status: "ok", provider: "override", answer: { place }, stats: NO_STATS };
 };

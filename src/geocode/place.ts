@@ -1,18 +1,7 @@
 // What every provider is asked, and what it answers.
-import { textOf } from "../table/row.js";
 
-/** Finest first. */
-export const PRECISIONS = [
-  "rooftop",
-  "interpolated",
-  "street",
-  "postcode",
-  "locality",
-  "region",
-  "country",
-  "unknown",
-] as const;
-export type Precision = (typeof PRECISIONS)[number];
+import { textOf } from "../table/row.js";
+import type { Point, Precision } from "../util/geo.js";
 
 export type AddressRole = "number" | "street" | "city" | "county" | "state" | "postcode" | "country";
 
@@ -23,11 +12,6 @@ export interface Address {
   parts: Partial<Record<AddressRole, string>>;
   /** ISO 3166-1 alpha-2, upper case, from `--country`. */
   country?: string;
-}
-
-export interface Point {
-  lat: number;
-  lng: number;
 }
 
 /** In plain decimals. */

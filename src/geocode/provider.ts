@@ -1,9 +1,11 @@
 // A provider is data and pure functions. It owns no socket, timer or retry.
-import type { Rate } from "../flow/pacing/ceiling.js";
+
 import type { Outcome } from "../flow/outcome.js";
 import type { Reply } from "../http/message.js";
+import type { Rate } from "../options/parsers.js";
+import type { Point } from "../util/geo.js";
 import { countryCode } from "./countries.js";
-import type { Address, Place, Point } from "./place.js";
+import type { Address, Place } from "./place.js";
 
 /** A request, less the host and the key. Parameters without a value are left out. */
 export interface Call {
@@ -17,17 +19,17 @@ export interface Call {
 }
 
 /** What the user chose for the whole run. */
-export interface Wishes {
+export interface RequestOptions {
   language?: string;
   /** From `--param`. They go into every URL anyway; a batch repeats them wherever its provider looks for them. */
   params: Record<string, string>;
 }
 
 /** An answer without a place is "no match". */
-export type Reading = Outcome<Place | undefined>;
+export type PlaceOutcome = Outcome<Place | undefined>;
 
 export interface BatchItem {
-  reading: Reading;
+  outcome: PlaceOutcome;
   /** This query's part of the reply, as JSON on one line. */
   raw: string;
 }
@@ -35,12 +37,12 @@ export interface BatchItem {
 export interface Batch<Query> {
   /** By default: small enough that progress shows and a crash costs little. */
   size: number;
-  most: number;
+  maxSize: number;
   /** What the provider's rates count. */
   counts: "queries" | "calls";
   /** Where they differ from the single endpoint's. */
   rates?: Rate[];
-  call: (queries: Query[], wishes: Wishes) => Call;
+  call: (queries: Query[], options: RequestOptions) => Call;
   /** One entry for each query, in their order. A query whose answer is missing or in doubt gets none, and is asked again. */
   read: (reply: Reply, queries: Query[]) => Outcome<(BatchItem | undefined)[]>;
 }
@@ -49,8 +51,8 @@ export interface Endpoint<Query> {
   /** Where these differ from the provider's. */
   host?: string;
   rates?: Rate[];
-  call: (query: Query, wishes: Wishes) => Call;
-  read: (reply: Reply) => Reading;
+  call: (query: Query, options: RequestOptions) => Call;
+  read: (reply: Reply) => PlaceOutcome;
   batch?: Batch<Query>;
 }
 
@@ -76,16 +78,16 @@ export interface Provider {
   /** What the public host allows unless told otherwise. */
   rates: Rate[];
   /** In characters. */
-  longestQuery?: number;
+  maxQueryLength?: number;
   /** Why else the provider would refuse or misread this address, if it would. */
-  objection?: (address: Address) => string | undefined;
+  validate?: (address: Address) => string | undefined;
   terms: Terms;
   forward: Endpoint<Address>;
   reverse?: Endpoint<Point>;
 }
 
 /** The place, if the reply's coordinates are a point on Earth. Its `country_code` may come in any form. */
-export function placed(place: Omit<Place, "lat" | "lng"> & { lat: unknown; lng: unknown }): Outcome<Place> {
+export function toPlaceOutcome(place: Omit<Place, "lat" | "lng"> & { lat: unknown; lng: unknown }): Outcome<Place> {
   const [lat, lng] = [place.lat, place.lng].map((value) =>
     typeof value === "number" || (typeof value === "string" && value.trim()) ? Number(value) : Number.NaN,
   ) as [number, number];

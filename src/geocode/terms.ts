@@ -1,20 +1,16 @@
 // Says once what a provider's terms ask of this run.
+
 import { fstatSync } from "node:fs";
-import { DEFAULTS } from "../options/defaults.js";
+import type { GeoCommand } from "../options/table.js";
+import type { Settings } from "../options/types.js";
 import { UNIT_MS } from "../util/duration.js";
 import type { Provider } from "./provider.js";
-
-export interface StorageOptions {
-  output?: string;
-  cache?: string;
-  cacheTtl?: number;
-}
 
 /** `flag` is how `--param` begins for this provider. */
 export function breachOfTerms(
   { name, terms }: Provider,
   params: Record<string, string>,
-  { output, cache, cacheTtl = DEFAULTS.cacheTtl }: StorageOptions,
+  { output, cache, cacheTtl }: Settings<GeoCommand>,
   flag: string,
 ): string | undefined {
   const [parameter, value] = terms.storingNeeds ?? [];

@@ -1,27 +1,29 @@
 // The one HTTP client: kept-alive connections, proxies, a real deadline, a size limit, and no secret in what comes back.
+
 import { Agent, type Dispatcher, EnvHttpProxyAgent } from "undici";
-import { formatDuration, LONGEST_TIMER_MS } from "../util/duration.js";
-import { codeOf, GeosluiceError, messageOf } from "../util/errors.js";
 import type { Outcome } from "../flow/outcome.js";
-import { LIMITS } from "../util/limits.js";
+import { formatDuration, MAX_TIMER_MS } from "../util/duration.js";
+import { codeOf, GeosluiceError, messageOf } from "../util/errors.js";
+import { describeLimit, LIMITS } from "../util/limits.js";
 import type { Secrets } from "../util/secrets.js";
 import { VERSION } from "../util/version.js";
 import { ACCEPT_ENCODING, decodeBody } from "./body.js";
 import { header, type Reply, type Request } from "./message.js";
-import { redirected } from "./redirect.js";
 import { retryAfterMs } from "./rate-headers.js";
-import { type Leash, transfer } from "./transfer.js";
+import { pointsToResult, redirected } from "./redirect.js";
+import { type TransferHandle, transfer } from "./transfer.js";
 
 const HEADERS = { "user-agent": `geosluice/${VERSION}`, "accept-encoding": ACCEPT_ENCODING };
 const CONNECT_TIMEOUT_MS = 6000;
-const MOST_REDIRECTS = 5;
+const MAX_REDIRECTS = 5;
+const PROXY_LOGIN_REQUIRED = 407;
 const EXPIRED = new Error("the deadline passed");
 const TOO_LARGE = /UND_ERR_RES_EXCEEDED_MAX_SIZE|ERR_BUFFER_TOO_LARGE/;
 /** UND_ERR_ABORTED, when our deadline has not passed, is a proxy that refused the tunnel. */
 const NO_CONNECTION =
   /ECONNREFUSED|ENOTFOUND|EAI_|UNREACH|EHOSTDOWN|CONNECT_TIMEOUT|UND_ERR_ABORTED|UND_ERR_PRX|CERT|SSL|TLS|SIGNATURE/;
 
-export class Client {
+export class HttpClient {
   readonly #agent: Dispatcher;
   readonly #secrets: Secrets;
 
@@ -47,12 +49,12 @@ export class Client {
     read: (reply: Reply) => Outcome<Answer>,
     timeoutMs: number,
   ): Promise<Outcome<Answer>> {
-    const leash: Leash = {};
-    const expire = (): void => leash.cut?.(EXPIRED);
-    const timer = setTimeout(expire, Math.min(timeoutMs, LONGEST_TIMER_MS));
+    const handle: TransferHandle = {};
+    const expire = (): void => handle.abort?.(EXPIRED);
+    const timer = setTimeout(expire, Math.min(timeoutMs, MAX_TIMER_MS));
     let outcome: Outcome<Answer>;
     try {
-      const reply = await this.#follow(request, leash);
+      const reply = await this.#follow(request, handle);
       outcome = read(reply);
       if (outcome.kind !== "answer") outcome.pauseMs = retryAfterMs(reply, Date.now()) ?? outcome.pauseMs;
     } catch (error) {
@@ -60,7 +62,10 @@ export class Client {
     } finally {
       clearTimeout(timer);
     }
-    if (outcome.kind !== "answer") outcome.reason = this.#secrets.redactMessage(outcome.reason);
+    if (outcome.kind === "answer") return outcome;
+    outcome.reason = this.#secrets.redactMessage(outcome.reason);
+    const stoppedByProxy = outcome.kind === "fault" && outcome.code === PROXY_LOGIN_REQUIRED;
+    outcome.mayHaveTakenEffect = handle.carriedOut || (outcome.kind === "fault" && handle.sent && !stoppedByProxy);
     return outcome;
   }
 
@@ -69,15 +74,16 @@ export class Client {
     return this.#agent.destroy();
   }
 
-  async #follow(first: Request, leash: Leash): Promise<Reply> {
+  async #follow(first: Request, handle: TransferHandle): Promise<Reply> {
     for (let request = first, hops = 0; ; hops++) {
       const { origin, pathname, search } = new URL(request.url);
       const { method = "GET", body } = request;
       const headers = request.headers ? { ...HEADERS, ...request.headers } : HEADERS;
-      const received = await transfer(this.#agent, { origin, path: pathname + search, method, headers, body }, leash);
+      const received = await transfer(this.#agent, { origin, path: pathname + search, method, headers, body }, handle);
       const reply = { status: received.status, headers: received.headers, text: "" };
-      const next = hops < MOST_REDIRECTS ? redirected(request, reply, this.#secrets) : undefined;
+      const next = hops < MAX_REDIRECTS ? redirected(request, reply, this.#secrets) : undefined;
       if (next) {
+        handle.carriedOut ||= pointsToResult(request, reply);
         request = next;
         continue;
       }
@@ -100,7 +106,8 @@ function proxies(): { httpProxy?: string; httpsProxy?: string } {
 
 function failureFrom(error: unknown, expiredAfterMs: number | undefined): Outcome<never> {
   const code = codeOf(error) ?? "";
-  if (TOO_LARGE.test(code)) return { kind: "rejected", reason: "the reply is larger than the limit of 64 MiB" };
+  if (TOO_LARGE.test(code))
+    return { kind: "rejected", reason: `the reply is larger than ${describeLimit("replyBytes")}` };
   if (expiredAfterMs !== undefined) {
     return { kind: "fault", reason: `timed out after ${formatDuration(expiredAfterMs)} (--timeout)` };
   }

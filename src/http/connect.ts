@@ -1,21 +1,18 @@
 // A paced, retrying connection to one service: the flow's `Service` over the HTTP client.
 
-import type { Context } from "../task/context.js";
-import type { Rate } from "../flow/pacing/ceiling.js";
-import type { Outcome, Result } from "../flow/outcome.js";
+import { hash } from "node:crypto";
+import type { RunContext } from "../flow/context.js";
+import type { CallResult, Outcome } from "../flow/outcome.js";
 import { OwnPace, type Pace } from "../flow/pacing/pace.js";
 import { type CallOptions, Service } from "../flow/service.js";
+import type { Rate } from "../options/parsers.js";
+import type { RowCommand } from "../options/table.js";
+import type { Settings } from "../options/types.js";
+import { isCredential, isCredentialHeader } from "./credentials.js";
 import type { Reply, Request } from "./message.js";
 import { atMostOnce } from "./once.js";
 
-export interface NetworkOptions {
-  concurrency: number;
-  retries: number;
-  timeout: number;
-  giveUpAfter: number;
-  /** The URL of the Redis that keeps one pace for many processes. */
-  sharedRate?: string;
-}
+export type NetworkOptions = Settings<RowCommand> & { retries: number };
 
 export interface SendOptions extends CallOptions {
   timeout?: number;
@@ -28,25 +25,38 @@ export type Send = <Answer>(
   request: () => Request,
   read: (reply: Reply) => Outcome<Answer>,
   options?: SendOptions,
-) => Promise<Result<Answer>>;
+) => Promise<CallResult<Answer>>;
+
+/** Names whose quota a request spends: a hash of its host and credentials. */
+function accountOf(host: string, sample?: Request): string {
+  const url = sample && new URL(sample.url);
+  const parameters = [...(url?.searchParams ?? [])].filter(([name]) => isCredential(name));
+  const headers = Object.entries(sample?.headers ?? {}).filter(([name]) => isCredentialHeader(name));
+  const credentials = [...parameters, ...headers].map(([, value]) => value).sort();
+  return hash("sha256", JSON.stringify([url?.host ?? host, credentials]), "base64url").slice(0, 22);
+}
 
 /** `sample` is a request that shows whose quota is spent. Without one, `name` must be the host. */
 export async function connect(
   name: string,
   rates: readonly Rate[],
   options: NetworkOptions,
-  context: Context,
+  context: RunContext,
   sample?: Request,
 ): Promise<Send> {
   // undici takes longer to load than all else, and offline runs never need it.
-  const { Client } = await import("./client.js");
+  const { HttpClient } = await import("./client.js");
   const { pool, usage, log, signal, secrets } = context;
   const { retries, giveUpAfter, concurrency, sharedRate } = options;
   const pace: Pace =
     sharedRate === undefined
       ? new OwnPace(rates)
-      : (await import("../flow/pacing/shared-pace.js")).sharedPace(sharedRate, { host: name, sample, rates, concurrency }, context);
-  const client = new Client(concurrency, secrets);
+      : (await import("../flow/pacing/shared-pace.js")).sharedPace(
+          sharedRate,
+          { account: accountOf(name, sample), rates, concurrency },
+          context,
+        );
+  const client = new HttpClient(concurrency, secrets);
   const abandon = (): Promise<void> => client.close();
   context.defer(abandon);
   const service = new Service({ name, pace, retries, giveUpAfter, pool, usage, log, signal, abandon });

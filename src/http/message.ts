@@ -32,7 +32,7 @@ export function parseBody({ text }: Reply): unknown {
 }
 
 /** The status, with the server's own words: `detail`, or the start of the body. */
-export function describe({ status, text }: Reply, detail?: string): string {
+export function describeReply({ status, text }: Reply, detail?: string): string {
   const words = (detail || text.slice(0, 2000).replace(/<[^>]*>/g, " ")).replace(/[\s\p{Cc}]+/gu, " ").trim();
   return `HTTP ${status}${words && `: ${words.slice(0, 300)}`}`;
 }
@@ -41,7 +41,7 @@ export function describe({ status, text }: Reply, detail?: string): string {
 export function failureOf(reply: Reply, detail?: string): Outcome<never> {
   const { status } = reply;
   const redirects = status >= 300 && status < 400 && header(reply, "location");
-  const reason = describe(reply, redirects ? NOT_FOLLOWED : detail);
+  const reason = describeReply(reply, redirects ? NOT_FOLLOWED : detail);
   if (status === 429) return { kind: "throttled", reason };
   if (status === 402) return { kind: "quota_spent", reason };
   if (status === 401 || status === 403) return { kind: "key_refused", reason };

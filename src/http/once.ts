@@ -1,38 +1,30 @@
-// For requests that may have side effects: one that may have reached the server is not sent again in this run.
-import { EXIT, GeosluiceError } from "../util/errors.js";
-import type { Fault, Outcome, Result } from "../flow/outcome.js";
+// For requests that may have side effects: one that may have taken effect is not sent again in this run.
+
+import type { CallResult, Fault, Outcome } from "../flow/outcome.js";
+import { GeosluiceError } from "../util/errors.js";
 import type { Request } from "./message.js";
-import { wasCarriedOut } from "./redirect.js";
 
-/** Sends the request until there is a verdict, and gives `review` the last word on each attempt. */
-type Call<Answer> = (review: (outcome: Outcome<Answer>) => Outcome<Answer>) => Promise<Result<Answer>>;
+/** Sends the request until its outcome is final, passing each attempt's outcome through `review`. */
+type Call<Answer> = (review: (outcome: Outcome<Answer>) => Outcome<Answer>) => Promise<CallResult<Answer>>;
 
-/** These come before the first byte of a request. */
-const NEVER_SENT =
-  /ECONNREFUSED|ENOTFOUND|EAI_|CONNECT_TIMEOUT|connect E|UND_ERR_ABORTED|UND_ERR_PRX|CERT|VERSION_NUMBER/;
-/** Each request to a service that is away costs a row, so after this many in a row the run stops. */
-const MOST_LOST = 50;
-
-function mayHaveArrived({ scope, code, reason }: Fault): boolean {
-  return scope !== "unreachable" || (code === undefined && !NEVER_SENT.test(reason));
-}
+/** Each request to a service that is down costs a row, so after this many in a row the run stops. */
+const MAX_LOST_IN_A_ROW = 50;
 
 export function atMostOnce(name: string, stop: (reason: unknown) => void) {
   let lost = 0;
-  return async <Answer>(request: Request, call: Call<Answer>): Promise<Result<Answer>> => {
+  return async <Answer>({ method }: Request, call: Call<Answer>): Promise<CallResult<Answer>> => {
     let fault: Fault | undefined;
     const result = await call((outcome) => {
       if (outcome.kind === "answer" || outcome.kind === "rejected") lost = 0;
-      if (outcome.kind !== "fault" && outcome.kind !== "throttled") return outcome;
-      if (!wasCarriedOut(request) && !(outcome.kind === "fault" && mayHaveArrived(outcome))) return outcome;
-      const reason = `${outcome.reason}; a ${request.method} is not sent again without --retries`;
+      if ((outcome.kind !== "fault" && outcome.kind !== "throttled") || !outcome.mayHaveTakenEffect) return outcome;
+      const reason = `${outcome.reason}; a ${method} is not sent again without --retries`;
       fault = { ...outcome, kind: "fault", reason };
-      if ((fault.scope || fault.code === undefined) && ++lost === MOST_LOST) {
-        stop(new GeosluiceError(`${name} failed ${MOST_LOST} requests in a row: ${reason}`, EXIT.later));
+      if ((fault.scope || fault.code === undefined) && ++lost === MAX_LOST_IN_A_ROW) {
+        stop(new GeosluiceError(`${name} failed ${MAX_LOST_IN_A_ROW} requests in a row: ${reason}`, "unavailable"));
       }
-      // The service would send a fault again during an outage, whatever the retries. A rejection is final.
+      // `Service` resends a fault during an outage, whatever the retries, so it is told of a rejection.
       return { kind: "rejected", reason, pauseMs: outcome.pauseMs };
     });
-    return fault ? { ...result, verdict: fault } : result;
+    return fault ? { ...result, outcome: fault } : result;
   };
 }

@@ -1,15 +1,12 @@
 import type { Secrets } from "../util/secrets.js";
+import { isCredentialHeader } from "./credentials.js";
 import { header, type Reply, type Request } from "./message.js";
 
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
-const CREDENTIAL_HEADER = /auth|cookie|key|token|secret|^host$/;
 
-const originals = new WeakMap<Request, Request>();
-const carriedOut = new WeakSet<Request>();
-
-/** Whether a server has dealt with this request and pointed to the result, whatever came of fetching that. */
-export function wasCarriedOut(request: Request): boolean {
-  return carriedOut.has(request);
+/** Whether the server has acted on the request, and points to the result, which a GET fetches. */
+export function pointsToResult({ method }: Request, { status }: Reply): boolean {
+  return status === 303 || ((status === 301 || status === 302) && method === "POST");
 }
 
 /** The request that a redirect asks for; none if the reply is no redirect, or a secret would go to another host. */
@@ -18,17 +15,13 @@ export function redirected(request: Request, reply: Reply, secrets: Secrets): Re
   if (!location || !URL.canParse(location, request.url)) return undefined;
   const url = new URL(location, request.url);
   if (url.protocol !== "https:" && url.protocol !== "http:") return undefined;
-  const becomesGet = reply.status === 303 || (reply.status <= 302 && request.method === "POST");
-  const original = originals.get(request) ?? request;
-  if (becomesGet) carriedOut.add(original);
+  const becomesGet = pointsToResult(request, reply);
   const { method, body } = becomesGet ? { method: "GET", body: undefined } : request;
   const foreign = url.origin !== new URL(request.url).origin;
   if (foreign && secrets.appearIn(`${url.pathname}${url.search} ${body ?? ""}`)) return undefined;
   const headers = Object.entries(request.headers ?? {}).filter(([name, value]) => {
     if (becomesGet && name === "content-type") return false;
-    return !foreign || !(CREDENTIAL_HEADER.test(name) || secrets.appearIn(value));
+    return !foreign || !(name === "host" || isCredentialHeader(name) || secrets.appearIn(value));
   });
-  const next = { url: url.href, method, body, headers: Object.fromEntries(headers) };
-  originals.set(next, original);
-  return next;
+  return { url: url.href, method, body, headers: Object.fromEntries(headers) };
 }

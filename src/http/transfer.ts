@@ -6,20 +6,30 @@ export interface Received extends Omit<Reply, "text"> {
   wire: Buffer;
 }
 
-/** Lets a deadline cut off whichever transfer is under way. */
-export interface Leash {
-  cut?: (reason: Error) => void;
+/** Shared by an attempt's transfers, of which a redirect makes several. */
+export interface TransferHandle {
+  /** Cuts off the transfer that is under way. */
+  abort?: (reason: Error) => void;
+  /** The latest request got a connection, so the server may have seen it. */
+  sent?: boolean;
+  /** The server acted on an earlier request, and redirected to the result. */
+  carriedOut?: boolean;
 }
 
-export function transfer(agent: Dispatcher, options: Dispatcher.DispatchOptions, leash: Leash): Promise<Received> {
+export function transfer(
+  agent: Dispatcher,
+  options: Dispatcher.DispatchOptions,
+  handle: TransferHandle,
+): Promise<Received> {
   return new Promise((resolve, reject) => {
     const chunks: Buffer[] = [];
     let status = 0;
     let headers: Reply["headers"] = {};
     let running: Dispatcher.DispatchController | undefined;
-    let cutBy: Error | undefined;
-    leash.cut = (reason) => {
-      cutBy = reason;
+    let abortedBy: Error | undefined;
+    handle.sent = false;
+    handle.abort = (reason) => {
+      abortedBy = reason;
       running?.abort(reason);
       // A request that still waits for its connection cannot be aborted until it has one.
       reject(reason);
@@ -27,7 +37,8 @@ export function transfer(agent: Dispatcher, options: Dispatcher.DispatchOptions,
     agent.dispatch(options, {
       onRequestStart(controller) {
         running = controller;
-        if (cutBy) controller.abort(cutBy);
+        if (abortedBy) controller.abort(abortedBy);
+        else handle.sent = true;
       },
       onResponseStart(_, statusCode, received) {
         status = statusCode;

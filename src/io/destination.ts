@@ -3,8 +3,8 @@ import { existsSync, lstatSync, readlinkSync, realpathSync, type Stats, statSync
 import { type FileHandle, open, rename, rm } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
 import { gzipSync } from "node:zlib";
-import { codeOf, EXIT, fileError, GeosluiceError } from "../util/errors.js";
 import type { Chunk } from "../formats/format.js";
+import { codeOf, fileError, GeosluiceError } from "../util/errors.js";
 
 export interface Destination {
   write: (chunk: Chunk) => Promise<void>;
@@ -25,7 +25,7 @@ export interface Target {
 const STANDARD_OUTPUT = /^(-|\/dev\/stdout|\/dev\/fd\/1|\/proc\/self\/fd\/1)$/;
 const DESCRIPTOR = /^\/dev\/(stderr|fd\/\d+)$/;
 
-/** Taken now, since `map` later turns whatever else is printed to standard error. */
+/** Bound now, because `map` later redirects `process.stdout.write` to standard error. */
 const writeStandardOutput = process.stdout.write.bind(process.stdout);
 
 export function findTarget(name: string | undefined): Target {
@@ -109,7 +109,9 @@ function gzipped(inner: Destination): Destination {
 function reporting(name: string, inner: Destination): Destination {
   const report = (error: unknown): never => {
     const readerLeft = codeOf(error) === "EPIPE" || codeOf(error) === "ECONNRESET";
-    throw readerLeft ? new GeosluiceError("the reader closed the pipe", EXIT.done) : fileError("write", name, error);
+    throw readerLeft
+      ? new GeosluiceError("the reader closed the pipe", "pipe_closed")
+      : fileError("write", name, error);
   };
   return {
     write: async (chunk) => (chunk.length > 0 ? inner.write(chunk).catch(report) : undefined),

@@ -1,11 +1,16 @@
 // Refuses a run that would destroy one of its own files.
-import { statSync } from "node:fs";
+
+import { fstatSync, type Stats, statSync } from "node:fs";
 import { resolve, sep } from "node:path";
+import type { LookupCommand, RowCommand } from "../options/table.js";
+import type { Settings } from "../options/types.js";
+import { isUrl } from "../store/open-cache.js";
+import { type Columns, memoizeByColumns, positions } from "../table/row.js";
 import { GeosluiceError } from "../util/errors.js";
 import type { Target } from "./destination.js";
 import type { Input } from "./input.js";
-import type { Started } from "../job/run.js";
-import { type OutputRow, perShape, positions, type Shape } from "../table/row.js";
+import type { Output } from "./output.js";
+import type { Origin } from "./source.js";
 
 function identity(path: string): string {
   try {
@@ -17,8 +22,12 @@ function identity(path: string): string {
   }
 }
 
-/** `written` holds the paths that the run writes, by their flags. Only `-o` may name an input, and none the `overrides`. */
-export function checkDistinct(inputs: string[], written: Record<string, string | undefined>, overrides?: string): void {
+type PathOptions = Pick<Settings<LookupCommand>, "output" | "cache" | "summary" | "rejects" | "overrides">;
+
+/** Each file that a run writes must be named once. Only `-o` may name an input, and none may name the overrides. */
+export function checkPaths(inputs: string[], { output, cache, summary, rejects, overrides }: PathOptions): void {
+  const cacheFile = cache && isUrl(cache) ? undefined : cache;
+  const written = { "-o": output, "--cache": cacheFile, "--summary": summary, "--rejects": rejects };
   const read = new Set(inputs.filter((path) => path !== "-").map(identity));
   const flags = new Map(overrides === undefined ? [] : [[identity(overrides), "--overrides"]]);
   const folder = written["-o"] && resolve(written["-o"]) + sep;
@@ -35,53 +44,62 @@ export function checkDistinct(inputs: string[], written: Record<string, string |
   }
 }
 
-export interface Narrowing {
-  limit?: number;
-  skipLines?: number;
-  keep?: string;
-  rejects?: string;
-  shard?: unknown;
+/** Whether writing to the target would destroy one of the inputs, as `-o` or as standard output. */
+export function overwritesInput({ origins }: Input, { name, file, stats }: Target): boolean {
+  const partial = file === undefined ? undefined : statSync(`${file}.partial`, { throwIfNoEntry: false });
+  return [name === undefined ? fstatSync(1) : stats, partial].some((written) => isInput(origins, written));
 }
 
-/** For a task of which nobody can tell beforehand what it will write. */
-export interface InputGuard {
-  note: (rows: OutputRow[]) => void;
-  check: (columns: Shape) => void;
+function isInput(origins: Origin[], file: Stats | undefined): boolean {
+  return origins.some(({ stats }) => stats.isFile() && stats.ino === file?.ino && stats.dev === file.dev);
 }
 
-/** The output may replace an input only if it will hold all of it. */
-export function guardInput(input: Input, target: Target, started: Started, options: Narrowing): InputGuard | undefined {
-  const { name, file, stats } = target;
-  if (!input.origins.some((origin) => origin.stats.ino === stats?.ino && origin.stats.dev === stats.dev))
-    return undefined;
-  const lacksColumns = (names: Set<string>): boolean => started.input.some((column) => !names.has(column.name));
+/** Wraps the main output, whose columns are given. */
+export type OutputGuard = (output: Output, columns: Columns) => Output;
+
+/**
+ * The output may replace an input only if it will hold all of it. What the options would drop is refused at once;
+ * what a function of the user's drops is found when the output is finished.
+ */
+export function guardInput(
+  input: Input,
+  { name, file, stats }: Target,
+  planned: { input: Columns; columns: Columns },
+  options: Settings<RowCommand>,
+): OutputGuard | undefined {
+  if (!isInput(input.origins, stats)) return undefined;
+  const lacksColumns = (names: Set<string>): boolean => planned.input.some((column) => !names.has(column.name));
   const causes = {
     "--limit": options.limit !== undefined,
     "--shard": options.shard,
     "--skip-lines": options.skipLines,
     "--rejects": options.rejects !== undefined,
     // Without a header, a key may first appear anywhere.
-    "--keep": options.keep !== undefined && (input.open || lacksColumns(new Set(positions(started.shape).keys()))),
+    "--keep":
+      options.keep !== undefined && (input.dynamicColumns || lacksColumns(new Set(positions(planned.columns).keys()))),
     "writing one plain sheet": input.format === "xlsx",
   };
   const [cause] = Object.entries(causes).find(([, applies]) => applies) ?? [];
   if (cause)
     throw new GeosluiceError(`${name} is also an input, and ${cause} would drop a part of it; write to another file`);
-  const written = new Set<string>();
-  let rowsWritten = 0;
-  const noteColumns = perShape((shape) => shape.map((column) => written.add(column.name)));
-  return {
-    note: (rows) => {
-      const fit = rows.filter(({ unfit }) => !unfit);
-      rowsWritten += fit.length;
-      for (const { shape } of fit) noteColumns(shape);
-    },
-    check: (columns) => {
-      noteColumns(columns);
-      if (rowsWritten >= input.rowsRead && !lacksColumns(written)) return;
-      throw new GeosluiceError(
-        `${name} is also an input, and the output lacks rows or columns of it; the output is left in ${file}.partial`,
-      );
-    },
+  return (output, columns) => {
+    const written = new Set<string>();
+    const noteColumns = memoizeByColumns((seen) => seen.map((column) => written.add(column.name)));
+    noteColumns(columns);
+    let rowsWritten = 0;
+    return {
+      ...output,
+      write: (rows) => {
+        rowsWritten += rows.length;
+        for (const row of rows) noteColumns(row.columns);
+        return output.write(rows);
+      },
+      finish: async () => {
+        if (rowsWritten >= input.rowsRead && !lacksColumns(written)) return output.finish();
+        throw new GeosluiceError(
+          `${name} is also an input, and the output lacks rows or columns of it; the output is left in ${file}.partial`,
+        );
+      },
+    };
   };
 }

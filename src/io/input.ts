@@ -1,22 +1,25 @@
 // All of a run's input files as one stream of rows.
-import { GeosluiceError } from "../util/errors.js";
-import type { Log } from "../flow/outcome.js";
-import type { InputRow, Shape } from "../table/row.js";
-import type { ReadOptions, Style, Table } from "../formats/format.js";
-import type { InputFormat } from "../options/formats.js";
+
+import type { ReadOptions, Source, Style, Table } from "../formats/format.js";
 import { readTable } from "../formats/registry.js";
-import { extensionOf, locate, type Origin, openStream, readBytes, type Source } from "./source.js";
+import type { InputFormat } from "../options/formats.js";
+import type { Columns, InputRow } from "../table/row.js";
+import { CleanupStack } from "../util/cleanup.js";
+import { GeosluiceError } from "../util/errors.js";
+import type { Log } from "../util/log.js";
+import { sum } from "../util/numbers.js";
+import { extensionOf, locate, type Origin, openStream, readBytes } from "./source.js";
 
 type OpenTable = Table & { format: InputFormat };
 
 export class Input {
   readonly origins: Origin[];
   /** The headers of the files that have one. */
-  readonly headers: Shape[] = [];
+  readonly headers: Columns[] = [];
   readonly #options: ReadOptions;
   readonly #log: Log;
   readonly #tables = new Map<Origin, OpenTable>();
-  readonly #cleanUps = new Map<Origin, (() => unknown)[]>();
+  readonly #cleanUps = new Map<Origin, CleanupStack>();
   readonly #rowCounts = new Map<Origin, number>();
   readonly #bytesRead = new Map<Origin, number>();
   readonly #guesses = new Map<string, Set<string>>();
@@ -37,7 +40,7 @@ export class Input {
     this.#log = log;
   }
 
-  get open(): boolean {
+  get dynamicColumns(): boolean {
     return this.headers.length < this.origins.length;
   }
 
@@ -51,7 +54,7 @@ export class Input {
       const table = await this.#read(origin);
       if (table.header) this.headers.push(table.header);
       if (index === 0) [this.format, this.style] = [table.format, table.style];
-      // There may be more files than descriptors.
+      // Later files are closed and opened again in their turn, since there may be more files than descriptors.
       if (index > 0 && origin.path !== "-" && origin.stats.isFile()) {
         await this.#release(origin);
         this.#bytesRead.delete(origin);
@@ -88,7 +91,8 @@ export class Input {
   async #read(origin: Origin): Promise<OpenTable> {
     const { name, path, stats } = origin;
     const stream = openStream(origin);
-    const cleanUps: (() => unknown)[] = [() => stream.destroy()];
+    const cleanUps = new CleanupStack();
+    cleanUps.defer(() => stream.destroy());
     this.#cleanUps.set(origin, cleanUps);
     const { bytes, gzipped } = await readBytes(stream, name, (count) =>
       this.#bytesRead.set(origin, (this.#bytesRead.get(origin) ?? 0) + count),
@@ -97,7 +101,7 @@ export class Input {
     this.#guesses.set(name, guesses);
     let unsaid: string[] | undefined = [];
     const say = (news: string[]): void => this.#log.info(`Reading ${name}: ${news.join(", ")}`);
-    // What the first lines show is said in one line; what shows only later, when it does.
+    // Guesses from the first lines are logged together; later ones as they are made.
     const note = (guess: string): void => {
       if (guesses.has(guess)) return;
       guesses.add(guess);
@@ -110,7 +114,7 @@ export class Input {
       live: !stats.isFile(),
       bytes,
       path: stats.isFile() && stream !== process.stdin && !gzipped ? path : undefined,
-      defer: (cleanUp) => void cleanUps.push(cleanUp),
+      defer: cleanUps.defer,
       expect: (rows) => void this.#rowCounts.set(origin, rows),
       note,
     };
@@ -121,10 +125,6 @@ export class Input {
   }
 
   async #release(origin: Origin): Promise<void> {
-    for (const cleanUp of this.#cleanUps.get(origin)?.splice(0) ?? []) await cleanUp();
+    await this.#cleanUps.get(origin)?.close();
   }
-}
-
-function sum(numbers: Iterable<number>): number {
-  return [...numbers].reduce((total, number) => total + number, 0);
 }

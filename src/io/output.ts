@@ -1,9 +1,16 @@
 // Rows into a destination, in one format.
-import type { OutputRow, Shape } from "../table/row.js";
-import type { Destination, Target } from "./destination.js";
+
 import type { Chunk, WriteOptions } from "../formats/format.js";
-import { BINARY_FORMATS, formatByExtension, type InputFormat, OUTPUT_FORMATS, type OutputFormat } from "../options/formats.js";
 import { WRITERS } from "../formats/registry.js";
+import {
+  BINARY_FORMATS,
+  formatByExtension,
+  type InputFormat,
+  OUTPUT_FORMATS,
+  type OutputFormat,
+} from "../options/formats.js";
+import type { Columns, OutputRow } from "../table/row.js";
+import type { Destination, Target } from "./destination.js";
 import { extensionOf } from "./source.js";
 
 export interface Output extends Omit<Destination, "write"> {
@@ -21,10 +28,10 @@ export function formatLike(input: InputFormat): OutputFormat {
 export async function openOutput(
   open: () => Promise<Destination>,
   format: OutputFormat,
-  shape: Shape,
+  columns: Columns,
   options: WriteOptions,
 ): Promise<Output> {
-  const encoder = await WRITERS[format](shape, options);
+  const encoder = await WRITERS[format](columns, options);
   const destination = await open();
   await destination.write(encoder.head ?? "");
   let ending: Promise<void> | undefined;

@@ -1,23 +1,22 @@
 // Where a command's rows go, stacked: rejects -> partitions -> format -> destination.
+
+import type { WriteOptions } from "../formats/format.js";
+import { BINARY_FORMATS, FLAT_FORMATS, OPEN_FORMATS, type OutputFormat } from "../options/formats.js";
+import type { RowCommand } from "../options/table.js";
+import type { Settings } from "../options/types.js";
+import { findColumn } from "../table/columns.js";
+import type { Columns } from "../table/row.js";
 import { GeosluiceError } from "../util/errors.js";
 import { findTarget, openDestination, type Target } from "./destination.js";
 import { findFolder, openFolder } from "./folder.js";
-import type { WriteOptions } from "../formats/format.js";
+import type { OutputGuard } from "./guard.js";
 import type { Input } from "./input.js";
-import { BINARY_FORMATS, FLAT_FORMATS, OPEN_FORMATS, type OutputFormat } from "../options/formats.js";
 import { formatLike, formatOfName, type Output, openOutput } from "./output.js";
 import { partitioned } from "./partitions.js";
 import { withRejects } from "./rejects.js";
-import { findColumn } from "../table/columns.js";
-import type { Shape } from "../table/row.js";
 
-export interface OutputOptions extends Omit<WriteOptions, "spreadsheet"> {
-  output?: string;
-  to?: OutputFormat;
-  excel?: boolean;
-  rejects?: string;
-  partitionBy?: string;
-}
+type OutputOptions = Omit<WriteOptions, "spreadsheet"> &
+  Pick<Settings<RowCommand>, "output" | "to" | "excel" | "rejects" | "partitionBy">;
 
 export class Outputs {
   readonly target: Target;
@@ -33,27 +32,28 @@ export class Outputs {
     }
   }
 
-  /** The format that asks most of the columns. */
+  /** Of the output's and the rejects' formats, the one with the tightest rules for columns. */
   strictestFormat(input: Input): OutputFormat {
     const formats = this.#formats(input);
     const closed = formats.filter((format) => !OPEN_FORMATS.includes(format));
     return closed.find((format) => FLAT_FORMATS.includes(format)) ?? closed[0] ?? formats[0];
   }
 
-  async open(input: Input, shape: Shape, unfit: Shape | undefined): Promise<Output> {
+  async open(input: Input, columns: Columns, rejectColumns = columns, guard?: OutputGuard): Promise<Output> {
     const { excel, partitionBy } = this.#options;
     const [format, rejectsFormat = format] = this.#formats(input);
     const spreadsheet = excel ? (input.style ?? { delimiter: ",", decimalMark: "." as const }) : undefined;
     const options = { ...this.#options, spreadsheet };
-    const column = partitionBy !== undefined && shape.length > 0 ? partitionColumn(shape, partitionBy) : partitionBy;
+    const column =
+      partitionBy !== undefined && columns.length > 0 ? partitionColumn(columns, partitionBy) : partitionBy;
     const main =
       column === undefined
-        ? await openOutput(() => openDestination(this.target), format, shape, options)
-        : partitioned(openFolder(this.target), column, format, (open) => openOutput(open, format, shape, options));
+        ? await openOutput(() => openDestination(this.target), format, columns, options)
+        : partitioned(openFolder(this.target), column, format, (open) => openOutput(open, format, columns, options));
     const target = this.#rejects;
     return withRejects(
-      main,
-      target && (await openOutput(() => openDestination(target), rejectsFormat, unfit ?? shape, options)),
+      guard?.(main, columns) ?? main,
+      target && (await openOutput(() => openDestination(target), rejectsFormat, rejectColumns, options)),
     );
   }
 
@@ -69,6 +69,6 @@ export class Outputs {
   }
 }
 
-function partitionColumn(shape: Shape, name: string): string {
-  return findColumn(shape, name, "--partition-by (a column of the output; see --keep and --fields)");
+function partitionColumn(columns: Columns, name: string): string {
+  return findColumn(columns, name, "--partition-by (a column of the output; see --keep and --fields)");
 }

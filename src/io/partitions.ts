@@ -1,11 +1,12 @@
 // `--partition-by`: one output for each value of a column.
+
 import { hash } from "node:crypto";
-import { LIMITS } from "../util/limits.js";
 import { cellReader } from "../table/columns.js";
 import { type OutputRow, textOf } from "../table/row.js";
+import { inputError } from "../util/errors.js";
+import { LIMITS } from "../util/limits.js";
 import type { Destination } from "./destination.js";
 import type { Folder } from "./folder.js";
-import { inputError } from "../formats/format.js";
 import type { Output } from "./output.js";
 
 const LONGEST_NAME_BYTES = 120;

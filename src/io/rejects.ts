@@ -2,7 +2,7 @@
 import type { Output } from "./output.js";
 
 export function withRejects(main: Output, rejects: Output | undefined): Output {
-  if (!rejects) return { ...main, write: (rows) => main.write(rows.filter(({ unfit }) => !unfit)) };
+  if (!rejects) return { ...main, write: (rows) => main.write(rows.filter(({ rejectOnly }) => !rejectOnly)) };
   return {
     write: async (rows) => {
       await main.write(rows.filter(({ status }) => status === "ok"));

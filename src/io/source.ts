@@ -5,24 +5,6 @@ import { createGunzip } from "node:zlib";
 import { codeOf, fileError, GeosluiceError, messageOf } from "../util/errors.js";
 import { peek, totalLength } from "../util/peek.js";
 
-export interface Source {
-  /** How messages name it. */
-  name: string;
-  /** In lower case, without the dot and without `.gz`. */
-  extension: string;
-  /** A pipe or a terminal: more may be a long time coming. */
-  live: boolean;
-  bytes: AsyncIterable<Buffer>;
-  /** Where these very bytes are a regular file. */
-  path?: string;
-  /** Runs when reading is over, however it ends. */
-  defer: (cleanUp: () => unknown) => void;
-  /** Tells how many rows there are, for a reader that knows and does not go through `bytes`. */
-  expect: (rows: number) => void;
-  /** Says what was guessed about it. */
-  note: (guess: string) => void;
-}
-
 export interface Origin {
   path: string;
   name: string;
@@ -64,7 +46,7 @@ export async function readBytes(
       throw fileError("read", name, error);
     }
   }
-  const { head, all } = await peek(stored(), { needs: (chunks) => totalLength(chunks) >= 2 });
+  const { head, all } = await peek(stored(), { hasMinimum: (chunks) => totalLength(chunks) >= 2 });
   const [first, second] = Buffer.concat(head, 2);
   const gzipped = first === 0x1f && second === 0x8b;
   return { bytes: gzipped ? gunzip(all, name) : all, gzipped };

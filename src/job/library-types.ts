@@ -1,82 +1,28 @@
 // The library's options and results. These types are public. Each option is the flag of the same name.
 
-export type Rows<Row> = Iterable<Row> | AsyncIterable<Row>;
+import type { LibraryOptions } from "../options/types.js";
+import type { Status } from "../table/row.js";
+import type { Precision } from "../util/geo.js";
+import type { RunControls } from "./objects.js";
 
-export type Duration = `${number}${"ms" | "s" | "m" | "h" | "d"}`;
-export type Rate = `${number}/${"s" | "m" | "h" | "d"}`;
-export type Status = "ok" | "imprecise" | "no_match" | "skipped" | "error";
-export type Precision =
-  "rooftop" | "interpolated" | "street" | "postcode" | "locality" | "region" | "country" | "unknown";
-
-export interface FlowOptions {
-  signal?: AbortSignal;
-  /** Without it nothing is printed. `console` fits. */
-  log?: Partial<Record<"error" | "warn" | "info" | "debug", (message: string) => void>>;
-  concurrency?: number;
-  bundleSize?: number;
-  linger?: Duration;
-  rate?: Rate | readonly Rate[];
-  /** `redis://…`: one pace for all processes that use this provider and key. */
-  sharedRate?: string;
-  retries?: number;
-  timeout?: Duration;
-  giveUpAfter?: Duration;
-  maxLookups?: number;
-  unordered?: boolean;
-  keep?: string | readonly string[];
-}
-
-export interface LookupOptions<Prefix extends string> extends FlowOptions {
-  fields?: string | readonly string[];
+export interface GeocodeOptions<Prefix extends string = "geo_"> extends RunControls, LibraryOptions<"geocode"> {
   prefix?: Prefix;
-  update?: boolean;
-  overwrite?: boolean;
-  cache?: string;
-  cacheTtl?: Duration;
-  dedupe?: boolean;
 }
 
-/** In a chain, the options that differ by provider are objects by its name, and `param` names begin with `PROVIDER:`. */
-interface ProviderOptions<Prefix extends string> extends Omit<LookupOptions<Prefix>, "rate"> {
-  provider?: string | readonly string[];
-  minPrecision?: Precision;
-  key?: string | Record<string, string>;
-  keyFile?: string | Record<string, string>;
-  baseUrl?: string | Record<string, string>;
-  rate?: FlowOptions["rate"] | Record<string, Rate>;
-  param?: Record<string, string>;
-  language?: string;
-  batchSize?: number;
-}
-
-export interface GeocodeOptions<Prefix extends string = "geo_"> extends ProviderOptions<Prefix> {
-  address?: string | readonly string[];
-  country?: string;
-}
-
-export interface ReverseOptions<Prefix extends string = "geo_"> extends ProviderOptions<Prefix> {
-  lat?: string;
-  lng?: string;
+export interface ReverseOptions<Prefix extends string = "geo_"> extends RunControls, LibraryOptions<"reverse"> {
+  prefix?: Prefix;
 }
 
 export interface EnrichOptions<Prefix extends string = "http_", Name extends string = string>
-  extends LookupOptions<Prefix> {
+  extends RunControls,
+    Omit<LibraryOptions<"enrich">, "header" | "requestHeader"> {
+  prefix?: Prefix;
   url: string;
   select: Record<Name, string>;
-  method?: string;
   header?: Record<string, string>;
-  body?: string;
-  throttledWhen?: string;
-  noMatchWhen?: string;
 }
 
-export interface MapOptions extends FlowOptions {
-  from?: string | readonly string[];
-  into?: string;
-  schema?: string;
-  param?: Record<string, string>;
-  batchSize?: number;
-}
+export interface MapOptions extends RunControls, LibraryOptions<"map"> {}
 
 interface LookupFields {
   status: Status;

@@ -1,12 +1,13 @@
 // Puts the rows of a job's shards back in input order, as a stream, and checks that they are all of that one job.
-import { GeosluiceError } from "../util/errors.js";
+
 import { cellReader } from "../table/columns.js";
-import { type InputRow, type OutputRow, perShape, rowFrom, type Shape, textOf, union } from "../table/row.js";
+import { type Columns, type InputRow, memoizeByColumns, type OutputRow, rowFrom, textOf, union } from "../table/row.js";
+import { GeosluiceError, inputError } from "../util/errors.js";
 import { MAP_PREFIX } from "./shard.js";
 
 export interface ShardFile {
   name: string;
-  headers: Shape[];
+  headers: Columns[];
   rows: () => AsyncIterable<InputRow[]>;
 }
 
@@ -20,19 +21,19 @@ const ROWS_IN_A_CHUNK = 1000;
 const LABEL = /^\d+\/(\d+)$/;
 
 /** The prefix of the last pair of `row` and `shard` columns. */
-const prefixOf = perShape((shape) => {
-  const names = shape.map(({ name }) => name);
+const prefixOf = memoizeByColumns((columns) => {
+  const names = columns.map(({ name }) => name);
   const prefixes = names.filter((name) => name.endsWith("shard")).map((name) => name.slice(0, -"shard".length));
   return prefixes.findLast((prefix) => names.includes(`${prefix}row`));
 });
 
-const planOf = perShape((shape) => {
-  const added = ["row", "shard"].map((name) => `${prefixOf(shape)}${name}`);
+const planOf = memoizeByColumns((columns) => {
+  const added = ["row", "shard"].map((name) => `${prefixOf(columns)}${name}`);
   const stamps = added.map(cellReader);
   // GeoJSON's reader puts the point after the properties, which hold it already.
-  if (shape.at(-2)?.name === added[1] && shape.at(-1)?.name === "geometry") added.push("geometry");
-  const kept = shape.map(({ name }) => !added.includes(name));
-  return { shape: shape.filter((_, index) => kept[index]), kept, stamps };
+  if (columns.at(-2)?.name === added[1] && columns.at(-1)?.name === "geometry") added.push("geometry");
+  const kept = columns.map(({ name }) => !added.includes(name));
+  return { columns: columns.filter((_, index) => kept[index]), kept, stamps };
 });
 
 class Cursor {
@@ -58,38 +59,34 @@ class Cursor {
     }
     const row = this.#rows[this.#at++] as InputRow;
     if (row.problem) throw new GeosluiceError(row.problem);
-    const [ordinal = "", label = ""] = planOf(row.shape).stamps.map((read) => textOf(read(row)));
+    const [ordinal = "", label = ""] = planOf(row.columns).stamps.map((read) => textOf(read(row)));
     if (!/^[1-9]\d*$/.test(ordinal) || !LABEL.test(label))
-      throw refusal(row, "it has no row and shard; write it with --shard");
+      throw inputError(row.file, row.line, "it has no row and shard; write it with --shard");
     const earlier = this.head;
     if (earlier && label !== earlier.label)
-      throw refusal(row, `shard ${label} amid ${earlier.label}; give each its own file`);
+      throw inputError(row.file, row.line, `shard ${label} amid ${earlier.label}; give each its own file`);
     if (earlier && Number(ordinal) < earlier.ordinal)
-      throw refusal(row, "the rows are out of order; run without --unordered");
+      throw inputError(row.file, row.line, "the rows are out of order; run without --unordered");
     this.head = { row, ordinal: Number(ordinal), label };
   }
 }
 
-function refusal({ file, line }: InputRow, why: string): GeosluiceError {
-  return new GeosluiceError(`${file}, line ${line}: ${why}`);
-}
-
-export async function merge(files: ShardFile[]): Promise<{ shape: Shape; rows: AsyncGenerator<OutputRow[]> }> {
+export async function merge(files: ShardFile[]): Promise<{ columns: Columns; rows: AsyncGenerator<OutputRow[]> }> {
   const cursors = files.map((file) => new Cursor(file));
   for (const cursor of cursors) await cursor.advance();
   const heads = cursors.flatMap(({ head }) => head ?? []);
-  checkHeaders(files, heads[0]?.row.shape);
+  checkHeaders(files, heads[0]?.row.columns);
   checkLabels(heads, files.length - heads.length);
-  const shapes = [...files.flatMap(({ headers }) => headers), ...heads.map(({ row }) => row.shape)];
-  return { shape: union(shapes.map((shape) => planOf(shape).shape)), rows: interleave(cursors) };
+  const columnLists = [...files.flatMap(({ headers }) => headers), ...heads.map(({ row }) => row.columns)];
+  return { columns: union(columnLists.map((columns) => planOf(columns).columns)), rows: interleave(cursors) };
 }
 
 /** What a function yields may differ from shard to shard. */
-function isMapped(shape: Shape | undefined): boolean {
-  return shape !== undefined && prefixOf(shape) === MAP_PREFIX;
+function isMapped(columns: Columns | undefined): boolean {
+  return columns !== undefined && prefixOf(columns) === MAP_PREFIX;
 }
 
-function checkHeaders(files: ShardFile[], sample: Shape | undefined): void {
+function checkHeaders(files: ShardFile[], sample: Columns | undefined): void {
   const headed = files.filter(({ headers }) => headers[0]?.length);
   const namesOf = ({ headers }: ShardFile): string => JSON.stringify(headers[0]?.map(({ name }) => name));
   const odd = headed.find((file) => namesOf(file) !== namesOf(headed[0] as ShardFile));
@@ -108,15 +105,16 @@ function checkLabels(heads: Head[], empty: number): void {
   const count = countOf(first);
   const foreign = heads.find((head) => countOf(head) !== count);
   if (foreign) {
-    throw refusal(
-      foreign.row,
+    throw inputError(
+      foreign.row.file,
+      foreign.row.line,
       `shard ${foreign.label} is of another job than ${first.label} in ${first.row.file}; leave one out`,
     );
   }
   const twin = heads.find((head) =>
     heads.some((other) => other !== head && other.label === head.label && other.ordinal === head.ordinal),
   );
-  if (twin) throw refusal(twin.row, `shard ${twin.label} is repeated; give each shard once`);
+  if (twin) throw inputError(twin.row.file, twin.row.line, `shard ${twin.label} is repeated; give each shard once`);
   const given = new Set(heads.map(({ label }) => label));
   if (given.size + empty >= count) return;
   const labels = Array.from({ length: Math.min(count, given.size + 10) }, (_, index) => `${index + 1}/${count}`);
@@ -134,10 +132,10 @@ async function* interleave(cursors: Cursor[]): AsyncGenerator<OutputRow[]> {
     );
     const { head } = next;
     if (!head) break;
-    if (!isMapped(head.row.shape)) checkFollows(head, last);
-    const { shape, kept } = planOf(head.row.shape);
+    if (!isMapped(head.row.columns)) checkFollows(head, last);
+    const { columns, kept } = planOf(head.row.columns);
     const values = head.row.values.filter((_, index) => kept[index]);
-    if (chunk.push(rowFrom(head.row, shape, values, "ok")) === ROWS_IN_A_CHUNK) {
+    if (chunk.push(rowFrom(head.row, columns, values, "ok")) === ROWS_IN_A_CHUNK) {
       yield chunk;
       chunk = [];
     }
@@ -149,8 +147,9 @@ async function* interleave(cursors: Cursor[]): AsyncGenerator<OutputRow[]> {
 
 function checkFollows({ row, ordinal }: Head, last: Head | undefined): void {
   if (ordinal === last?.ordinal) {
-    throw refusal(
-      row,
+    throw inputError(
+      row.file,
+      row.line,
       `row ${ordinal} is in ${last.row.file} too, so one of them is repeated or of another input; leave it out`,
     );
   }

@@ -1,66 +1,81 @@
-// Objects in, the run, objects out.
-import type { Command } from "commander";
-import { applyOptions } from "../options/config.js";
-import type { Context } from "../task/context.js";
-import { GeosluiceError } from "../util/errors.js";
-import { LOG_LEVELS } from "../cli/log.js";
-import { type RowSource, Run, type RunOptions } from "./run.js";
-import { Secrets } from "../util/secrets.js";
-import { Held, toObject } from "../table/plain.js";
-import { type InputRow, shapeMaker, type Value } from "../table/row.js";
+// A run for the library: objects in, objects out.
+
+import { optionsOf, resolveSettings } from "../options/resolve.js";
+import type { RowCommand } from "../options/table.js";
+import type { Settings } from "../options/types.js";
+import { OriginalValue, toObject } from "../table/plain.js";
+import { columnsInterner, type InputRow, type Value } from "../table/row.js";
 import type { Task } from "../task/task.js";
-import type { FlowOptions, Rows } from "./library-types.js";
+import { GeosluiceError } from "../util/errors.js";
+import { type LogLevel, logByLevel } from "../util/log.js";
+import { Secrets } from "../util/secrets.js";
+import { type JobSettings, type RowSource, Run } from "./run.js";
 
-/** The flags that are about files, terminals or exit codes. */
-const COMMAND_LINE_ONLY =
-  /^(format|delimiter|encoding|skipLines|sheet|output|to|formulaGuard|excel|rejects|partition.*|shard|marks|describe|overrides|on|quiet|log[A-Z].*|summary|minMatch|config|dryRun|fn)$/;
+export type Rows<Row> = Iterable<Row> | AsyncIterable<Row>;
 
-/** The command checks the options, so that they mean just what its flags do. */
-export async function* runRows<Settings, Out>(
-  rows: Rows<object>,
+export interface RunControls {
+  signal?: AbortSignal;
+  /** Without it nothing is printed. `console` fits. */
+  log?: Partial<Record<LogLevel, (message: string) => void>>;
+}
+
+export async function* runObjects<Command extends RowCommand, Out>(
   command: Command,
-  { signal, log, ...options }: Pick<FlowOptions, "signal" | "log">,
-  createTask: (settings: Settings) => Task | Promise<Task>,
+  objects: Rows<object>,
+  { signal, log, ...values }: RunControls,
+  createTask: (settings: Settings<Command>) => Promise<Task>,
 ): AsyncGenerator<Out, void, undefined> {
-  const foreign = Object.keys(options).find((name) => COMMAND_LINE_ONLY.test(name));
-  if (foreign) throw new GeosluiceError(`options: "${foreign}" is for the command line alone`);
-  applyOptions(command, options, "options");
+  const settings = resolveSettings(command, {}, { source: "options", values, fromLibrary: true });
   signal?.throwIfAborted();
   const secrets = new Secrets();
-  const levels = LOG_LEVELS.map((level) => [level, (text: string) => log?.[level]?.(secrets.redactMessage(text))]);
-  const run = new Run(command.opts<RunOptions>(), Object.fromEntries(levels) as Context["log"], secrets);
+  const reword = (text: string): string => withOptionNames(secrets.redactMessage(text), command);
+  const ownLog = logByLevel((level) => (text: string) => log?.[level]?.(reword(text)));
+  const run = new Run(settings as JobSettings, ownLog, secrets);
   const abort = (): void => run.stop(signal?.reason);
   signal?.addEventListener("abort", abort);
   try {
-    const started = await run.start(sourceOf(rows), await createTask(command.opts() as Settings));
-    for await (const finished of started.rows) {
-      for (const row of finished) {
+    const prepared = await run.prepare(sourceOf(objects), await createTask(settings));
+    for await (const rows of await prepared.start()) {
+      for (const row of rows) {
         signal?.throwIfAborted();
         yield toObject(row) as Out;
       }
     }
     run.ledger.finish(true);
+  } catch (error) {
+    if (error instanceof GeosluiceError) error.message = reword(error.message);
+    throw error;
   } finally {
     signal?.removeEventListener("abort", abort);
     await run.close();
   }
 }
 
+/** Messages name flags, but a library caller knows `--min-precision` as `minPrecision`. */
+function withOptionNames(message: string, command: RowCommand): string {
+  return message.replace(/(?<![\w"-])--([a-z-]+)/g, (text, flag) => {
+    const option = optionsOf(command).find((known) => known.flag === flag && !known.cliOnly);
+    if (!option) return text;
+    return `\`${option.kind === "headers" ? flag : option.name}${option.default === true ? ": false" : ""}\``;
+  });
+}
+
 function sourceOf(objects: Rows<object>): RowSource {
-  const shapeOf = shapeMaker();
+  const columnsOf = columnsInterner();
   let line = 0;
   const toRow = (object: object): InputRow => {
     line++;
     if (typeof object !== "object" || object === null) throw new GeosluiceError(`row ${line} is not an object`);
-    const values = Object.values(object).map(toValue);
-    return { shape: shapeOf(Object.keys(object)), values, file: "rows", line, size: 0 };
+    const values = Object.values(object).map(toCell);
+    return { columns: columnsOf(Object.keys(object)), values, file: "rows", line, size: 0 };
   };
   async function* rows(): AsyncGenerator<InputRow[]> {
     for await (const object of objects) yield [toRow(object)];
   }
-  return { headers: [], open: true, live: Symbol.asyncIterator in objects, rows };
+  return { headers: [], dynamicColumns: true, live: Symbol.asyncIterator in objects, rows };
 }
 
-function toValue(value: unknown): Value {
-  return value === null || /string|number|boolean|undefined/.test(typeof value) ? (value as Value) : new Held(value);
+function toCell(value: unknown): Value {
+  const isScalar = value === null || /string|number|boolean|undefined/.test(typeof value);
+  return isScalar ? (value as Value) : new OriginalValue(value);
 }

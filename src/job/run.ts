@@ -1,49 +1,47 @@
-// The road that every row takes, for every command and for the library: bundle, start, reorder.
+// What every row goes through, for every command and for the library: it is bundled, worked on and put back in order.
 
-import type { Context } from "../task/context.js";
 import { bundle } from "../flow/bundles.js";
 import { inOrder } from "../flow/order.js";
-import { type Log, Usage } from "../flow/outcome.js";
+import { Usage } from "../flow/outcome.js";
 import { Pool } from "../flow/pool.js";
-import { peek } from "../util/peek.js";
-import { Secrets } from "../util/secrets.js";
-import { Ledger, type LedgerOptions } from "../store/ledger.js";
+import type { LookupCommand, RowCommand } from "../options/table.js";
+import type { Settings } from "../options/types.js";
+import { DryRunLedger } from "../store/dry-run.js";
+import { Ledger } from "../store/ledger.js";
 import { withPaths } from "../table/nested.js";
+import { type Columns, type InputRow, type OutputRow, union } from "../table/row.js";
+import type { Context } from "../task/context.js";
 import type { Overrides } from "../task/overrides.js";
-import { type InputRow, type OutputRow, type Shape, union } from "../table/row.js";
-import type { Task } from "../task/task.js";
+import type { Task, TaskPlan } from "../task/task.js";
+import { CleanupStack } from "../util/cleanup.js";
+import type { Log } from "../util/log.js";
+import { sum } from "../util/numbers.js";
+import { peek } from "../util/peek.js";
+import type { Secrets } from "../util/secrets.js";
 
-export interface RunOptions extends LedgerOptions {
-  concurrency: number;
-  bundleSize: number;
-  linger: number;
-  limit?: number;
-  unordered?: boolean;
-}
+/** `map` lacks the options that are about look-ups. */
+export type JobSettings = Settings<RowCommand> & Partial<Settings<LookupCommand> & Pick<Settings<"geocode">, "prefix">>;
 
 export interface RowSource {
-  headers: Shape[];
-  /** Some of it has no header. */
-  open: boolean;
-  /** More rows may be a long time coming. */
+  headers: Columns[];
+  /** Some of the input has no header, so each row names its own columns. */
+  dynamicColumns: boolean;
+  /** It is a pipe or the like, so more rows may be a long time coming. */
   live: boolean;
   rows: () => AsyncIterable<InputRow[]>;
 }
 
-export interface Started {
-  input: Shape;
-  shape: Shape;
-  open: boolean;
-  /** The columns of rows that are `unfit`. */
-  unfit?: Shape;
-  reads?: string[];
-  rows: AsyncGenerator<OutputRow[]>;
+export interface PreparedRun extends Pick<TaskPlan, "columns" | "dynamicColumns" | "rejectColumns" | "reads"> {
+  /** The input's columns. `columns` are the output's. */
+  input: Columns;
+  /** Nothing is sent until the rows that this returns are read. */
+  start: () => Promise<AsyncGenerator<OutputRow[]>>;
 }
 
 const BUNDLES_AHEAD = 4;
-const BUNDLE_CHARACTERS = 16_000_000;
+const MAX_BUNDLE_CHARACTERS = 16_000_000;
 /** Keeps the pool full behind a slow row when bundles are small. */
-const ROWS_AHEAD_FOR_EACH_SLOT = 64;
+const ROWS_AHEAD_PER_SLOT = 64;
 
 export class Run implements Context {
   readonly usage = new Usage();
@@ -51,24 +49,23 @@ export class Run implements Context {
   readonly ledger: Ledger;
   readonly log: Log;
   readonly secrets: Secrets;
-  readonly #options: RunOptions;
+  readonly #settings: JobSettings;
   readonly #stop = new AbortController();
   readonly signal: AbortSignal = this.#stop.signal;
-  readonly #cleanUps: (() => unknown)[] = [];
+  readonly #cleanUps = new CleanupStack();
+  readonly defer = this.#cleanUps.defer;
 
-  constructor(options: RunOptions, log: Log, secrets = new Secrets()) {
-    this.#options = options;
-    this.pool = new Pool(options.concurrency);
-    this.ledger = new Ledger(options, this);
+  constructor(settings: JobSettings, log: Log, secrets: Secrets) {
+    this.#settings = settings;
+    this.pool = new Pool(settings.concurrency);
     this.log = log;
     this.secrets = secrets;
+    this.ledger = new (settings.dryRun || settings.describe ? DryRunLedger : Ledger)(settings, this);
   }
 
   readonly stop = (reason: unknown): void => this.#stop.abort(reason);
 
-  readonly defer = (cleanUp: () => unknown): void => void this.#cleanUps.push(cleanUp);
-
-  /** For waits that know nothing of the run, such as for input. */
+  /** Rejects as soon as the run stops. For waits that take no signal, such as for input. */
   unlessStopped<Value>(promise: Promise<Value>): Promise<Value> {
     return new Promise((resolve, reject) => {
       promise.then(resolve, reject);
@@ -77,47 +74,35 @@ export class Run implements Context {
     });
   }
 
-  /** Reads the first bundle, which settles the columns. Nothing is sent until the rows are asked for. */
-  async start(source: RowSource, task: Task, overrides?: Overrides): Promise<Started> {
-    const { bundleSize: size, linger, limit, concurrency, unordered } = this.#options;
-    const lingerMs = source.live ? linger : undefined;
-    const weighRow = (row: InputRow): number => row.size / BUNDLE_CHARACTERS;
-    const bundling = { size, lingerMs, weigh: weighRow };
+  /** Reads the first bundle, from which the task learns the input's columns. */
+  async prepare(source: RowSource, task: Task, overrides?: Overrides): Promise<PreparedRun> {
+    const { bundleSize: size, linger, limit, concurrency, unordered } = this.#settings;
+    const weighRow = (row: InputRow): number => row.size / MAX_BUNDLE_CHARACTERS;
+    const bundling = { size, lingerMs: source.live ? linger : undefined, weigh: weighRow };
+    const showsColumns = (head: InputRow[][]): boolean =>
+      head.length >= BUNDLES_AHEAD || head.some((rows) => rows.some(({ columns }) => columns.length > 0));
     const bundles = bundle(take(source.rows(), limit), bundling);
-    const readable = (head: InputRow[][]): boolean =>
-      head.length >= BUNDLES_AHEAD || head.some((rows) => rows.some(({ shape }) => shape.length > 0));
-    const { head, all } = await this.unlessStopped(peek(bundles, { needs: readable }));
+    const { head, all } = await this.unlessStopped(peek(bundles, { hasMinimum: showsColumns }));
     const first = head.flat();
-    const input = withPaths(union([...source.headers, ...first.map(({ shape }) => shape)]), first);
-    const work = await task.prepare({ shape: input, open: source.open, overrides }, this);
-    const forEachSlot = Math.max(ROWS_AHEAD_FOR_EACH_SLOT, 2 * (work.rowsInCall ?? 1));
-    const rowsAhead = Math.max(BUNDLES_AHEAD * size, forEachSlot * concurrency + size);
+    const input = withPaths(union([...source.headers, ...first.map(({ columns }) => columns)]), first);
+    const plan = await task.prepare({ columns: input, dynamicColumns: source.dynamicColumns, overrides }, this);
+
+    const rowsPerSlot = Math.max(ROWS_AHEAD_PER_SLOT, 2 * (plan.rowsPerCall ?? 1));
+    const rowsAhead = Math.max(BUNDLES_AHEAD * size, rowsPerSlot * concurrency + size);
     const weigh = (rows: InputRow[]): number =>
-      Math.max(rows.length / rowsAhead, rows.reduce((sum, row) => sum + weighRow(row), 0) / BUNDLES_AHEAD);
-    const own = work.select ? bundle(selected(all, work.select), bundling) : all;
-    const rows = inOrder(own, { split: work.split, pool: this.pool, weigh, ordered: !unordered, stop: this.#stop });
-    return {
-      input,
-      shape: input.length === 0 && head.length === 0 ? [] : work.shape,
-      open: work.open === true,
-      unfit: work.unfit,
-      reads: work.reads,
-      rows,
+      Math.max(rows.length / rowsAhead, sum(rows.map(weighRow)) / BUNDLES_AHEAD);
+    const start = async (): Promise<AsyncGenerator<OutputRow[]>> => {
+      await plan.setUp?.();
+      const own = plan.select ? bundle(selected(all, plan.select), bundling) : all;
+      return inOrder(own, { split: plan.split, pool: this.pool, weigh, ordered: !unordered, stop: this.#stop });
     };
+    const isEmpty = input.length === 0 && head.length === 0;
+    return { ...plan, input, columns: isEmpty ? [] : plan.columns, start };
   }
 
-  /** Runs every clean-up, and then throws the first one's error, if any failed. */
-  async close(): Promise<void> {
-    const errors: unknown[] = [];
+  close(): Promise<void> {
     this.#stop.abort();
-    for (const cleanUp of this.#cleanUps.splice(0).reverse()) {
-      try {
-        await cleanUp();
-      } catch (error) {
-        errors.push(error);
-      }
-    }
-    if (errors.length > 0) throw errors[0];
+    return this.#cleanUps.close();
   }
 }
 

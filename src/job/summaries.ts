@@ -1,7 +1,7 @@
 // Adds up the `--summary` files of shards that ran side by side.
 import { readFileSync } from "node:fs";
-import { codeOf, fileError, GeosluiceError } from "../util/errors.js";
 import { isRecord } from "../table/plain.js";
+import { codeOf, fileError, GeosluiceError } from "../util/errors.js";
 
 /** Percentiles cannot be added, but the whole job's are no larger than the largest of its shards'. */
 const LARGEST = /^(elapsed_ms|least_time_ms|p\d+)$/;

@@ -1,25 +1,34 @@
 // Cuts each bundle into chunks, runs them between the bundle's hooks, and skips what an earlier run finished.
-import { EXIT, GeosluiceError } from "../util/errors.js";
-import type { Log } from "../flow/outcome.js";
+
 import type { Resumable } from "../store/ledger.js";
 import { type InputRow, jsonOf, type OutputRow } from "../table/row.js";
-import type { Work } from "../task/task.js";
-import type { Bundle, Calls, Chunk, Yield } from "./calls.js";
+import type { TaskPlan } from "../task/task.js";
+import { GeosluiceError } from "../util/errors.js";
+import type { Log } from "../util/log.js";
+import type { Bundle, Chunk, ChunkResult, ModuleRunner } from "./calls.js";
 import type { Mode } from "./mode.js";
 
-export interface BundleWork {
-  calls: Calls;
+export interface SplitOptions {
+  runner: ModuleRunner;
   mode: Mode;
   batchSize: number;
   /** A bundle is done only as a whole, since its `finishBundle` needs all of its `state`. */
-  whole: boolean;
+  atomic: boolean;
   /** A failed chunk's rows have somewhere to go. */
-  goesOn: boolean;
-  resume: Resumable<Yield[]>;
+  continueOnError: boolean;
+  resume: Resumable<ChunkResult[]>;
   log: Log;
 }
 
-export function splitter({ calls, mode, batchSize, whole, goesOn, resume, log }: BundleWork): Work["split"] {
+export function splitter({
+  runner,
+  mode,
+  batchSize,
+  atomic,
+  continueOnError,
+  resume,
+  log,
+}: SplitOptions): TaskPlan["split"] {
   const next = { bundle: 0, chunk: 0, row: 0 };
   let failure: { at: number; error: GeosluiceError } | undefined;
 
@@ -31,16 +40,16 @@ export function splitter({ calls, mode, batchSize, whole, goesOn, resume, log }:
       return { chunkIndex: next.chunk++, inputRange: { start, end: next.row }, rows: own };
     });
 
-  const runChunk = async (chunk: Chunk, bundle: Bundle, begin: () => Promise<unknown>): Promise<Yield> => {
+  const runChunk = async (chunk: Chunk, bundle: Bundle, begin: () => Promise<unknown>): Promise<ChunkResult> => {
     const rows = readable(chunk.rows);
     if (rows.length === 0) return { texts: [] };
-    const result = await calls.chunk({ ...chunk, rows }, bundle, () => {
+    const result = await runner.chunk({ ...chunk, rows }, bundle, () => {
       if (failure && failure.at < chunk.chunkIndex) throw failure.error;
       return begin();
     });
     if ("texts" in result) return result;
-    if (!goesOn) {
-      const error = new GeosluiceError(result.error, EXIT.rowsFailed);
+    if (!continueOnError) {
+      const error = new GeosluiceError(result.error, "failed");
       if (!failure || chunk.chunkIndex < failure.at) failure = { at: chunk.chunkIndex, error };
       throw error;
     }
@@ -48,7 +57,7 @@ export function splitter({ calls, mode, batchSize, whole, goesOn, resume, log }:
     return result;
   };
 
-  const output = (rows: InputRow[], result: Yield): OutputRow[] => {
+  const output = (rows: InputRow[], result: ChunkResult): OutputRow[] => {
     const given = readable(rows);
     const made = "texts" in result ? mode.output(given, result.texts, rows[0] as InputRow) : given.map(mode.failed);
     if (given.length === rows.length) return made;
@@ -56,7 +65,7 @@ export function splitter({ calls, mode, batchSize, whole, goesOn, resume, log }:
       log.error(row.problem as string);
       return mode.failed(row);
     };
-    if (!mode.oneForEach) return [...made, ...rows.filter(({ problem }) => problem).map(broken)];
+    if (!mode.onePerRow) return [...made, ...rows.filter(({ problem }) => problem).map(broken)];
     return rows.map((row) => (row.problem ? broken(row) : (made.shift() as OutputRow)));
   };
 
@@ -65,17 +74,17 @@ export function splitter({ calls, mode, batchSize, whole, goesOn, resume, log }:
     const bundle: Bundle = { bundleIndex: next.bundle++, inputRange, state: {} };
     let begun: Promise<unknown> | undefined;
     const begin = (): Promise<unknown> => {
-      begun ??= calls.hook("startBundle", bundle);
+      begun ??= runner.hook("startBundle", bundle);
       return begun;
     };
-    const runAll = async (chunks: Chunk[]): Promise<Yield[]> => {
+    const runAll = async (chunks: Chunk[]): Promise<ChunkResult[]> => {
       const running = chunks.map((chunk) => runChunk(chunk, bundle, begin));
       // No chunk may still be running at teardown.
       await Promise.allSettled(running);
       const results = await Promise.all(running);
-      if (!whole) return results;
+      if (!atomic) return results;
       await begin();
-      return [...results, { texts: await calls.hook("finishBundle", bundle) }];
+      return [...results, { texts: await runner.hook("finishBundle", bundle) }];
     };
     const piece = (chunks: Chunk[]) => async (): Promise<OutputRow[]> => {
       const results = await resume(
@@ -83,11 +92,11 @@ export function splitter({ calls, mode, batchSize, whole, goesOn, resume, log }:
         () => runAll(chunks),
       );
       const closing = results[chunks.length];
-      const own = chunks.flatMap((chunk, index) => output(chunk.rows, results[index] as Yield));
+      const own = chunks.flatMap((chunk, index) => output(chunk.rows, results[index] as ChunkResult));
       return closing && "texts" in closing ? own.concat(mode.output([], closing.texts, rows.at(-1) as InputRow)) : own;
     };
     const chunks = cut(rows);
-    return whole ? [piece(chunks)] : chunks.map((chunk) => piece([chunk]));
+    return atomic ? [piece(chunks)] : chunks.map((chunk) => piece([chunk]));
   };
 }
 
@@ -96,7 +105,7 @@ function readable(rows: InputRow[]): InputRow[] {
 }
 
 function identify(chunks: Chunk[]): string {
-  const cells = ({ shape, values, problem }: InputRow): unknown =>
-    problem ? null : values.map((value, index) => [shape[index]?.name, value === undefined ? null : jsonOf(value)]);
+  const cells = ({ columns, values, problem }: InputRow): unknown =>
+    problem ? null : values.map((value, index) => [columns[index]?.name, value === undefined ? null : jsonOf(value)]);
   return JSON.stringify(chunks.map(({ chunkIndex, inputRange, rows }) => [chunkIndex, inputRange, rows.map(cells)]));
 }

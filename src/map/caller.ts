@@ -1,17 +1,18 @@
 // One call of the user's code: under a deadline, with its own log, signal and HTTP client.
+
 import { AsyncLocalStorage } from "node:async_hooks";
 import { setMaxListeners } from "node:events";
 import { format } from "node:util";
 import { formatDuration } from "../util/duration.js";
 import { messageOf } from "../util/errors.js";
-import type { Log } from "../flow/outcome.js";
+import { type Log, logByLevel } from "../util/log.js";
 import { Deadline } from "./deadline.js";
 import type { Fetcher } from "./http.js";
-import { placeOf } from "./module.js";
+import { sourceLineOf } from "./module.js";
 import type { SetupContext, UserLog } from "./types.js";
 
 /** Which call this is, for messages and for JSON logs. */
-export interface Site {
+export interface CallSite {
   label: string;
   details: object;
 }
@@ -21,15 +22,15 @@ export interface CallerOptions extends Pick<SetupContext, "params" | "partitionI
   log: Log;
 }
 
-/** The call that the running code belongs to, for trouble that reaches no `catch`. */
-export const currentSite = new AsyncLocalStorage<Site & { since: number }>();
+/** The call that the running code belongs to, so that an uncaught exception can name it. */
+export const currentSite = new AsyncLocalStorage<CallSite & { since: number }>();
 
 /** `context` adds what every call gets to what this one does. */
-export type Use<Value> = (context: <More>(more: More) => SetupContext & More) => Promise<Value>;
+export type UserCall<Value> = (context: <More>(more: More) => SetupContext & More) => Promise<Value>;
 
 export async function callUser<Value>(
-  use: Use<Value>,
-  site: Site,
+  use: UserCall<Value>,
+  site: CallSite,
   fetch: Fetcher,
   stop: AbortSignal,
   options: CallerOptions,
@@ -48,7 +49,7 @@ export async function callUser<Value>(
       controller.abort(error);
     });
   });
-  let heedsStop = false;
+  let readSignal = false;
   const context = <More>(more: More): SetupContext & More => ({
     ...more,
     params,
@@ -56,12 +57,12 @@ export async function callUser<Value>(
     partitionCount,
     log: logAt(site, options.log),
     get signal() {
-      heedsStop = true;
+      readSignal = true;
       return controller.signal;
     },
     http: async (url, init) => {
       controller.signal.throwIfAborted();
-      return deadline.excuse(fetch(url, init));
+      return deadline.pauseDuring(fetch(url, init));
     },
   });
   try {
@@ -70,7 +71,7 @@ export async function callUser<Value>(
       expired,
     ]);
     // Code that saw the stop may have ended early, and half a result must not pass for a whole one.
-    if (heedsStop || fetch.wasCutOff()) stop.throwIfAborted();
+    if (readSignal || fetch.wasCutOff()) stop.throwIfAborted();
     return value;
   } finally {
     deadline.clear();
@@ -79,13 +80,13 @@ export async function callUser<Value>(
 }
 
 export function describeThrown(error: unknown): string {
-  return `${error instanceof Error || typeof error !== "object" ? messageOf(error) : format(error)}${placeOf(error)}`;
+  return `${error instanceof Error || typeof error !== "object" ? messageOf(error) : format(error)}${sourceLineOf(error)}`;
 }
 
-function logAt({ label, details }: Site, log: Log): UserLog {
-  const at =
-    (level: keyof Log) =>
-    (...parts: unknown[]): void =>
-      log[level](`[${label}] ${format(...parts)}`, details);
-  return { error: at("error"), warn: at("warn"), info: at("info"), debug: at("debug") };
+function logAt({ label, details }: CallSite, log: Log): UserLog {
+  return logByLevel(
+    (level) =>
+      (...parts: unknown[]): void =>
+        log[level](`[${label}] ${format(...parts)}`, details),
+  );
 }

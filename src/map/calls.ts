@@ -1,16 +1,17 @@
 // Calls a module's hooks and its function, and turns what they throw into messages that say where.
+
 import { setImmediate as nextTurn } from "node:timers/promises";
-import pRetry from "p-retry";
-import type { Context } from "../task/context.js";
-import { EXIT, GeosluiceError } from "../util/errors.js";
-import { BACKOFF } from "../flow/service.js";
+import { withRetries } from "../flow/retry.js";
 import { slots } from "../flow/slots.js";
+import type { Settings } from "../options/types.js";
 import type { InputRow } from "../table/row.js";
-import { type CallerOptions, callUser, describeThrown, type Site } from "./caller.js";
-import { createHttp, HttpFailure, type HttpOptions } from "./http.js";
+import type { Context } from "../task/context.js";
+import { atLine, GeosluiceError } from "../util/errors.js";
+import { type CallerOptions, type CallSite, callUser, describeThrown } from "./caller.js";
+import { createHttp, HttpFailure } from "./http.js";
 import type { Mode } from "./mode.js";
 import type { UserModule } from "./module.js";
-import { Misfit } from "./schema.js";
+import { InvalidOutputError } from "./schema.js";
 import type { BundleContext, SetupContext } from "./types.js";
 
 export type Bundle = Omit<BundleContext, keyof SetupContext>;
@@ -22,19 +23,19 @@ export interface Chunk {
 }
 
 /** What a chunk yielded, as JSON texts, or why it failed. */
-export type Yield = { texts: string[] } | { error: string };
+export type ChunkResult = { texts: string[] } | { error: string };
 
-export type CallsOptions = Omit<CallerOptions, "log"> & HttpOptions;
+export type RunnerOptions = Omit<CallerOptions, "log"> & Settings<"map">;
 
-export class Calls {
+export class ModuleRunner {
   readonly #module: UserModule;
   readonly #mode: Mode;
-  readonly #options: CallerOptions & HttpOptions;
+  readonly #options: CallerOptions & Settings<"map">;
   readonly #context: Context;
   readonly #inSlot: ReturnType<typeof slots>;
   readonly #http: ReturnType<typeof createHttp>;
 
-  constructor(module: UserModule, mode: Mode, options: CallsOptions, context: Context) {
+  constructor(module: UserModule, mode: Mode, options: RunnerOptions, context: Context) {
     this.#module = module;
     this.#mode = mode;
     this.#options = { ...options, log: context.log };
@@ -56,7 +57,8 @@ export class Calls {
           const result = await hook(context(bundle));
           if (name !== "finishBundle" || !isIterable(result)) return [];
           const texts = await this.#collect(result);
-          if (texts.length > 0 && this.#mode.oneForEach) throw new Misfit("it may yield rows only in table mode");
+          if (texts.length > 0 && this.#mode.onePerRow)
+            throw new InvalidOutputError("it may yield rows only in table mode");
           return texts;
         },
         site,
@@ -66,18 +68,18 @@ export class Calls {
       );
     } catch (error) {
       signal.throwIfAborted();
-      throw new GeosluiceError(`${site.label} failed: ${describeThrown(error)}`, EXIT.rowsFailed);
+      throw new GeosluiceError(`${site.label} failed: ${describeThrown(error)}`, "failed");
     }
   }
 
   /** `before` runs in the chunk's slot, and what it throws stops the run. */
-  async chunk({ rows, ...place }: Chunk, bundle: Bundle, before: () => unknown): Promise<Yield> {
+  async chunk({ rows, ...place }: Chunk, bundle: Bundle, before: () => unknown): Promise<ChunkResult> {
     const { signal, log } = this.#context;
     const site = this.#site(`chunk ${place.chunkIndex}`, place);
     const fetcher = this.#http();
     const attempt = async (): Promise<string[]> => {
       await before();
-      // Functions that never wait would otherwise keep signals and the journal waiting.
+      // Yields to the event loop, or a function that never awaits would block signals and journal writes.
       await nextTurn();
       const values = rows.map((row) => this.#mode.valueOf(row));
       const texts = await callUser(
@@ -87,35 +89,29 @@ export class Calls {
         signal,
         this.#options,
       );
-      if (!this.#mode.oneForEach || texts.length === rows.length) return texts;
-      throw new Misfit(`it gave ${texts.length} values for ${rows.length} rows; yield one for each, null if need be`);
+      if (!this.#mode.onePerRow || texts.length === rows.length) return texts;
+      throw new InvalidOutputError(
+        `it gave ${texts.length} values for ${rows.length} rows; yield one for each, null if need be`,
+      );
     };
-    let result: Yield | undefined;
-    const settle = async (number: number): Promise<void> => {
+    const tryOnce = async (number: number): Promise<ChunkResult | undefined> => {
       try {
-        result = { texts: await this.#inSlot(attempt) };
+        return { texts: await this.#inSlot(attempt) };
       } catch (error) {
         if (signal.aborted || error instanceof GeosluiceError) throw error;
         const message = `${site.label} failed: ${describeThrown(error)}`;
-        if (error instanceof Misfit || error instanceof HttpFailure || number > this.#options.retries) {
-          result = { error: `${message}${linesOf(rows)}` };
-          return;
-        }
+        const final = error instanceof InvalidOutputError || error instanceof HttpFailure || number > retries;
+        if (final) return { error: `${message}${linesOf(rows)}` };
         log.warn(`${message}; trying again`, site.details);
-        // p-retry gives up on a TypeError.
-        throw new Error(message);
+        return undefined;
       }
     };
-    const shouldRetry = ({ error }: { error: Error }): boolean => !(error instanceof GeosluiceError);
-    await pRetry(settle, { ...BACKOFF, retries: this.#options.retries, signal, shouldRetry }).catch((error) => {
-      // p-retry drops a success that comes after an abort, but the journal wants it.
-      if (!result) throw error;
-    });
-    return result as Yield;
+    const { retries } = this.#options;
+    return (await withRetries(tryOnce, (result) => !result, { retries, signal })) as ChunkResult;
   }
 
   async #collect(yielded: unknown): Promise<string[]> {
-    if (!isIterable(yielded)) throw new Misfit("it neither yielded nor returned an array");
+    if (!isIterable(yielded)) throw new InvalidOutputError("it neither yielded nor returned an array");
     const texts: string[] = [];
     for await (const item of yielded) texts.push(this.#encode(item));
     return texts;
@@ -125,11 +121,11 @@ export class Calls {
     try {
       return this.#mode.encode(item);
     } catch (error) {
-      throw new Misfit((error as Error).message);
+      throw new InvalidOutputError((error as Error).message);
     }
   }
 
-  #site(name: string, place: Partial<Omit<Chunk, "rows"> & Bundle>): Site {
+  #site(name: string, place: Partial<Omit<Chunk, "rows"> & Bundle>): CallSite {
     const { partitionIndex } = this.#options;
     const { inputRange } = place;
     const rows = inputRange ? `, rows ${inputRange.start}-${inputRange.end - 1}` : "";
@@ -143,5 +139,5 @@ function isIterable(value: unknown): value is AsyncIterable<unknown> | Iterable<
 
 function linesOf(rows: InputRow[]): string {
   const [first] = rows;
-  return first ? `. The chunk starts at ${first.file}, line ${first.line}` : "";
+  return first ? `. The chunk starts at ${atLine(first.file, first.line)}` : "";
 }

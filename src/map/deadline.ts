@@ -1,6 +1,6 @@
-import { LONGEST_TIMER_MS } from "../util/duration.js";
+import { MAX_TIMER_MS } from "../util/duration.js";
 
-/** A time limit whose clock stands still while any excused wait is open. */
+/** A time limit whose clock stops while any wait given to `pauseDuring` is pending. */
 export class Deadline {
   readonly #expire: () => void;
   #leftMs: number;
@@ -10,12 +10,12 @@ export class Deadline {
   #over = false;
 
   constructor(ms: number, expire: () => void) {
-    this.#leftMs = Math.min(ms, LONGEST_TIMER_MS);
+    this.#leftMs = Math.min(ms, MAX_TIMER_MS);
     this.#expire = expire;
     this.#run();
   }
 
-  async excuse<Value>(wait: Promise<Value>): Promise<Value> {
+  async pauseDuring<Value>(wait: Promise<Value>): Promise<Value> {
     if (this.#waits++ === 0) {
       clearTimeout(this.#timer);
       this.#leftMs -= performance.now() - this.#since;

@@ -1,23 +1,18 @@
 // The `http` that users' functions get: like `fetch`, but paced and retried for each host, with slots of its own.
 
-import type { Context } from "../task/context.js";
-import { readThrottling } from "../enrich/reply.js";
-import { GeosluiceError } from "../util/errors.js";
-import type { Rate } from "../flow/pacing/ceiling.js";
 import type { Ask, Outcome } from "../flow/outcome.js";
 import { Pool } from "../flow/pool.js";
-import { connect, type NetworkOptions, type Send } from "../http/connect.js";
+import { connect, type Send } from "../http/connect.js";
 import type { Reply, Request } from "../http/message.js";
-import { budget } from "../store/budget.js";
+import { readThrottling } from "../http/refusals.js";
+import type { Settings } from "../options/types.js";
+import { lookupBudget } from "../store/budget.js";
+import type { Context } from "../task/context.js";
+import { GeosluiceError } from "../util/errors.js";
 import type { Http, HttpInit } from "./types.js";
 
-export interface HttpOptions extends NetworkOptions {
-  rate?: Rate[];
-  maxLookups?: number;
-}
-
 export interface Fetcher extends Http {
-  /** The run stopped under a request, which the function may have taken for an answer. */
+  /** The run stopped during a request. The function may have caught that error and yielded anyway. */
   wasCutOff: () => boolean;
 }
 
@@ -32,10 +27,10 @@ interface Query {
 const WITHOUT_BODY = new Set([204, 205, 304]);
 
 /** Returns a function to call once for each chunk, whose result is called once for each attempt. */
-export function createHttp(options: HttpOptions, context: Context): () => () => Fetcher {
+export function createHttp(options: Settings<"map">, context: Context): () => () => Fetcher {
   const own = { ...context, pool: new Pool(options.concurrency) };
   const hosts = new Map<string, Promise<Send>>();
-  const ask: Ask<Query, Reply> = budget(options.maxLookups)(async ({ request, retries }: Query) => {
+  const ask: Ask<Query, Reply> = lookupBudget(options.maxLookups)(async ({ request, retries }: Query) => {
     const { host } = new URL(request.url);
     if (!hosts.has(host)) hosts.set(host, connect(host, options.rate ?? [], options, own));
     return ((await hosts.get(host)) as Send)(() => request, read, { retries, once: retries === 0 });
@@ -46,13 +41,13 @@ export function createHttp(options: HttpOptions, context: Context): () => () => 
       const turns = new Map<string, number>();
       let cutOff = false;
       const send = async (query: Query): Promise<Reply> => {
-        const { verdict } = await ask(query).catch((reason) => {
+        const { outcome } = await ask(query).catch((reason) => {
           cutOff = true;
           if (reason instanceof GeosluiceError) context.stop(reason);
           throw reason;
         });
-        if (verdict.kind === "answer") return verdict.answer;
-        throw new HttpFailure(`${new URL(query.request.url).host}: ${verdict.reason}`);
+        if (outcome.kind === "answer") return outcome.answer;
+        throw new HttpFailure(`${new URL(query.request.url).host}: ${outcome.reason}`);
       };
       const http: Http = async (url, init = {}) => {
         const query = toQuery(url, init);

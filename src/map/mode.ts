@@ -1,11 +1,11 @@
-import type { InputRow, OutputRow, Shape } from "../table/row.js";
+import type { Columns, InputRow, OutputRow } from "../table/row.js";
 
 /** How rows become a function's values, and what it yields becomes rows. Between the two, each yield is JSON text. */
 export interface Mode {
-  shape: Shape;
-  open: boolean;
-  /** The function owes one value for each row, and none besides. */
-  oneForEach: boolean;
+  columns: Columns;
+  dynamicColumns: boolean;
+  /** The function must yield exactly one value for each row. */
+  onePerRow: boolean;
   /** The input columns that the function sees; by default, all. */
   reads?: string[];
   valueOf: (row: InputRow) => unknown;
@@ -14,10 +14,4 @@ export interface Mode {
   /** `rows` are those that the function was given; `at` is a row to name in messages. */
   output: (rows: InputRow[], texts: string[], at: InputRow) => OutputRow[];
   failed: (row: InputRow) => OutputRow;
-}
-
-export interface ModeOptions {
-  from?: string;
-  into?: string;
-  keep?: string;
 }

@@ -19,7 +19,7 @@ export async function loadModule(path: string): Promise<UserModule> {
     throw fileError("read", `--fn ${path}`, error);
   }
   const loaded = await import(pathToFileURL(resolve(path)).href).catch((error) => {
-    const where = error instanceof SyntaxError ? syntaxLine(path) : placeOf(error);
+    const where = error instanceof SyntaxError ? syntaxLine(path) : sourceLineOf(error);
     throw new GeosluiceError(
       `--fn ${path} does not load: ${messageOf(error).split("\n")[0]}${where}. No chunk was run`,
     );
@@ -48,7 +48,7 @@ function syntaxLine(path: string): string {
 const OWN_CODE = new URL("..", import.meta.url).href;
 
 /** The first line of the user's own code in an error's stack. */
-export function placeOf(error: unknown): string {
+export function sourceLineOf(error: unknown): string {
   const frames = String((error as Error | undefined)?.stack).match(
     /(?<=^\s+at .*)(file:\/\/)?\/[^()\n]+:\d+(?=:\d+\)?$)/gm,
   );

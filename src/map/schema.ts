@@ -1,9 +1,10 @@
 // `--schema`: fixes the columns of what a function yields, and checks their values.
+
+import { type Column, type Columns, type ColumnType, Json, jsonOf, textOf, type Value } from "../table/row.js";
 import { GeosluiceError } from "../util/errors.js";
-import { type Column, type ColumnType, Json, jsonOf, type Shape, textOf, type Value } from "../table/row.js";
 
 /** What a function yielded is wrong, so running it again would not help. */
-export class Misfit extends Error {}
+export class InvalidOutputError extends Error {}
 
 const TYPES: Record<ColumnType, RegExp> = {
   string: /^(string|text)$/,
@@ -20,7 +21,7 @@ const SPELLINGS: Partial<Record<ColumnType, RegExp>> = {
 };
 
 /** A type alone is for the column `unnamed`. */
-export function parseSchema(schema: unknown, unnamed: string | undefined): Shape {
+export function parseSchema(schema: unknown, unnamed: string | undefined): Columns {
   const items =
     typeof schema === "string" ? schema.split(",") : Object.entries(schema as object).map((pair) => pair.join(":"));
   const columns = items.map((item): Column => {
@@ -40,14 +41,15 @@ export function conform(value: Value, { name, type }: Column): Value {
   const spelling = SPELLINGS[type];
   if (spelling ? value === "" : typeof value === "string") return spelling ? null : value;
   if (spelling?.test(textOf(value))) return new Json(textOf(value));
-  throw new Misfit(`"${name}" is ${jsonOf(value).slice(0, 80)}, but the schema says ${type}`);
+  throw new InvalidOutputError(`"${name}" is ${jsonOf(value).slice(0, 80)}, but the schema says ${type}`);
 }
 
-export function conformAll(entries: [string, Value][], schema: Shape): [string, Value][] {
+export function conformAll(entries: [string, Value][], schema: Columns): [string, Value][] {
   const given = new Map(entries);
   const conformed = schema.map((column): [string, Value] => [column.name, conform(given.get(column.name), column)]);
   for (const { name } of schema) given.delete(name);
   const [stray] = [...given].find(([, value]) => value !== undefined) ?? [];
-  if (stray !== undefined) throw new Misfit(`"${stray}" is not in the schema; add it there, or leave it out`);
+  if (stray !== undefined)
+    throw new InvalidOutputError(`"${stray}" is not in the schema; add it there, or leave it out`);
   return conformed;
 }

@@ -1,28 +1,29 @@
 // Table mode: the rows that the function yields are the output.
+import type { Settings } from "../options/types.js";
 
 import { keptColumns } from "../table/columns.js";
 import { type Members, membersOf } from "../table/json-text.js";
 import { fromPlain, isRecord, objectJson, toObject, toPlain } from "../table/plain.js";
 import {
   type Column,
+  type Columns,
+  columnsInterner,
   type InputRow,
   Json,
   jsonOf,
   positions,
   rowFrom,
-  type Shape,
-  shapeMaker,
   type Value,
 } from "../table/row.js";
-import type { Mode, ModeOptions } from "./mode.js";
-import { conformAll, Misfit } from "./schema.js";
+import type { Mode } from "./mode.js";
+import { conformAll, InvalidOutputError } from "./schema.js";
 
 /** Cells such as `1.10`, which JavaScript would spell another way. `{ ...row }` carries a symbol along. */
 const SPELLINGS = Symbol("spellings");
 type Spellings = Map<string, { plain: string; written: Json }>;
 
-export function tableMode(input: Shape, schema: Shape | undefined, { keep }: ModeOptions): Mode {
-  const kept = keptColumns({ shape: schema ?? input, open: !schema }, keep);
+export function tableMode(input: Columns, schema: Columns | undefined, { keep }: Settings<"map">): Mode {
+  const kept = keptColumns({ columns: schema ?? input, dynamicColumns: !schema }, keep);
   const inputAt = positions(input);
   const columnOf = (name: string): Column => {
     const { label, native } = input[inputAt.get(name) ?? -1] ?? {};
@@ -35,16 +36,16 @@ export function tableMode(input: Shape, schema: Shape | undefined, { keep }: Mod
       }
     );
   };
-  const shapeOf = shapeMaker(columnOf);
+  const columnsOf = columnsInterner(columnOf);
   const rank = ([name]: [string, Value]): number => inputAt.get(name) ?? input.length;
   return {
-    shape: kept?.map(columnOf) ?? schema ?? [],
-    open: !kept && !schema,
-    oneForEach: false,
+    columns: kept?.map(columnOf) ?? schema ?? [],
+    dynamicColumns: !kept && !schema,
+    onePerRow: false,
     valueOf: withSpellings,
     encode(yielded) {
       if (!isRecord(yielded))
-        throw new Misfit("it yielded something that is no row; yield objects, or use --into NAME");
+        throw new InvalidOutputError("it yielded something that is no row; yield objects, or use --into NAME");
       let entries = entriesOf(yielded);
       // JavaScript moves a key such as 2020 to the front.
       if (/^\d+$/.test(entries[0]?.[0] ?? "")) entries.sort((a, b) => rank(a) - rank(b));
@@ -55,9 +56,9 @@ export function tableMode(input: Shape, schema: Shape | undefined, { keep }: Mod
     output: (_, texts, at) =>
       texts.map((text) => {
         const { names, values } = membersOf(text) as Members;
-        return rowFrom(at, shapeOf(names), values, "ok");
+        return rowFrom(at, columnsOf(names), values, "ok");
       }),
-    failed: (row) => ({ ...row, status: "error", unfit: true }),
+    failed: (row) => ({ ...row, status: "error", rejectOnly: true }),
   };
 }
 
@@ -67,7 +68,7 @@ function withSpellings(row: InputRow): object {
   for (const [index, written] of row.values.entries()) {
     if (!(written instanceof Json)) continue;
     const plain = jsonOf(fromPlain(toPlain(written)));
-    if (plain !== written.text) spellings.set(row.shape[index]?.name ?? "", { plain, written });
+    if (plain !== written.text) spellings.set(row.columns[index]?.name ?? "", { plain, written });
   }
   return spellings.size > 0 ? Object.assign(object, { [SPELLINGS]: spellings }) : object;
 }

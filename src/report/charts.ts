@@ -1,7 +1,8 @@
 // The sections on matches and timing. Bars are SVG, since the page's policy allows no style attribute.
-import { formatDuration } from "../util/duration.js";
+
 import { STATUSES } from "../table/row.js";
-import { count } from "../cli/summary.js";
+import { formatDuration } from "../util/duration.js";
+import { count } from "../util/numbers.js";
 import { percent, whole } from "./figures.js";
 import { type Content, type Html, html } from "./html.js";
 import type { Spread } from "./spread.js";

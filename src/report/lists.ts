@@ -1,5 +1,5 @@
 // The sections that list errors and doubtful rows.
-import { count } from "../cli/summary.js";
+import { count } from "../util/numbers.js";
 import { length, whole } from "./figures.js";
 import { type Content, type Html, html } from "./html.js";
 import type { Sample } from "./sample.js";

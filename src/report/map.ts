@@ -1,5 +1,5 @@
 // The map's section. The script in browser/ draws it.
-import { count } from "../cli/summary.js";
+import { count } from "../util/numbers.js";
 import { length } from "./figures.js";
 import { Html, html, scriptJson } from "./html.js";
 import { type Dot, KINDS } from "./map-data.js";

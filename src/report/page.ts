@@ -1,8 +1,8 @@
 // The whole page. Its policy lets it run its own script and style, and load nothing.
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
-import { formatDuration } from "../util/duration.js";
 import { catalogue } from "../geocode/catalogue.js";
+import { formatDuration } from "../util/duration.js";
 import { VERSION } from "../util/version.js";
 import { matchSection, timingSection } from "./charts.js";
 import { percent, whole } from "./figures.js";

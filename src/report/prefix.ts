@@ -1,10 +1,11 @@
 // Finds the columns that a run added.
-import { GeosluiceError } from "../util/errors.js";
-import type { Log } from "../flow/outcome.js";
-import { shellWord } from "../geocode/query/address.js";
+
 import { FIELDS } from "../geocode/fields.js";
+import { shellWord } from "../geocode/query/address.js";
 import { cellReader, listColumns } from "../table/columns.js";
-import { positions, type Row, type Shape, STATUSES } from "../table/row.js";
+import { type Columns, positions, type Row, STATUSES } from "../table/row.js";
+import { GeosluiceError } from "../util/errors.js";
+import type { Log } from "../util/log.js";
 
 const MAIN_FIELD = /(status|lat|lng)$/;
 
@@ -13,34 +14,34 @@ export function isMainField(name: string): boolean {
 }
 
 /** The user's own data may have a column such as `order_status`, so its values must be ours too. */
-export function holdsStatuses(shape: Shape, rows: readonly Row[], name: string): boolean {
+export function holdsStatuses(columns: Columns, rows: readonly Row[], name: string): boolean {
   const cell = cellReader(name);
   const isOurs = (row: Row): boolean => STATUSES.some((status) => status === cell(row));
-  return positions(shape).has(name) && (rows.length === 0 || rows.some(isOurs));
+  return positions(columns).has(name) && (rows.length === 0 || rows.some(isOurs));
 }
 
 /** Of several runs on one file, the one with the most fields counts, and then the latest. */
 export function choosePrefix(
   file: string,
-  shape: Shape,
+  columns: Columns,
   rows: readonly Row[],
   given: string | undefined,
   log: Log,
 ): string {
-  const names = positions(shape);
+  const names = positions(columns);
   const seen = [...names.keys()].filter(isMainField).map((name) => name.replace(MAIN_FIELD, ""));
-  const hasStatus = (prefix: string): boolean => holdsStatuses(shape, rows, `${prefix}status`);
+  const hasStatus = (prefix: string): boolean => holdsStatuses(columns, rows, `${prefix}status`);
   const usable = [...new Set(given === undefined ? seen : [given])].filter(
     (prefix) => hasStatus(prefix) || (names.has(`${prefix}lat`) && names.has(`${prefix}lng`)),
   );
   const score = (prefix: string): number =>
-    FIELDS.usual.filter(({ name }) => names.has(prefix + name)).length + (hasStatus(prefix) ? 2 : 0);
+    FIELDS.defaults.filter(({ name }) => names.has(prefix + name)).length + (hasStatus(prefix) ? 2 : 0);
   const prefix = usable.sort((a, b) => score(a) - score(b)).at(-1);
   if (prefix === undefined) {
     const expected = given ?? "geo_";
     throw new GeosluiceError(
       `${file} has no statuses or coordinates to report on: no column such as ${expected}status, or ${expected}lat ` +
-        `and ${expected}lng. ${shape.length > 0 ? `The columns are ${listColumns(shape)}` : "It is empty"}. ` +
+        `and ${expected}lng. ${columns.length > 0 ? `The columns are ${listColumns(columns)}` : "It is empty"}. ` +
         `Give it the output of geocode, reverse or enrich${given === undefined ? "" : ", and check --prefix"}`,
     );
   }

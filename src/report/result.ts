@@ -1,12 +1,13 @@
 // What a row of a finished file says of its look-up.
-import { GeosluiceError } from "../util/errors.js";
-import type { Log } from "../flow/outcome.js";
-import { addressReader, type Queries } from "../geocode/query/address.js";
+
 import { FIELDS } from "../geocode/fields.js";
-import type { Point } from "../geocode/place.js";
+import { addressReader, type QuerySource } from "../geocode/query/address.js";
 import { pointReader } from "../geocode/query/point.js";
 import { cellReader, filledText } from "../table/columns.js";
-import { positions, type Row, type Shape } from "../table/row.js";
+import { type Columns, positions, type Row } from "../table/row.js";
+import { GeosluiceError } from "../util/errors.js";
+import type { Point } from "../util/geo.js";
+import type { Log } from "../util/log.js";
 import { choosePrefix, holdsStatuses } from "./prefix.js";
 
 export interface ResultOptions {
@@ -42,12 +43,12 @@ const NAMING_CELLS = 3;
 /** `rows` are the file's first. */
 export function resultReader(
   file: string,
-  shape: Shape,
+  columns: Columns,
   rows: readonly Row[],
   options: ResultOptions,
   log: Log,
 ): ResultReader {
-  const prefix = choosePrefix(file, shape, rows, options.prefix, log);
+  const prefix = choosePrefix(file, columns, rows, options.prefix, log);
   const field = (name: string): ((row: Row) => string) => {
     const cell = cellReader(prefix + name);
     return (row) => filledText(cell(row));
@@ -55,14 +56,14 @@ export function resultReader(
   const [status, precision, provider, error] = [field("status"), field("precision"), field("provider"), field("error")];
   const [lat, lng, formatted, query] = [field("lat"), field("lng"), field("formatted"), field("query")];
   const [attempts, cached, time, wait] = [field("attempts"), field("cached"), field("time_ms"), field("wait_ms")];
-  const hasStatus = holdsStatuses(shape, rows, `${prefix}status`);
+  const hasStatus = holdsStatuses(columns, rows, `${prefix}status`);
 
   // Without a prefix, `city` is likelier the user's than ours.
-  const added = new Set([...FIELDS.usual, ...(prefix ? FIELDS.onRequest : [])].map(({ name }) => prefix + name));
-  const own = shape.filter(({ name }) => !added.has(name));
-  const findAddresses = (): Queries<{ text: string }> => addressReader(own, { ...options, prefix }, SILENT);
+  const added = new Set([...FIELDS.defaults, ...(prefix ? FIELDS.optional : [])].map(({ name }) => prefix + name));
+  const own = columns.filter(({ name }) => !added.has(name));
+  const findAddresses = (): QuerySource<{ text: string }> => addressReader(own, { ...options, prefix }, SILENT);
   const addresses = options.address === undefined ? ifFound(findAddresses) : findAddresses();
-  const hasPoints = ["lat", "lng"].every((axis) => positions(shape).has(prefix + axis));
+  const hasPoints = ["lat", "lng"].every((axis) => positions(columns).has(prefix + axis));
   const points = hasPoints ? undefined : ifFound(() => pointReader(own, { prefix }, SILENT));
   const firstCells = own.slice(0, NAMING_CELLS).map(({ name }) => cellReader(name));
   const nameOf = (row: Row): string => firstCells.flatMap((cell) => filledText(cell(row)) || []).join(", ");
@@ -84,7 +85,7 @@ export function resultReader(
       waitMs: asked ? waitMs : undefined,
     };
   };
-  return { read, ownPoints: points && [...new Set(points.columns)] };
+  return { read, ownPoints: points && [...new Set(points.reads)] };
 }
 
 function ifFound<Found>(find: () => Found): Found | undefined {

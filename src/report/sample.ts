@@ -1,5 +1,5 @@
 // The little that is kept of a row.
-import type { Point } from "../geocode/place.js";
+import type { Point } from "../util/geo.js";
 import type { Result } from "./result.js";
 
 export interface Sample extends Point {

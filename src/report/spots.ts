@@ -1,5 +1,5 @@
 // The map's dots. Past a limit, neighbours share one; a point with no neighbour always keeps its own.
-import type { Point } from "../geocode/place.js";
+import type { Point } from "../util/geo.js";
 import type { Result } from "./result.js";
 import { type Sample, sampleOf } from "./sample.js";
 

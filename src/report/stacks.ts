@@ -1,6 +1,7 @@
 // Points that many different addresses share: a geocoder's fallback, as a rule.
+
 import { crc32 } from "node:zlib";
-import type { Point } from "../geocode/place.js";
+import type { Point } from "../util/geo.js";
 import { Leaders } from "./leaders.js";
 import type { Result } from "./result.js";
 import { excerpt, type Sample, sampleOf } from "./sample.js";

@@ -1,6 +1,7 @@
 // All that the page tells, gathered in one pass and in bounded memory.
-import { PRECISIONS } from "../geocode/place.js";
+
 import { type InputRow, STATUSES } from "../table/row.js";
+import { PRECISIONS } from "../util/geo.js";
 import { ErrorGroups } from "./errors.js";
 import type { ResultReader } from "./result.js";
 import { excerpt, type Sample, sampleOf } from "./sample.js";

@@ -1,36 +1,33 @@
 // `geosluice report`: reads a finished file once, and writes its page.
-import { fstatSync, statSync } from "node:fs";
+
 import { basename } from "node:path";
-import { GeosluiceError } from "../util/errors.js";
-import type { Log } from "../flow/outcome.js";
-import { findTarget, openDestination, type Target } from "../io/destination.js";
-import type { ReadOptions } from "../formats/format.js";
+import { findTarget, openDestination } from "../io/destination.js";
+import { overwritesInput } from "../io/guard.js";
 import { Input } from "../io/input.js";
 import type { Origin } from "../io/source.js";
-import { Secrets } from "../util/secrets.js";
+import type { Settings } from "../options/types.js";
 import { withPaths } from "../table/nested.js";
 import { type InputRow, union } from "../table/row.js";
-import { createLog } from "../cli/log.js";
-import { count } from "../cli/summary.js";
+import { GeosluiceError } from "../util/errors.js";
+import type { Log } from "../util/log.js";
+import { count } from "../util/numbers.js";
 import { renderPage } from "./page.js";
 import { isMainField } from "./prefix.js";
-import { type ResultOptions, resultReader } from "./result.js";
+import { resultReader } from "./result.js";
 import { Survey, UNREADABLE } from "./survey.js";
 
-export interface PageOptions extends ResultOptions, Omit<ReadOptions, "hints"> {
-  output?: string;
-  quiet?: boolean;
-}
+type PageOptions = Settings<"report">;
 
-export async function writePage(file: string | undefined, options: PageOptions): Promise<void> {
-  const log = createLog({ ...options, logLevel: "info", logFormat: "text" }, new Secrets(), console.error);
-  const input = new Input(file === undefined ? [] : [file], { ...options, hints: { wants: isMainField } }, log);
+export async function writePage(files: string[], options: PageOptions, log: Log): Promise<void> {
+  const input = new Input(files, { ...options, hints: { isKnownHeader: isMainField } }, log);
   const origin = input.origins[0] as Origin;
   const target = findTarget(options.output);
   if (target.name === undefined && process.stdout.isTTY) {
     throw new GeosluiceError("the page is not for a terminal; write it with -o PAGE.html");
   }
-  protect(origin, target);
+  if (overwritesInput(input, target)) {
+    throw new GeosluiceError(`the page would be written over its input, ${origin.name}; name another file with -o`);
+  }
   const survey = await surveyInput(input, origin.name, options, log).finally(() => input.close());
   const unreadable = survey.statuses.rowsOf(UNREADABLE);
   if (unreadable > 0) log.warn(`${origin.name}: ${count(unreadable, "row(s)")} could not be read; the page says why`);
@@ -44,19 +41,11 @@ export async function writePage(file: string | undefined, options: PageOptions):
   }
 }
 
-function protect({ name, stats }: Origin, target: Target): void {
-  const draft = target.file === undefined ? undefined : statSync(`${target.file}.partial`, { throwIfNoEntry: false });
-  const written = [target.name === undefined ? fstatSync(1) : target.stats, draft];
-  if (stats.isFile() && written.some((other) => other?.ino === stats.ino && other.dev === stats.dev)) {
-    throw new GeosluiceError(`the page would be written over its input, ${name}; name another file with -o`);
-  }
-}
-
 async function surveyInput(input: Input, name: string, options: PageOptions, log: Log): Promise<Survey> {
   await input.readHeaders();
   const begin = (rows: InputRow[]): Survey => {
-    const shape = withPaths(union([...input.headers, ...rows.map((row) => row.shape)]), rows);
-    return new Survey(resultReader(name, shape, rows, options, log));
+    const columns = withPaths(union([...input.headers, ...rows.map((row) => row.columns)]), rows);
+    return new Survey(resultReader(name, columns, rows, options, log));
   };
   let survey: Survey | undefined;
   for await (const rows of input.rows()) {

@@ -1,5 +1,9 @@
 // `--cache`: answers kept between runs, in a file or in Redis.
+import { DEFAULT_CACHE_DAYS } from "../options/table.js";
+import { UNIT_MS } from "../util/duration.js";
 import type { Store } from "./store.js";
+
+export const DEFAULT_TTL_MS = DEFAULT_CACHE_DAYS * UNIT_MS.d;
 
 export interface CacheStats {
   format: number;
@@ -21,19 +25,9 @@ export interface Cache {
   close: () => void | Promise<void>;
 }
 
-/** A mistyped URL counts too, since a message about a path would show its password. */
-export function isUrl(place: string): boolean {
-  return /^\s*(rediss?:|[a-z][\w+]+:\/\/)/i.test(place);
-}
+export type SourceStats = [source: string, entries: number, expired: number, oldest: number, newest: number];
 
-export async function openCache(place: string): Promise<Cache> {
-  if (isUrl(place)) return new (await import("./redis.js")).RedisCache(place);
-  return (await import("./file-cache.js")).FileCache.open(place);
-}
-
-export type Group = [source: string, entries: number, expired: number, oldest: number, newest: number];
-
-export function statsOf(format: number, bytes: number, groups: Group[]): CacheStats {
+export function statsOf(format: number, bytes: number, groups: SourceStats[]): CacheStats {
   const date = (time: number): string | null => (groups.length > 0 ? new Date(time).toISOString() : null);
   return {
     format,

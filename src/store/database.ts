@@ -9,9 +9,9 @@ export type Database = Sqlite.Database;
 export const FORMAT_VERSION = 1;
 /** "GEOS" in ASCII. */
 const APPLICATION_ID = 0x47454f53;
-const SMALLEST_DATABASE = 512;
+const MIN_DATABASE_BYTES = 512;
 /** Checking reads the whole file. In a larger one, damage is found when it is met. */
-const CHECKED_BYTES = 64 << 20;
+const MAX_CHECKED_BYTES = 64 << 20;
 
 export const SCHEMA = `
   CREATE TABLE IF NOT EXISTS answers (
@@ -20,7 +20,7 @@ export const SCHEMA = `
   )`;
 
 /** Makes the file if need be, private to its owner. SQLite gives its side files the same mode. */
-export function connect(path: string): Database {
+export function openDatabase(path: string): Database {
   try {
     writeFileSync(path, "", { flag: "wx", mode: 0o600 });
   } catch (error) {
@@ -28,9 +28,9 @@ export function connect(path: string): Database {
   }
   const stats = statSync(path, { throwIfNoEntry: false });
   // SQLite would take a very short file for an empty database, and write over it.
-  if (stats && (!stats.isFile() || (stats.size > 0 && stats.size < SMALLEST_DATABASE))) throw notOurs(path);
+  if (stats && (!stats.isFile() || (stats.size > 0 && stats.size < MIN_DATABASE_BYTES))) throw notOurs(path);
   // An absolute path is never taken for a URL.
-  return guarded(path, () => new Sqlite(resolve(path)));
+  return withFileErrors(path, () => new Sqlite(resolve(path)));
 }
 
 export function scalar(database: Database, sql: string): unknown {
@@ -38,7 +38,7 @@ export function scalar(database: Database, sql: string): unknown {
 }
 
 /** Checks the file, and sets up an empty one. */
-export function adopt(database: Database, path: string): void {
+export function checkOrInitialize(database: Database, path: string): void {
   const identity =
     "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema) FROM pragma_application_id, pragma_user_version";
   const [id, version, tables] = database.prepare(identity).raw().all()[0] as [number, number, number];
@@ -53,7 +53,7 @@ export function adopt(database: Database, path: string): void {
     throw new GeosluiceError(
       `${path} is in format ${version}, from a newer geosluice; this one reads up to ${FORMAT_VERSION}. Upgrade, or use another path`,
     );
-  } else if (statSync(path).size < CHECKED_BYTES && scalar(database, "PRAGMA quick_check(1)") !== "ok") {
+  } else if (statSync(path).size < MAX_CHECKED_BYTES && scalar(database, "PRAGMA quick_check(1)") !== "ok") {
     throw damaged(path);
   }
   // A commit then survives kill -9 without waiting for the disk, and a power cut costs only the last ones.
@@ -79,7 +79,7 @@ function notOurs(path: string): GeosluiceError {
 }
 
 /** Runs `work`, and puts SQLite's errors in the user's terms. */
-export function guarded<Value>(path: string, work: () => Value): Value {
+export function withFileErrors<Value>(path: string, work: () => Value): Value {
   try {
     return work();
   } catch (error) {

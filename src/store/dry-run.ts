@@ -1,8 +1,12 @@
-// `--dry-run`: stands where the paying would be, and only counts.
+// `--dry-run`: a ledger that reads the stores as usual, but counts look-ups in place of making them.
+
+import type { RunContext } from "../flow/context.js";
+import { type Ask, NO_STATS } from "../flow/outcome.js";
+import { minTimeMs } from "../flow/pacing/ceiling.js";
 import { formatDuration } from "../util/duration.js";
-import { leastTimeMs } from "../flow/pacing/ceiling.js";
-import { NO_EFFORT } from "../flow/outcome.js";
-import type { Payer, Subject } from "./ledger.js";
+import { sum } from "../util/numbers.js";
+import type { LookupSource } from "./ledger.js";
+import { Ledger, type LedgerOptions } from "./ledger.js";
 
 export interface Plan {
   rows: number;
@@ -16,36 +20,54 @@ export interface Plan {
 
 const QUERIES_SHOWN = 5;
 
-export class DryRun {
-  #distinct = 0;
-  #met = 0;
-  readonly #first: string[] = [];
-  readonly #unknown = new Map<Subject<never>, number>();
+const NOT_SENT = { outcome: { kind: "rejected", reason: "not sent in a dry run" }, stats: NO_STATS } as const;
 
-  /** Hears of each distinct query once for each subject. Only the first of them shows it. */
-  meet(shown: (() => string) | undefined): void {
-    this.#met++;
-    if (shown && this.#distinct++ < QUERIES_SHOWN) this.#first.push(shown());
+export class DryRunLedger extends Ledger {
+  protected override readonly writes = false;
+  #rows = 0;
+  #distinct = 0;
+  /** Each distinct query counts once for each source that it reaches. */
+  #reached = 0;
+  readonly #first: string[] = [];
+  readonly #sources: { source: LookupSource<never>; misses: number }[] = [];
+
+  constructor(options: LedgerOptions, context: RunContext) {
+    super({ ...options, maxLookups: undefined }, context);
   }
 
-  readonly payer: Payer = (_, subject) => async () => {
-    this.#unknown.set(subject, (this.#unknown.get(subject) ?? 0) + 1);
-    return { verdict: { kind: "rejected", reason: "not sent in a dry run" }, effort: NO_EFFORT };
-  };
+  override async wrap<Query, Answer>(_: Ask<Query, Answer>, source: LookupSource<Query>): Promise<Ask<Query, Answer>> {
+    const counter = { source, misses: 0 };
+    this.#sources.push(counter);
+    const miss: Ask<Query, Answer> = async () => {
+      counter.misses++;
+      return NOT_SENT;
+    };
+    const ask = await super.wrap(miss, { ...source, free: false, unusable: undefined });
+    const { scratch } = await this.open();
+    return (query) => {
+      if (this.options.dedupe === false || scratch.count(`${source.name} ${source.identify(query)}`) === 1) {
+        this.#reached++;
+        if (!source.fallback && this.#distinct++ < QUERIES_SHOWN) this.#first.push(source.show(query));
+      }
+      return ask(query);
+    };
+  }
 
-  plan(rows: number): Plan {
-    const unknown = [...this.#unknown];
-    const paid = unknown.filter(([{ free }]) => !free);
-    const total = (counts: typeof unknown): number => counts.reduce((sum, [, count]) => sum + count, 0);
-    const unpaced = paid.some(([{ rates }]) => rates.length === 0);
+  override advice(): undefined {}
+
+  async countRows(chunks: AsyncIterable<unknown[]>): Promise<void> {
+    for await (const rows of chunks) this.#rows += rows.length;
+  }
+
+  plan(): Plan {
+    const paid = this.#sources.filter(({ source, misses }) => !source.free && misses > 0);
+    const times = paid.map(({ source, misses }) => Math.round(minTimeMs(source.rates, misses)));
     return {
-      rows,
+      rows: this.#rows,
       distinct_queries: this.#distinct,
-      cache_hits: this.#met - total(unknown),
-      lookups: total(paid),
-      least_time_ms: unpaced
-        ? null
-        : Math.max(0, ...paid.map(([{ rates }, count]) => Math.round(leastTimeMs(rates, count)))),
+      cache_hits: this.#reached - sum(this.#sources.map(({ misses }) => misses)),
+      lookups: sum(paid.map(({ misses }) => misses)),
+      least_time_ms: paid.some(({ source }) => source.rates.length === 0) ? null : Math.max(0, ...times),
       first_queries: this.#first,
     };
   }

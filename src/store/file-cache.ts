@@ -1,8 +1,8 @@
 // `--cache PATH`: answers kept between runs, and shared by any number of processes.
 import { statSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { type Cache, type CacheStats, type Group, statsOf } from "./cache.js";
-import { adopt, connect, type Database, FORMAT_VERSION, guarded, isBusy } from "./database.js";
+import { type Cache, type CacheStats, type SourceStats, statsOf } from "./cache.js";
+import { checkOrInitialize, type Database, FORMAT_VERSION, isBusy, openDatabase, withFileErrors } from "./database.js";
 import { SqliteStore } from "./sqlite.js";
 import type { Store } from "./store.js";
 
@@ -18,30 +18,30 @@ export class FileCache implements Cache {
   }
 
   static async open(path: string): Promise<FileCache> {
-    const database = connect(path);
+    const database = openDatabase(path);
     const giveUpAt = Date.now() + BUSY_TIMEOUT_MS;
     // Changing the journal mode does not wait for other processes, as all else does.
     const adopted = (): boolean => {
       try {
         database.exec(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}`);
-        adopt(database, path);
+        checkOrInitialize(database, path);
         return true;
       } catch (error) {
         if (isBusy(error) && Date.now() < giveUpAt) return false;
         throw error;
       }
     };
-    while (!guarded(path, adopted)) await sleep(50 * Math.random());
+    while (!withFileErrors(path, adopted)) await sleep(50 * Math.random());
     return new FileCache(database, path);
   }
 
   store(ttlMs: number): Store {
-    return guarded(this.#path, () => new SqliteStore(this.#database, this.#path, ttlMs));
+    return withFileErrors(this.#path, () => new SqliteStore(this.#database, this.#path, ttlMs));
   }
 
   stats(ttlMs?: number): CacheStats {
     const sql = `SELECT source, count(*), sum(${expired(ttlMs)}), min(stored_at), max(stored_at) FROM answers GROUP BY source`;
-    const groups = guarded(this.#path, () => this.#database.prepare(sql).raw().all()) as Group[];
+    const groups = withFileErrors(this.#path, () => this.#database.prepare(sql).raw().all()) as SourceStats[];
     return statsOf(FORMAT_VERSION, statSync(this.#path).size, groups);
   }
 
@@ -64,7 +64,7 @@ export class FileCache implements Cache {
   }
 
   #remove(condition: string): number {
-    return guarded(this.#path, () => {
+    return withFileErrors(this.#path, () => {
       const { changes } = this.#database.prepare(`DELETE FROM answers WHERE ${condition}`).run([]);
       // Gives the space back, and leaves no address in a free page. The copy goes to a file, not to memory.
       this.#database.exec("PRAGMA temp_store = FILE; VACUUM");

@@ -1,8 +1,8 @@
 // `FILE.resume`: one output's finished look-ups. SQLite's lock on it, which dies with its holder, is the output's lock too.
 import { rmSync, statSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { EXIT, GeosluiceError } from "../util/errors.js";
-import { adopt, connect, type Database, guarded, isBusy, scalar } from "./database.js";
+import { GeosluiceError } from "../util/errors.js";
+import { checkOrInitialize, type Database, isBusy, openDatabase, scalar, withFileErrors } from "./database.js";
 import { SqliteStore } from "./sqlite.js";
 import type { Store } from "./store.js";
 
@@ -17,7 +17,7 @@ export class Journal {
   readonly #database: Database;
 
   private constructor(database: Database, path: string, ttlMs: number) {
-    adopt(database, path);
+    checkOrInitialize(database, path);
     this.path = path;
     this.#database = database;
     this.store = new SqliteStore(database, path, ttlMs);
@@ -27,16 +27,16 @@ export class Journal {
   static async open(output: string, ttlMs: number): Promise<Journal> {
     const path = journalPath(output);
     for (let tries = 0; tries < LOCK_TRIES; tries++) {
-      const database = guarded(path, () => lock(path));
-      if (database) return guarded(path, () => new Journal(database, path, ttlMs));
+      const database = withFileErrors(path, () => lock(path));
+      if (database) return withFileErrors(path, () => new Journal(database, path, ttlMs));
       await sleep(40 * Math.random());
     }
-    throw new GeosluiceError(`another run is writing ${output}; try again when it is done`, EXIT.later);
+    throw new GeosluiceError(`another run is writing ${output}; try again when it is done`, "locked");
   }
 
   /** An empty journal is never kept. */
   close(keep: boolean): void {
-    if (keep && !guarded(this.path, () => this.#isEmpty())) {
+    if (keep && !withFileErrors(this.path, () => this.#isEmpty())) {
       try {
         this.#database.exec("PRAGMA wal_checkpoint(TRUNCATE)");
       } catch {
@@ -60,7 +60,7 @@ export function journalPath(output: string): string {
 
 function lock(path: string): Database | undefined {
   const inode = (): number | undefined => statSync(path, { throwIfNoEntry: false })?.ino;
-  const database = connect(path);
+  const database = openDatabase(path);
   const opened = inode();
   try {
     database.exec("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; ROLLBACK");

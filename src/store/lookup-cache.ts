@@ -1,14 +1,14 @@
-// Asks each question once: equal ones share a flight, and verdicts come from the shelves when they are there.
-import { NO_EFFORT, type Result, type Usage, type Verdict } from "../flow/outcome.js";
+// Read-through cache over the journal, the cache and the scratch store. Concurrent look-ups of one key share a request.
+import { type CallResult, type FinalOutcome, NO_STATS, type Usage } from "../flow/outcome.js";
 import type { Entry, Store } from "./store.js";
-import { decodeVerdict, encodeVerdict } from "./value.js";
+import { decodeOutcome, encodeOutcome } from "./value.js";
 
-export interface Shelf {
+export interface Tier {
   store: Store;
-  keeps: (verdict: Verdict<unknown>) => boolean;
+  shouldStore: (outcome: FinalOutcome<unknown>) => boolean;
 }
 
-interface Question {
+interface PendingRead {
   key: string;
   resolve: (value: string | undefined) => void;
   reject: (error: unknown) => void;
@@ -16,33 +16,33 @@ interface Question {
 
 /** Well within the quarter of a second that a crash may cost. */
 const SAVE_AFTER_MS = 100;
-const LARGEST_BATCH = 1000;
+const MAX_UNSAVED = 1000;
 
-export class Memory {
-  readonly #shelves: Shelf[];
+export class LookupCache {
+  readonly #tiers: Tier[];
   readonly #usage: Usage;
   readonly #fail: (error: unknown) => void;
   /** What is on its way, or back but not yet on a shelf. */
-  readonly #open = new Map<string, Promise<Result<unknown>>>();
+  readonly #inFlight = new Map<string, Promise<CallResult<unknown>>>();
   readonly #saving = new Set<Promise<void>>();
-  #questions: Question[] = [];
-  #unsaved: { entry: Entry; verdict: Verdict<unknown> }[] = [];
+  #reads: PendingRead[] = [];
+  #unsaved: { entry: Entry; outcome: FinalOutcome<unknown> }[] = [];
   #timer: NodeJS.Timeout | undefined;
   /** Some query ended in a fault, so it is worth asking again. */
   sawFault = false;
 
   /** `fail` hears of a shelf that cannot be written, since paying on would then be paying twice. */
-  constructor(shelves: Shelf[], usage: Usage, fail: (error: unknown) => void) {
-    this.#shelves = shelves;
+  constructor(tiers: Tier[], usage: Usage, fail: (error: unknown) => void) {
+    this.#tiers = tiers;
     this.#usage = usage;
     this.#fail = fail;
   }
 
-  once<Answer>(key: string, source: string, ask: () => Promise<Result<Answer>>): Promise<Result<Answer>> {
-    const open = this.#open.get(key) as Promise<Result<Answer>> | undefined;
-    if (open) return open.then(({ verdict }) => this.#known(verdict));
-    const result = this.#recallOrAsk(key, source, ask);
-    this.#open.set(key, result);
+  get<Answer>(key: string, source: string, ask: () => Promise<CallResult<Answer>>): Promise<CallResult<Answer>> {
+    const open = this.#inFlight.get(key) as Promise<CallResult<Answer>> | undefined;
+    if (open) return open.then(({ outcome }) => this.#hit(outcome));
+    const result = this.#readOrAsk(key, source, ask);
+    this.#inFlight.set(key, result);
     return result;
   }
 
@@ -61,8 +61,8 @@ export class Memory {
     this.#timer = undefined;
     const unsaved = this.#unsaved;
     this.#unsaved = [];
-    const writes = this.#shelves.map(async ({ store, keeps }) => {
-      const entries = unsaved.filter(({ verdict }) => keeps(verdict)).map(({ entry }) => entry);
+    const writes = this.#tiers.map(async ({ store, shouldStore }) => {
+      const entries = unsaved.filter(({ outcome }) => shouldStore(outcome)).map(({ entry }) => entry);
       if (entries.length > 0) await store.put(entries);
     });
     await Promise.all(writes).catch((error) => {
@@ -70,58 +70,62 @@ export class Memory {
       this.#unsaved.unshift(...unsaved);
       throw error;
     });
-    for (const { entry } of unsaved) this.#open.delete(entry.key);
+    for (const { entry } of unsaved) this.#inFlight.delete(entry.key);
   }
 
-  async #recallOrAsk<Answer>(key: string, source: string, ask: () => Promise<Result<Answer>>): Promise<Result<Answer>> {
-    const value = await this.#recall(key);
+  async #readOrAsk<Answer>(
+    key: string,
+    source: string,
+    ask: () => Promise<CallResult<Answer>>,
+  ): Promise<CallResult<Answer>> {
+    const value = await this.#read(key);
     if (value !== undefined) {
-      this.#open.delete(key);
-      return this.#known(decodeVerdict(value));
+      this.#inFlight.delete(key);
+      return this.#hit(decodeOutcome(value));
     }
-    let result: Result<Answer>;
+    let result: CallResult<Answer>;
     try {
       result = await ask();
     } catch (error) {
-      this.#open.delete(key);
+      this.#inFlight.delete(key);
       throw error;
     }
-    const { verdict } = result;
-    this.sawFault ||= verdict.kind === "fault";
-    const count = this.#unsaved.push({ entry: { key, source, value: encodeVerdict(verdict) }, verdict });
-    if (count >= LARGEST_BATCH) this.save().catch(this.#fail);
+    const { outcome } = result;
+    this.sawFault ||= outcome.kind === "fault";
+    const count = this.#unsaved.push({ entry: { key, source, value: encodeOutcome(outcome) }, outcome });
+    if (count >= MAX_UNSAVED) this.save().catch(this.#fail);
     else this.#timer ??= setTimeout(() => this.save().catch(this.#fail), SAVE_AFTER_MS);
     return result;
   }
 
-  #known<Answer>(verdict: Verdict<Answer>): Result<Answer> {
+  #hit<Answer>(outcome: FinalOutcome<Answer>): CallResult<Answer> {
     this.#usage.cache_hits++;
-    return { verdict, effort: KNOWN };
+    return { outcome, stats: CACHED };
   }
 
   /** The questions of one bundle go to the shelves together, and are answered in their order. */
-  #recall(key: string): Promise<string | undefined> {
+  #read(key: string): Promise<string | undefined> {
     return new Promise((resolve, reject) => {
-      if (this.#questions.push({ key, resolve, reject }) === 1) queueMicrotask(() => void this.#answerQuestions());
+      if (this.#reads.push({ key, resolve, reject }) === 1) queueMicrotask(() => void this.#readBatch());
     });
   }
 
-  async #answerQuestions(): Promise<void> {
-    const questions = this.#questions;
-    this.#questions = [];
+  async #readBatch(): Promise<void> {
+    const reads = this.#reads;
+    this.#reads = [];
     const found = new Map<string, string>();
     try {
-      for (const { store } of this.#shelves) {
-        const keys = questions.map(({ key }) => key).filter((key) => !found.has(key));
+      for (const { store } of this.#tiers) {
+        const keys = reads.map(({ key }) => key).filter((key) => !found.has(key));
         const values = keys.length > 0 ? await store.get(keys) : [];
         for (const [index, value] of values.entries()) if (value !== undefined) found.set(keys[index] as string, value);
       }
-      for (const { key, resolve } of questions) resolve(found.get(key));
+      for (const { key, resolve } of reads) resolve(found.get(key));
     } catch (error) {
       this.#fail(error);
-      for (const { reject } of questions) reject(error);
+      for (const { reject } of reads) reject(error);
     }
   }
 }
 
-const KNOWN = { ...NO_EFFORT, cached: true };
+const CACHED = { ...NO_STATS, cached: true };

@@ -1,14 +1,14 @@
 // `--cache redis://…`: answers kept between runs, and shared by any number of machines. One hash an answer.
-import { DEFAULTS } from "../options/defaults.js";
+
 import { GeosluiceError } from "../util/errors.js";
-import { Connection, FORMAT, NOW, PREFIX } from "../util/redis.js";
-import { type Cache, type CacheStats, type Group, statsOf } from "./cache.js";
+import { KEY_PREFIX, LUA_NOW, REDIS_FORMAT, RedisConnection } from "../util/redis.js";
+import { type Cache, type CacheStats, DEFAULT_TTL_MS, type SourceStats, statsOf } from "./cache.js";
 import type { Store } from "./store.js";
 import { checksum, wholeMs } from "./value.js";
 
-const ANSWERS = `${PREFIX}answer:`;
+const ANSWERS = `${KEY_PREFIX}answer:`;
 
-const GET = `${NOW}
+const GET = `${LUA_NOW}
 local found = {}
 for index, key in ipairs(KEYS) do
   local entry = redis.call('HMGET', key, 'stored_at', 'checksum', 'value')
@@ -17,15 +17,15 @@ end
 return found`;
 
 // A later run may accept an older answer than this one does, so Redis drops none before the default time.
-const PUT = `${NOW}
+const PUT = `${LUA_NOW}
 for index, key in ipairs(KEYS) do
   local source, checksum, value = unpack(ARGV, 3 * index - 1, 3 * index + 1)
   redis.call('HSET', key, 'source', source, 'stored_at', now, 'expires_at', now + ARGV[1], 'checksum', checksum, 'value', value)
-  redis.call('PEXPIRE', key, math.max(tonumber(ARGV[1]), ${DEFAULTS.cacheTtl}))
+  redis.call('PEXPIRE', key, math.max(tonumber(ARGV[1]), ${DEFAULT_TTL_MS}))
 end`;
 
 /** Runs `body` for each entry that is still there. Without a time in ARGV, each expires by its own. */
-const forEachEntry = (body: string): string => `${NOW}
+const forEachEntry = (body: string): string => `${LUA_NOW}
 local results = {}
 for _, key in ipairs(KEYS) do
   local source, storedAt, expiresAt = unpack(redis.call('HMGET', key, 'source', 'stored_at', 'expires_at'))
@@ -44,10 +44,10 @@ const CLEAR =
   "local results = {} for index, key in ipairs(KEYS) do results[index] = redis.call('UNLINK', key) end return results";
 
 export class RedisCache implements Cache {
-  readonly #connection: Connection;
+  readonly #connection: RedisConnection;
 
   constructor(url: string) {
-    this.#connection = new Connection(url, "--cache");
+    this.#connection = new RedisConnection(url, "--cache");
   }
 
   store(ttlMs: number): Store {
@@ -67,14 +67,14 @@ export class RedisCache implements Cache {
   }
 
   async stats(ttlMs?: number): Promise<CacheStats> {
-    const groups = new Map<string, Group>();
+    const groups = new Map<string, SourceStats>();
     let bytes = 0;
     for await (const [source, expired, at, size] of this.#each<[string, number, number, number]>(DESCRIBE, ttlMs)) {
       const [, entries, stale, oldest, newest] = groups.get(source) ?? [source, 0, 0, at, at];
       groups.set(source, [source, entries + 1, stale + expired, Math.min(oldest, at), Math.max(newest, at)]);
       bytes += size;
     }
-    return statsOf(FORMAT, bytes, [...groups.values()]);
+    return statsOf(REDIS_FORMAT, bytes, [...groups.values()]);
   }
 
   prune(ttlMs?: number): Promise<number> {

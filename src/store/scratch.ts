@@ -4,7 +4,7 @@ import { rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type Sqlite from "libsql";
-import { connect, type Database, guarded, SCHEMA } from "./database.js";
+import { type Database, openDatabase, SCHEMA, withFileErrors } from "./database.js";
 import { SqliteStore } from "./sqlite.js";
 import type { Store } from "./store.js";
 
@@ -12,7 +12,7 @@ const NAME = "the temporary file in $TMPDIR";
 
 export class Scratch {
   readonly #path = join(tmpdir(), `geosluice-${randomUUID()}`);
-  readonly #database: Database = connect(this.#path);
+  readonly #database: Database = openDatabase(this.#path);
   readonly #count: Sqlite.Statement<unknown[]>;
   readonly store: Store;
 
@@ -21,7 +21,7 @@ export class Scratch {
     if (process.platform !== "win32") rmSync(this.#path);
     const setUp = `PRAGMA page_size = 8192; PRAGMA journal_mode = MEMORY; PRAGMA synchronous = OFF; PRAGMA locking_mode = EXCLUSIVE; ${SCHEMA};
       CREATE TABLE counts (key TEXT PRIMARY KEY, count INTEGER) WITHOUT ROWID`;
-    guarded(NAME, () => this.#database.exec(setUp));
+    withFileErrors(NAME, () => this.#database.exec(setUp));
     this.store = new SqliteStore(this.#database, NAME, Number.POSITIVE_INFINITY);
     this.#count = this.#database
       .prepare("INSERT INTO counts VALUES (?, 1) ON CONFLICT DO UPDATE SET count = count + 1 RETURNING count")
@@ -30,7 +30,7 @@ export class Scratch {
 
   /** How often this key has been counted, this time included. */
   count(key: string): number {
-    return guarded(NAME, () => (this.#count.all([key])[0] as [number])[0]);
+    return withFileErrors(NAME, () => (this.#count.all([key])[0] as [number])[0]);
   }
 
   close(): void {

@@ -1,6 +1,6 @@
 // The store in an SQLite database.
 import type Sqlite from "libsql";
-import { type Database, damaged, guarded } from "./database.js";
+import { type Database, damaged, withFileErrors } from "./database.js";
 import type { Entry, Store } from "./store.js";
 import { checksum, wholeMs } from "./value.js";
 
@@ -25,7 +25,7 @@ export class SqliteStore implements Store {
   }
 
   get(keys: string[]): (string | undefined)[] {
-    const rows = guarded(this.#path, () => this.#select.all([JSON.stringify(keys), Date.now() - this.#ttlMs]));
+    const rows = withFileErrors(this.#path, () => this.#select.all([JSON.stringify(keys), Date.now() - this.#ttlMs]));
     const bytes = Buffer.from((rows as [[ArrayBuffer | null]])[0][0] ?? new ArrayBuffer(0));
     const found = new Map<string, string>();
     for (let from = 0, end = bytes.indexOf(0); end >= 0; from = end + 1, end = bytes.indexOf(0, from)) {
@@ -46,6 +46,6 @@ export class SqliteStore implements Store {
       return `${JSON.stringify(key)}:${JSON.stringify([source, checksum(key, bytes.subarray(from, at)), from + 1, at - from])}`;
     });
     const now = Date.now();
-    guarded(this.#path, () => this.#insert.run([now, now + this.#ttlMs, bytes, `{${places}}`]));
+    withFileErrors(this.#path, () => this.#insert.run([now, now + this.#ttlMs, bytes, `{${places}}`]));
   }
 }

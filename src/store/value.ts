@@ -1,21 +1,21 @@
 // A verdict as stored text: one line of JSON and, after it, any raw reply as it came. Escaping that would cost more than storing it.
 import { crc32 } from "node:zlib";
-import type { Verdict } from "../flow/outcome.js";
+import type { FinalOutcome } from "../flow/outcome.js";
 
-export function encodeVerdict(verdict: Verdict<unknown>): string {
-  const answer = verdict.kind === "answer" ? (verdict.answer as { raw?: unknown } | undefined) : undefined;
+export function encodeOutcome(outcome: FinalOutcome<unknown>): string {
+  const answer = outcome.kind === "answer" ? (outcome.answer as { raw?: unknown } | undefined) : undefined;
   const raw = answer?.raw;
   // SQLite would end the text at a NUL.
-  if (typeof raw !== "string" || raw.includes("\0")) return JSON.stringify(verdict);
+  if (typeof raw !== "string" || raw.includes("\0")) return JSON.stringify(outcome);
   return `${JSON.stringify({ kind: "answer", answer: { ...answer, raw: undefined } })}\n${raw}`;
 }
 
-export function decodeVerdict<Answer>(value: string): Verdict<Answer> {
+export function decodeOutcome<Answer>(value: string): FinalOutcome<Answer> {
   const lineEnd = value.indexOf("\n");
   if (lineEnd < 0) return JSON.parse(value);
-  const verdict = JSON.parse(value.slice(0, lineEnd));
-  verdict.answer.raw = value.slice(lineEnd + 1);
-  return verdict;
+  const outcome = JSON.parse(value.slice(0, lineEnd));
+  outcome.answer.raw = value.slice(lineEnd + 1);
+  return outcome;
 }
 
 /** A database does not notice a changed byte within a value, and a wrong answer is worse than none. */

@@ -1,89 +1,126 @@
 // How flags name columns, and how a row's cells are read by those names.
+
 import { GeosluiceError } from "../util/errors.js";
 import { didYouMean } from "../util/suggest.js";
 import { valueAt } from "./nested.js";
-import { perShape, positions, type Row, type Shape, textOf, type Value } from "./row.js";
-import type { InputColumns } from "../task/task.js";
+import { type Columns, memoizeByColumns, positions, type Row, textOf, type Value } from "./row.js";
+import { placeholdersIn } from "./template.js";
+
+export interface KnownColumns {
+  /** The columns of the headers and the first bundle; none if the input is empty. */
+  columns: Columns;
+  /** Rows name their own columns, so more may appear later. */
+  dynamicColumns: boolean;
+}
 
 const NULL_MARKERS = new Set(["NULL", "null", "nan", "NaN", "N/A", "#N/A", "\\N"]);
 const LISTED_COLUMNS = 30;
-const positionsOf = perShape(positions);
+const positionsOf = memoizeByColumns(positions);
 
-export function listColumns(shape: Shape): string {
-  const names = shape.slice(0, LISTED_COLUMNS).map(({ name }) => JSON.stringify(name.slice(0, 60)));
-  return names.join(", ") + (shape.length > LISTED_COLUMNS ? ` and ${shape.length - LISTED_COLUMNS} more` : "");
+export function listColumns(columns: Columns): string {
+  const names = columns.slice(0, LISTED_COLUMNS).map(({ name }) => JSON.stringify(name.slice(0, 60)));
+  return names.join(", ") + (columns.length > LISTED_COLUMNS ? ` and ${columns.length - LISTED_COLUMNS} more` : "");
 }
 
 /** The column of this name; failing that, the only one that differs in case alone, or a path into nested JSON. */
-export function matchColumn(shape: Shape, wanted: string): string | undefined {
+export function matchColumn(columns: Columns, wanted: string): string | undefined {
   const name = wanted.trim();
-  const exact = shape.find((column) => column.name === wanted) ?? shape.find((column) => column.name === name);
-  const loose = shape.filter((column) => column.name.normalize().toLowerCase() === name.normalize().toLowerCase());
+  const exact = columns.find((column) => column.name === wanted) ?? columns.find((column) => column.name === name);
+  const loose = columns.filter((column) => column.name.normalize().toLowerCase() === name.normalize().toLowerCase());
   const column = exact ?? (loose.length === 1 ? loose[0] : undefined);
   if (column) return column.name;
-  return shape.some((parent) => name.startsWith(`${parent.name}.`) && parent.paths?.includes(name)) ? name : undefined;
+  return columns.some((parent) => name.startsWith(`${parent.name}.`) && parent.paths?.includes(name))
+    ? name
+    : undefined;
 }
 
 /** A name, a number from 1, or a range of numbers. A name wins, since headers can be numbers too. */
-function findColumns(shape: Shape, item: string, flag: string): string[] {
-  const name = matchColumn(shape, item);
+function findColumns(columns: Columns, item: string, flag: string): string[] {
+  const name = matchColumn(columns, item);
   if (name !== undefined) return [name];
   const range = /^\s*(\d+)(?:-(\d+))?\s*$/.exec(item);
-  const known = `The columns are ${listColumns(shape)}`;
+  const known = `The columns are ${listColumns(columns)}`;
   if (!range) {
     const hint = didYouMean(
       item,
-      shape.flatMap(({ name, paths = [] }) => [name, ...paths]),
+      columns.flatMap(({ name, paths = [] }) => [name, ...paths]),
     );
     throw new GeosluiceError(`${flag}: there is no column "${item}"${hint} ${known}`);
   }
   const [first, last] = [Number(range[1]), Number(range[2] ?? range[1])];
-  if (first < 1 || last < first || last > shape.length) {
-    throw new GeosluiceError(`${flag}: ${item} is not within columns 1-${shape.length}. ${known}`);
+  if (first < 1 || last < first || last > columns.length) {
+    throw new GeosluiceError(`${flag}: ${item} is not within columns 1-${columns.length}. ${known}`);
   }
-  return shape.slice(first - 1, last).map((column) => column.name);
+  return columns.slice(first - 1, last).map((column) => column.name);
 }
 
-export function findColumn(shape: Shape, item: string, flag: string): string {
-  const [name, ...more] = findColumns(shape, item, flag);
+export function findColumn(columns: Columns, item: string, flag: string): string {
+  const [name, ...more] = findColumns(columns, item, flag);
   if (name === undefined || more.length > 0) throw new GeosluiceError(`${flag}: "${item}" must name one column`);
   return name;
 }
 
 /** The names that a comma-separated list stands for. */
-export function selectColumns(shape: Shape, list: string, flag: string): string[] {
-  const items = matchColumn(shape, list) === undefined ? list.split(",") : [list];
-  return items.flatMap((item) => findColumns(shape, item, flag));
+export function selectColumns(columns: Columns, list: string, flag: string): string[] {
+  const items = matchColumn(columns, list) === undefined ? list.split(",") : [list];
+  return items.flatMap((item) => findColumns(columns, item, flag));
 }
 
 /** What `--keep` names. Where columns may appear later, it may name those too. */
-export function keptColumns({ shape, open }: InputColumns, list: string | undefined): string[] | undefined {
-  if (list === undefined || shape.length === 0) return undefined;
-  const later = open ? list.split(",").filter((item) => !/^[\d\s-]*$/.test(item) && !matchColumn(shape, item)) : [];
-  return selectColumns([...shape, ...later.map((name) => ({ name: name.trim() }))], list, "--keep");
+export function keptColumns({ columns, dynamicColumns }: KnownColumns, list: string | undefined): string[] | undefined {
+  if (list === undefined || columns.length === 0) return undefined;
+  const later = dynamicColumns
+    ? list.split(",").filter((item) => !/^[\d\s-]*$/.test(item) && !matchColumn(columns, item))
+    : [];
+  return selectColumns([...columns, ...later.map((name) => ({ name: name.trim() }))], list, "--keep");
 }
 
-/** The words in these flags' values that may be names of columns. */
-export function mentionedNames(...flags: (string | undefined)[]): string[] {
-  const words = flags.flatMap((flag) => flag?.match(/(?<=\{)[^{}]+(?=\})/g) ?? flag?.split(",") ?? []);
+/** The words in these options' values that may be names of columns, in lower case. */
+export function mentionedNames(...values: (string | undefined)[]): string[] {
+  const words = values.flatMap((value = "") => {
+    const placeholders = placeholdersIn(value);
+    return placeholders.length > 0 ? placeholders : value.split(",");
+  });
   return words.map((word) => word.trim().toLowerCase()).filter((word) => !/^[\d-]*$/.test(word));
 }
 
-/** For rows of this one shape. */
-export function readerIn(shape: Shape, name: string): (row: Row) => Value {
-  const position = positionsOf(shape).get(name);
+/** Returns a test of whether a header is one of these lower-case names. */
+export function isOneOf(names: string[]): (header: string) => boolean {
+  return (header) => names.includes(header.trim().toLowerCase());
+}
+
+/** A header's words, in lower case and without accents: `codePostal_2` gives `code`, `postal` and `2`. */
+export function wordsOf(header: string): string[] {
+  const spaced = header.replace(/(\p{Ll})(\p{Lu})/gu, "$1 $2");
+  const plain = spaced.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase().replaceAll("ß", "ss");
+  return plain.match(/[a-z]+|\d+/g) ?? [];
+}
+
+/** As `wordsOf` gives them, joined. */
+export const COUNTRY_HEADERS =
+  "country countrycode countryiso iso2 iso3 pays codepays land staat landercode pais paese";
+
+export function isCountryHeader(header: string): boolean {
+  const words = wordsOf(header);
+  const terms = words.flatMap((word, index) => [word, word + words[index + 1]]);
+  return COUNTRY_HEADERS.split(" ").some((term) => terms.includes(term));
+}
+
+/** Reads the named cell of rows that have exactly these columns. */
+export function readerIn(columns: Columns, name: string): (row: Row) => Value {
+  const position = positionsOf(columns).get(name);
   if (position !== undefined) return ({ values }) => values[position];
   if (!name.includes(".")) return () => undefined;
   return ({ values }) =>
     valueAt(
-      shape.map((column, index) => [column.name, values[index]]),
+      columns.map((column, index) => [column.name, values[index]]),
       name,
     );
 }
 
 export function cellReader(name: string): (row: Row) => Value {
-  const readerOf = perShape((shape) => readerIn(shape, name));
-  return (row) => readerOf(row.shape)(row);
+  const readerOf = memoizeByColumns((columns) => readerIn(columns, name));
+  return (row) => readerOf(row.columns)(row);
 }
 
 /** A cell's trimmed text, where null markers count as blank. In a column of countries, `NA` is Namibia. */

@@ -1,5 +1,5 @@
 // Takes JSON apart without retyping it: JSON.parse rounds long numbers, drops trailing zeros and reorders keys.
-import { LIMITS } from "../util/limits.js";
+import { describeLimit, LIMITS } from "../util/limits.js";
 import { Json, type Value } from "./row.js";
 
 const [QUOTE, BACKSLASH, COMMA, COLON] = [34, 92, 44, 58];
@@ -52,7 +52,7 @@ export function jsonValue(text: string): Json {
   return new Json(broken ? text.trim().replace(/[\r\n]\s*/g, "") : text.trim());
 }
 
-/** Python writes these bare, and NaN is how pandas says that a value is missing. */
+/** Python writes NaN and Infinity unquoted, which is not JSON. NaN is pandas's missing value. */
 function withoutPythonNumbers(text: string): string {
   let mended = "";
   for (let from = 0; from < text.length; ) {
@@ -73,7 +73,7 @@ export interface Members {
 /** An object's members in their order, or why the text is not one. As in JSON.parse, a repeated key's last value wins. */
 export function membersOf(text: string): Members | string {
   const texts = topLevelTexts(text);
-  if (!texts) return "the JSON is nested deeper than the limit of 256";
+  if (!texts) return `the JSON is nested deeper than ${describeLimit("jsonDepth")}`;
   try {
     JSON.parse(text);
   } catch {

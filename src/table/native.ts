@@ -1,9 +1,9 @@
 // The types that Parquet and Arrow have in common, and their values as the files store them.
 
 /** Digits of a second. */
-export type Unit = 0 | 3 | 6 | 9;
+export type TimeUnit = 0 | 3 | 6 | 9;
 
-export interface Member {
+export interface NativeMember {
   name: string;
   type: NativeType;
 }
@@ -13,16 +13,16 @@ export type NativeType =
   | { kind: "int"; bits: number; signed: boolean }
   | { kind: "float"; bits: number }
   | { kind: "decimal"; precision: number; scale: number }
-  | { kind: "time" | "duration"; unit: Unit }
-  | { kind: "timestamp"; unit: Unit; zone?: string }
+  | { kind: "time" | "duration"; unit: TimeUnit }
+  | { kind: "timestamp"; unit: TimeUnit; zone?: string }
   | { kind: "string"; large?: boolean }
   | { kind: "binary"; large?: boolean; width?: number }
   | { kind: "list"; item: NativeType }
   | { kind: "map"; key: NativeType; value: NativeType }
-  | { kind: "struct"; members: Member[] };
+  | { kind: "struct"; members: NativeMember[] };
 
 /** Dates and times are counts of their unit, and decimals are unscaled. A struct is an array, and a map one of pairs. */
-export type Cell = null | boolean | number | bigint | string | Uint8Array | Cell[];
+export type NativeValue = null | boolean | number | bigint | string | Uint8Array | NativeValue[];
 
 export const STRING: NativeType = { kind: "string" };
 export const INT64: NativeType = { kind: "int", bits: 64, signed: true };
@@ -41,7 +41,7 @@ export function mapChildren(type: NativeType, change: (child: NativeType, index:
   return { ...type, members: type.members.map(({ name, type }, index) => ({ name, type: change(type, index) })) };
 }
 
-export function describe(type: NativeType): string {
+export function describeType(type: NativeType): string {
   switch (type.kind) {
     case "int":
       return `${type.signed ? "" : "u"}int${type.bits}`;
@@ -54,10 +54,10 @@ export function describe(type: NativeType): string {
     case "timestamp":
       return `${type.kind}[${["s", "ms", "us", "ns"][type.unit / 3]}${"zone" in type && type.zone ? `, ${type.zone}` : ""}]`;
     case "struct":
-      return `struct<${type.members.map((member) => `${member.name}: ${describe(member.type)}`).join(", ")}>`;
+      return `struct<${type.members.map((member) => `${member.name}: ${describeType(member.type)}`).join(", ")}>`;
     case "list":
     case "map":
-      return `${type.kind}<${childrenOf(type).map(describe).join(", ")}>`;
+      return `${type.kind}<${childrenOf(type).map(describeType).join(", ")}>`;
     default:
       return type.kind;
   }

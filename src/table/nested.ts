@@ -1,8 +1,8 @@
 // Members of nested JSON, which flags reach by a path such as `location.street`.
 import { membersOf, parseValue, topLevelTexts } from "./json-text.js";
-import { Json, type Row, type Shape, type Value } from "./row.js";
+import { type Columns, Json, type Row, type Value } from "./row.js";
 
-const MOST_PATHS = 1000;
+const MAX_PATHS = 1000;
 
 /** An array's members are its positions, from 0. */
 function entriesOf(value: Value): [string, Value][] {
@@ -19,15 +19,15 @@ export function isNested(value: Value): value is Json {
 }
 
 /** `shape`, with the paths that these rows show. They are found only if asked for, which most runs never do. */
-export function withPaths(shape: Shape, rows: readonly Row[]): Shape {
+export function withPaths(columns: Columns, rows: readonly Row[]): Columns {
   const samples = new Map<string, Value[]>();
   for (const row of rows) {
     for (const [index, value] of row.values.entries()) {
-      const name = row.shape[index]?.name as string;
+      const name = row.columns[index]?.name as string;
       if (isNested(value)) samples.get(name)?.push(value) ?? samples.set(name, [value]);
     }
   }
-  return shape.map((column) => {
+  return columns.map((column) => {
     const values = samples.get(column.name);
     if (!values) return column;
     let paths: string[] | undefined;
@@ -43,7 +43,7 @@ function pathsIn(values: Value[], name: string): string[] {
   const paths = new Set<string>();
   const visit = (value: Value, path: string): void => {
     for (const [key, member] of entriesOf(value)) {
-      if (paths.size >= MOST_PATHS) return;
+      if (paths.size >= MAX_PATHS) return;
       paths.add(`${path}.${key}`);
       visit(member, `${path}.${key}`);
     }

@@ -5,17 +5,17 @@ import { Json, jsonOf, type Row, type Value } from "./row.js";
 
 const LONG_INTEGER = /\d{16}/;
 
-/** A program's own value, which comes back as the very same. */
-export class Held extends Json {
+/** An object that a library caller passed in. It is handed back as the same object, not as a copy. */
+export class OriginalValue extends Json {
   readonly original: unknown;
 
   constructor(original: unknown) {
-    super(spell(original));
+    super(toJsonText(original));
     this.original = original;
   }
 }
 
-function spell(value: unknown): string {
+function toJsonText(value: unknown): string {
   try {
     return jsonOf(fromPlain(value));
   } catch {
@@ -24,7 +24,7 @@ function spell(value: unknown): string {
 }
 
 export function toPlain(value: Value): unknown {
-  if (value instanceof Held) return value.original;
+  if (value instanceof OriginalValue) return value.original;
   if (!(value instanceof Json)) return value;
   const { text } = value;
   if (!LONG_INTEGER.test(text)) return JSON.parse(text);
@@ -56,8 +56,8 @@ export function objectJson(entries: [string, Value][]): Json {
   return new Json(`{${members.map(([name, value]) => `${JSON.stringify(name)}:${jsonOf(value)}`)}}`);
 }
 
-export function toObject({ shape, values }: Row): Record<string, unknown> {
-  const entries = shape.map(({ name }, index) => [name, toPlain(values[index])]);
+export function toObject({ columns, values }: Row): Record<string, unknown> {
+  const entries = columns.map(({ name }, index) => [name, toPlain(values[index])]);
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
 }
 

@@ -23,19 +23,19 @@ export interface Column {
   readonly type?: ColumnType;
   /** Its type in the Parquet or Arrow file that it came from; `tentative` where a function may have changed it. */
   readonly native?: NativeType & { tentative?: boolean };
-  /** Its text comes from a server. */
-  readonly remote?: boolean;
+  /** Its text comes from a server, so CSV output guards it against being run as a formula. */
+  readonly untrusted?: boolean;
   /** An object in it is a struct, which flat formats spread over `NAME.key` columns. Lists the members known beforehand. */
-  readonly struct?: Shape;
+  readonly struct?: Columns;
   /** The members that the first rows' objects show in it, by their whole paths: `location.street`. */
   readonly paths?: readonly string[];
 }
 
-/** Rows of one shape share one array, so work on a shape is done once; see `perShape`. */
-export type Shape = readonly Column[];
+/** Rows with the same columns share one array, so that work on the columns is done once; see `memoizeByColumns`. */
+export type Columns = readonly Column[];
 
 export interface Row {
-  readonly shape: Shape;
+  readonly columns: Columns;
   readonly values: readonly Value[];
   readonly file: string;
   readonly line: number;
@@ -55,53 +55,53 @@ export type Status = (typeof STATUSES)[number];
 
 export interface OutputRow extends Row {
   readonly status: Status;
-  /** Only where the row made requests. */
+  /** Set only if the row made requests. */
   readonly timeMs?: number;
   readonly error?: string;
-  /** It failed, and has no place among the output's columns. */
-  readonly unfit?: boolean;
-  /** It is a word to an adapter, and no row of the user's. */
-  readonly mark?: boolean;
+  /** A failed row that lacks the output's columns, and so can be written only to `--rejects`. */
+  readonly rejectOnly?: boolean;
+  /** A progress marker for the Spark and Beam adapters; not data. */
+  readonly progressMarker?: boolean;
 }
 
-export function perShape<Plan>(plan: (shape: Shape) => Plan): (shape: Shape) => Plan {
-  const plans = new WeakMap<Shape, Plan>();
-  return (shape) => {
-    if (!plans.has(shape)) plans.set(shape, plan(shape));
-    return plans.get(shape) as Plan;
+export function memoizeByColumns<Plan>(plan: (columns: Columns) => Plan): (columns: Columns) => Plan {
+  const plans = new WeakMap<Columns, Plan>();
+  return (columns) => {
+    if (!plans.has(columns)) plans.set(columns, plan(columns));
+    return plans.get(columns) as Plan;
   };
 }
 
-const REMEMBERED_SHAPES = 1000;
+const MAX_INTERNED = 1000;
 
-/** Gives equal lists of names the same shape. */
-export function shapeMaker(column: (name: string) => Column = (name) => ({ name })): (names: string[]) => Shape {
-  const shapes = new Map<string, Shape>();
-  let last: Shape = [];
+/** Returns a function that gives the same `Columns` array for equal lists of names. */
+export function columnsInterner(column: (name: string) => Column = (name) => ({ name })): (names: string[]) => Columns {
+  const columnLists = new Map<string, Columns>();
+  let last: Columns = [];
   return (names) => {
     if (names.length === last.length && names.every((name, index) => name === last[index]?.name)) return last;
     const key = JSON.stringify(names);
-    if (shapes.size >= REMEMBERED_SHAPES) shapes.clear();
-    last = shapes.get(key) ?? names.map(column);
-    shapes.set(key, last);
+    if (columnLists.size >= MAX_INTERNED) columnLists.clear();
+    last = columnLists.get(key) ?? names.map(column);
+    columnLists.set(key, last);
     return last;
   };
 }
 
 /** Every column once, in the order of first appearance. */
-export function union(shapes: Iterable<Shape>): Shape {
-  const columns = new Map<string, Column>();
-  for (const shape of new Set(shapes)) {
-    for (const column of shape) if (!columns.has(column.name)) columns.set(column.name, column);
+export function union(columnLists: Iterable<Columns>): Columns {
+  const byName = new Map<string, Column>();
+  for (const columns of new Set(columnLists)) {
+    for (const column of columns) if (!byName.has(column.name)) byName.set(column.name, column);
   }
-  return [...columns.values()];
+  return [...byName.values()];
 }
 
-export function positions(shape: Shape): Map<string, number> {
-  return new Map(shape.map(({ name }, index) => [name, index]));
+export function positions(columns: Columns): Map<string, number> {
+  return new Map(columns.map(({ name }, index) => [name, index]));
 }
 
-/** As it stands in a cell. Numbers are plain decimals. */
+/** A value as the text of a cell. Numbers are plain decimals, never with an exponent. */
 export function textOf(value: Value): string {
   if (typeof value === "string") return value;
   if (value instanceof Json) return value.text;
@@ -120,9 +120,9 @@ export function jsonOf(value: Value): string {
 /** A row with these cells, from the same place in the input as `source`. */
 export function rowFrom(
   { file, line, ordinal }: Row,
-  shape: Shape,
+  columns: Columns,
   values: readonly Value[],
   status: Status,
 ): OutputRow {
-  return { shape, values, file, line, ordinal, status };
+  return { columns, values, file, line, ordinal, status };
 }

@@ -1,70 +1,67 @@
 // The work of every command that writes each row back with a look-up's fields.
-import { GeosluiceError } from "../util/errors.js";
-import { NO_EFFORT } from "../flow/outcome.js";
+
+import { NO_STATS } from "../flow/outcome.js";
+import type { LookupCommand } from "../options/table.js";
+import type { Settings } from "../options/types.js";
 import { cellReader, keptColumns, readerIn, selectColumns } from "../table/columns.js";
-import { chooseFields, type Field, type FieldSet, type Finding } from "./fields.js";
-import { overrider, type ReadOverride } from "./overrides.js";
 import {
+  type Columns,
   type InputRow,
   Json,
+  memoizeByColumns,
   type OutputRow,
-  perShape,
   positions,
   type Row,
   rowFrom,
-  type Shape,
   type Status,
   type Value,
 } from "../table/row.js";
-import type { InputColumns, Work } from "./task.js";
+import { atLine, GeosluiceError } from "../util/errors.js";
+import { chooseFields, type Field, type FieldSet, type LookupResult } from "./fields.js";
+import { overrider, type ReadOverride } from "./overrides.js";
+import type { TaskInput, TaskPlan } from "./task.js";
 
-export interface AppendOptions {
-  keep?: string;
-  fields?: string;
-  prefix: string;
-  update?: boolean;
-  overwrite?: boolean;
-}
+type AppendOptions = Settings<LookupCommand> & { prefix: string };
 
 /** A query; nothing for a blank row; or why the row cannot be asked. */
 export type QueryReader<Query> = (row: Row) => Query | undefined | { invalid: string };
 
-/** A row that was never looked up has a bare finding, so a command's own facts are all optional. */
-export interface Lookup<Query, Found extends Finding> extends FieldSet<Found> {
+/** A row that was never looked up gets a plain `LookupResult`, so all that `Result` adds to it must be optional. */
+export interface LookupSpec<Query, Result extends LookupResult> extends FieldSet<Result> {
   queryOf: QueryReader<Query>;
-  find: (query: Query) => Promise<Found>;
-  readOverride: ReadOverride<Found>;
+  find: (query: Query) => Promise<Result>;
+  readOverride: ReadOverride<Result>;
   reads: string[];
-  identify: Work["identify"];
+  identify: TaskPlan["identify"];
 }
 
-export function appendFields<Query extends object, Found extends Finding>(
-  columns: InputColumns,
-  lookup: Lookup<Query, Found>,
+export function appendFields<Query extends object, Result extends LookupResult>(
+  inputInfo: TaskInput,
+  lookup: LookupSpec<Query, Result>,
   options: AppendOptions,
-): Work {
-  const input = columns.shape;
-  const kept = keptColumns(columns, options.keep);
+): TaskPlan {
+  const input = inputInfo.columns;
+  const kept = keptColumns(inputInfo, options.keep);
   const fields = addedFields(input, kept, lookup, options);
-  const layoutOf = perShape((shape) => layOut(shape, kept, fields, options));
+  const layoutOf = memoizeByColumns((columns) => layOut(columns, kept, fields, options));
   const isDone = doneBefore(input, options);
-  const overrides = input.length > 0 ? columns.overrides : undefined;
+  const overrides = input.length > 0 ? inputInfo.overrides : undefined;
   const overridden = overrides && overrider(input, overrides, options.prefix, lookup.readOverride);
 
-  const finish = (row: InputRow, found: Found): OutputRow => {
-    const { shape, sources } = layoutOf(row.shape);
-    const values = sources.map(({ read, field }) => (field ? (field.value(found) ?? null) : read(row)));
-    const timeMs = found.effort.attempts > 0 ? found.effort.timeMs : undefined;
+  const finish = (row: InputRow, result: Result): OutputRow => {
+    const { columns, sources } = layoutOf(row.columns);
+    const values = sources.map(({ read, field }) => (field ? (field.value(result) ?? null) : read(row)));
+    const timeMs = result.stats.attempts > 0 ? result.stats.timeMs : undefined;
     const { file, line, ordinal } = row;
-    return { shape, values, file, line, ordinal, status: found.status, error: found.error, timeMs };
+    return { columns, values, file, line, ordinal, status: result.status, error: result.error, timeMs };
   };
   const copy = (row: InputRow): OutputRow => {
-    const { shape, sources } = layoutOf(row.shape);
+    const { columns, sources } = layoutOf(row.columns);
     const values = sources.map(({ read, field }) => (field ? retype(read(row), field) : read(row)));
-    return rowFrom(row, shape, values, "ok");
+    return rowFrom(row, columns, values, "ok");
   };
   const unasked = (row: InputRow, status: Status, error?: string): OutputRow =>
-    finish(row, { status, error, effort: NO_EFFORT } as Found);
+    finish(row, { status, error, stats: NO_STATS } as Result);
   const start = (row: InputRow): OutputRow | Promise<OutputRow> => {
     if (row.problem) return unasked(row, "error", row.problem);
     const known = overridden?.(row);
@@ -72,16 +69,16 @@ export function appendFields<Query extends object, Found extends Finding>(
     if (isDone(row)) return copy(row);
     const query = lookup.queryOf(row);
     if (!query) return unasked(row, "skipped");
-    if ("invalid" in query) return unasked(row, "error", `${row.file}, line ${row.line}: ${query.invalid}`);
-    return lookup.find(query).then((found) => finish(row, found));
+    if ("invalid" in query) return unasked(row, "error", `${atLine(row.file, row.line)}: ${query.invalid}`);
+    return lookup.find(query).then((result) => finish(row, result));
   };
   const layOutFirst = (bundle: InputRow[]): InputRow[] => {
     // A clash must stop the run before any row of its bundle is paid for.
-    for (const row of bundle) layoutOf(row.shape);
+    for (const row of bundle) layoutOf(row.columns);
     return bundle;
   };
   return {
-    shape: layoutOf(input).shape,
+    columns: layoutOf(input).columns,
     reads: overrides ? [...lookup.reads, ...selectColumns(input, overrides.on, "--on")] : lookup.reads,
     identify: lookup.identify,
     split: (bundle) => layOutFirst(bundle).map((row) => () => start(row)),
@@ -89,15 +86,15 @@ export function appendFields<Query extends object, Found extends Finding>(
 }
 
 /** The fields asked for, and any that an earlier run left in the output, which would otherwise go stale. */
-function addedFields<Found>(
-  input: Shape,
+function addedFields<Result>(
+  input: Columns,
   kept: string[] | undefined,
-  set: FieldSet<Found>,
+  set: FieldSet<Result>,
   options: AppendOptions,
-): Field<Found>[] {
+): Field<Result>[] {
   const present = new Set(kept ?? positions(input).keys());
   const redo = options.update || options.overwrite;
-  const left = [...set.usual, ...set.onRequest].filter(({ name }) => redo && present.has(options.prefix + name));
+  const left = [...set.defaults, ...set.optional].filter(({ name }) => redo && present.has(options.prefix + name));
   const fields = new Set([...chooseFields(set, options.fields), ...left]);
   const prefixed = [...fields].map((field) => ({ ...field, name: options.prefix + field.name }));
   const { selected = [] } = set;
@@ -108,18 +105,18 @@ function addedFields<Found>(
   return [...selected, ...prefixed];
 }
 
-interface Layout<Found> {
-  shape: Shape;
+interface Layout<Result> {
+  columns: Columns;
   /** For each output column: its cell in the input row, and the field that fills it anew. */
-  sources: { read: (row: Row) => Value; field: Field<Found> | undefined }[];
+  sources: { read: (row: Row) => Value; field: Field<Result> | undefined }[];
 }
 
-function layOut<Found>(
-  input: Shape,
+function layOut<Result>(
+  input: Columns,
   kept: string[] | undefined,
-  fields: Field<Found>[],
+  fields: Field<Result>[],
   options: AppendOptions,
-): Layout<Found> {
+): Layout<Result> {
   const inputAt = positions(input);
   const clash = fields.find(({ name }) => inputAt.has(name));
   if (clash && !options.update && !options.overwrite) {
@@ -132,12 +129,12 @@ function layOut<Found>(
   const added = new Map(fields.map((field) => [field.name, field]));
   const names = [...new Set([...(kept ?? inputAt.keys()), ...added.keys()])];
   return {
-    shape: names.map((name) => added.get(name) ?? input[inputAt.get(name) ?? -1] ?? { name }),
+    columns: names.map((name) => added.get(name) ?? input[inputAt.get(name) ?? -1] ?? { name }),
     sources: names.map((name) => ({ read: readerIn(input, name), field: added.get(name) })),
   };
 }
 
-function doneBefore(input: Shape, { update, prefix }: AppendOptions): (row: InputRow) => boolean {
+function doneBefore(input: Columns, { update, prefix }: AppendOptions): (row: InputRow) => boolean {
   if (!update) return () => false;
   const name = `${prefix}status`;
   const added = input.some((column) => prefix !== "" && column.name.startsWith(prefix));

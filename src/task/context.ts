@@ -1,18 +1,11 @@
-import type { Log, Usage } from "../flow/outcome.js";
-import type { Pool } from "../flow/pool.js";
-import type { Secrets } from "../util/secrets.js";
+import type { RunContext } from "../flow/context.js";
 import type { Ledger } from "../store/ledger.js";
+import type { GeosluiceError } from "../util/errors.js";
 
-/** What a run lends to its task. */
-export interface Context {
-  pool: Pool;
-  usage: Usage;
-  log: Log;
-  secrets: Secrets;
+/** What a run gives to its task. */
+export interface Context extends RunContext {
   ledger: Ledger;
-  signal: AbortSignal;
-  /** Ends the run early, in good order. */
-  stop: (reason: unknown) => void;
-  /** Runs when the run ends, however it ends; the latest first. */
-  defer: (cleanUp: () => unknown) => void;
 }
+
+/** Saves what can be saved without waiting, reports, and ends the process. */
+export type ExitNow = (reason: GeosluiceError) => never;

@@ -1,42 +1,43 @@
 // The columns that a look-up adds to a row.
-import { GeosluiceError } from "../util/errors.js";
-import type { Effort } from "../flow/outcome.js";
-import { didYouMean } from "../util/suggest.js";
+
+import type { CallStats } from "../flow/outcome.js";
 import type { Column, Status, Value } from "../table/row.js";
+import { GeosluiceError } from "../util/errors.js";
+import { didYouMean } from "../util/suggest.js";
 
 /** All that is known of one row's look-up. Commands add their own facts. */
-export interface Finding {
+export interface LookupResult {
   status: Status;
   error?: string;
-  effort: Effort;
+  stats: CallStats;
 }
 
-export interface Field<Found> extends Column {
-  value: (finding: Found) => Value;
+export interface Field<Result> extends Column {
+  value: (finding: Result) => Value;
 }
 
-export const STATUS_FIELD: Field<Finding> = { name: "status", type: "string", value: ({ status }) => status };
+export const STATUS_FIELD: Field<LookupResult> = { name: "status", type: "string", value: ({ status }) => status };
 
-export const CLOSING_FIELDS: Field<Finding>[] = [
-  { name: "error", type: "string", remote: true, value: ({ error }) => error },
-  { name: "cached", type: "boolean", value: ({ effort }) => effort.cached },
-  { name: "attempts", type: "integer", value: ({ effort }) => effort.attempts },
-  { name: "wait_ms", type: "integer", value: ({ effort }) => Math.round(effort.waitMs) },
-  { name: "time_ms", type: "integer", value: ({ effort }) => Math.round(effort.timeMs) },
+export const ERROR_AND_TIMING_FIELDS: Field<LookupResult>[] = [
+  { name: "error", type: "string", untrusted: true, value: ({ error }) => error },
+  { name: "cached", type: "boolean", value: ({ stats }) => stats.cached },
+  { name: "attempts", type: "integer", value: ({ stats }) => stats.attempts },
+  { name: "wait_ms", type: "integer", value: ({ stats }) => Math.round(stats.waitMs) },
+  { name: "time_ms", type: "integer", value: ({ stats }) => Math.round(stats.timeMs) },
 ];
 
-export interface FieldSet<Found> {
+export interface FieldSet<Result> {
   /** Named by the user: always added, ahead of the others, and never prefixed. */
-  selected?: Field<Found>[];
-  usual: Field<Found>[];
-  onRequest: Field<Found>[];
+  selected?: Field<Result>[];
+  defaults: Field<Result>[];
+  optional: Field<Result>[];
 }
 
 /** The fields that a `--fields` list names; a leading `+` adds to the usual ones. */
-export function chooseFields<Found>(set: FieldSet<Found>, list: string | undefined): Field<Found>[] {
-  const { selected = [], usual, onRequest } = set;
-  if (list === undefined) return usual;
-  const known = new Map([...usual, ...onRequest].map((field) => [field.name, field]));
+export function chooseFields<Result>(set: FieldSet<Result>, list: string | undefined): Field<Result>[] {
+  const { selected = [], defaults, optional } = set;
+  if (list === undefined) return defaults;
+  const known = new Map([...defaults, ...optional].map((field) => [field.name, field]));
   const named = list.split(",").flatMap((item) => {
     const name = item.trim().replace(/^\+/, "");
     const field = known.get(name);
@@ -47,5 +48,5 @@ export function chooseFields<Found>(set: FieldSet<Found>, list: string | undefin
       `--fields: there is no field "${name}"${didYouMean(name, all)} The fields are ${all.join(", ")}`,
     );
   });
-  return [...new Set(list.trimStart().startsWith("+") ? [...usual, ...named] : named)];
+  return [...new Set(list.trimStart().startsWith("+") ? [...defaults, ...named] : named)];
 }

@@ -1,50 +1,51 @@
 // `--overrides`: answers that the user knows already, joined to rows by a key.
-import { GeosluiceError } from "../util/errors.js";
+
 import { cellReader, filledText, findColumn, matchColumn, selectColumns } from "../table/columns.js";
-import type { InputRow, Row, Shape, Value } from "../table/row.js";
+import type { Columns, InputRow, Row, Value } from "../table/row.js";
+import { GeosluiceError, inputError } from "../util/errors.js";
 
 export interface Overrides {
   file: string;
   on: string;
-  shape: Shape;
+  columns: Columns;
   rows: InputRow[];
 }
 
-/** Makes a finding of one line's fields; nothing if it is not filled in; or says what is wrong with it. */
-export type ReadOverride<Found> = (field: (name: string) => Value) => Found | undefined | string;
+/** Reads one line's fields. Returns its result, nothing if the line is not filled in, or what is wrong with it. */
+export type ReadOverride<Result> = (field: (name: string) => Value) => Result | undefined | string;
 
-export function overrider<Found>(
-  input: Shape,
-  { file, on, shape, rows }: Overrides,
+export function overrider<Result>(
+  input: Columns,
+  { file, on, columns, rows }: Overrides,
   prefix: string,
-  read: ReadOverride<Found>,
-): (row: Row) => Found | undefined {
+  read: ReadOverride<Result>,
+): (row: Row) => Result | undefined {
   const names = selectColumns(input, on, "--on");
   if (rows.length === 0) return () => undefined;
-  const ownKey = keyReader(names.map((name) => findColumn(shape, name, `--on, in ${file}`)));
+  const ownKey = keyReader(names.map((name) => findColumn(columns, name, `--on, in ${file}`)));
   const readers = new Map<string, (row: Row) => Value>();
   const readerOf = (name: string): ((row: Row) => Value) => {
     // A file that geosluice wrote, such as the rejects, has the prefix.
-    const column = readers.has(name) ? undefined : (matchColumn(shape, prefix + name) ?? matchColumn(shape, name));
+    const column = readers.has(name) ? undefined : (matchColumn(columns, prefix + name) ?? matchColumn(columns, name));
     if (column !== undefined) readers.set(name, cellReader(column));
     return readers.get(name) ?? (() => undefined);
   };
-  const known = new Map<string, { found: Found; line: number }>();
+  const known = new Map<string, { result: Result; line: number }>();
   for (const row of rows) {
-    const refuse = (why: string): GeosluiceError => new GeosluiceError(`${file}, line ${row.line}: ${why}`);
+    const refuse = (why: string): GeosluiceError => inputError(file, row.line, why);
     if (row.problem) throw new GeosluiceError(row.problem);
-    const found = read((name) => readerOf(name)(row));
-    if (typeof found === "string") throw refuse(found);
+    const result = read((name) => readerOf(name)(row));
+    if (typeof result === "string") throw refuse(result);
     const key = ownKey(row);
-    if (found === undefined || key === undefined) continue;
+    if (result === undefined || key === undefined) continue;
     const earlier = known.get(key);
-    if (earlier && JSON.stringify(earlier.found) !== JSON.stringify(found)) {
+    if (earlier && JSON.stringify(earlier.result) !== JSON.stringify(result)) {
       throw refuse(`line ${earlier.line} gives another answer for the same key; keep one`);
     }
-    known.set(key, { found, line: row.line });
+    known.set(key, { result, line: row.line });
   }
   const keyOf = keyReader(names);
-  return (row) => known.get(keyOf(row) ?? "")?.found;
+  return (row) => known.get(keyOf(row) ?? "")?.result;
 }
 
 /** A blank key matches nothing. */

@@ -1,47 +1,38 @@
 // What makes one row command differ from another.
-import type { Context } from "./context.js";
+
 import type { Start } from "../flow/order.js";
+import type { ReadingHints } from "../formats/format.js";
+import type { KnownColumns } from "../table/columns.js";
+import type { Columns, InputRow, OutputRow } from "../table/row.js";
+import type { Context } from "./context.js";
 import type { Overrides } from "./overrides.js";
-import type { InputRow, OutputRow, Shape } from "../table/row.js";
-
-export interface Work {
-  /** The output's columns. */
-  shape: Shape;
-  /** Rows may bring columns that `shape` lacks. */
-  open?: boolean;
-  /** The columns of rows that fail, where these are not the output's. */
-  unfit?: Shape;
-  /** The input columns, or paths, that it reads; by default, all. */
-  reads?: string[];
-  /** Equal for rows that make the same query; none for a row that makes no query. Without it, rows are never equal. */
-  identify?: (row: InputRow) => string | undefined;
-  /** The rows that it takes, before they are bundled for good; by default, all. */
-  select?: (rows: InputRow[]) => InputRow[];
-  /** How many rows one slot of the pool works on at once. */
-  rowsInCall?: number;
-  /** A bundle's work, as pieces in output order. */
-  split: (bundle: InputRow[]) => Start<OutputRow | OutputRow[]>[];
-}
-
-/** What a task knows that helps to read a file right. */
-export interface ReadingHints {
-  /** Whether the task would use a column of this name, which marks the header among the first lines. */
-  wants: (name: string) => boolean;
-  /** Whether bare lines of text would do as input. */
-  takesText?: boolean;
-  /** What the task reads from cells, and whether a text is that and no header. */
-  data?: { name: string; test: (cell: string) => boolean };
-}
-
-export interface InputColumns {
-  /** Those of the headers and the first bundle; none if the input is empty. */
-  shape: Shape;
-  /** Rows name their own columns, so more may appear later. */
-  open: boolean;
-  overrides?: Overrides;
-}
 
 export interface Task {
   hints: ReadingHints;
-  prepare: (input: InputColumns, context: Context) => Promise<Work>;
+  prepare: (input: TaskInput, context: Context) => Promise<TaskPlan>;
+}
+
+export interface TaskInput extends KnownColumns {
+  overrides?: Overrides;
+}
+
+export interface TaskPlan {
+  /** The output's columns. */
+  columns: Columns;
+  /** Output rows may bring columns that `columns` lacks. */
+  dynamicColumns?: boolean;
+  /** The columns of failed rows, where these are not the output's. */
+  rejectColumns?: Columns;
+  /** The input columns, or paths, that the task reads; by default, all. */
+  reads?: string[];
+  /** Equal for rows that make the same query, and undefined for a row that makes none. Sharding hashes it. */
+  identify?: (row: InputRow) => string | undefined;
+  /** Picks the rows to work on; by default, all. */
+  select?: (rows: InputRow[]) => InputRow[];
+  /** How many rows one slot of the pool works on at once. */
+  rowsPerCall?: number;
+  /** Runs once before the first row, unless the job is only described. */
+  setUp?: () => Promise<unknown>;
+  /** A bundle's work, as pieces in output order. */
+  split: (bundle: InputRow[]) => Start<OutputRow | OutputRow[]>[];
 }

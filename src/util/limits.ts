@@ -1,4 +1,6 @@
-const MiB = 1024 * 1024;
+import { groupDigits } from "./numbers.js";
+
+export const MiB = 1024 * 1024;
 
 export const LIMITS = {
   rowBytes: 16 * MiB,
@@ -8,6 +10,11 @@ export const LIMITS = {
   partitions: 4096,
   replyBytes: 64 * MiB,
 } as const;
+
+/** A limit as messages name it: `the limit of 16 MiB`. */
+export function describeLimit(name: keyof typeof LIMITS): string {
+  return `the limit of ${name.endsWith("Bytes") ? `${LIMITS[name] / MiB} MiB` : groupDigits(LIMITS[name])}`;
+}
 
 /** Counts characters, not UTF-16 units, but only where that could matter. */
 export function longerThan(text: string, characters: number): boolean {

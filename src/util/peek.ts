@@ -1,8 +1,8 @@
 // Looks at the start of a stream without using it up.
-import { LINGERED, within } from "../flow/bundles.js";
+import { TIMED_OUT, withTimeout } from "./duration.js";
 
-/** How long a slow pipe may keep us waiting for more lines to guess from. */
-export const PIPE_PATIENCE_MS = 50;
+/** How long to wait on a slow pipe for more lines to guess a format from. */
+export const PIPE_WAIT_MS = 50;
 
 export interface Peeked<Chunk> {
   head: Chunk[];
@@ -12,33 +12,33 @@ export interface Peeked<Chunk> {
   all: AsyncIterable<Chunk>;
 }
 
-export interface Appetite<Chunk> {
+export interface PeekOptions<Chunk> {
   /** Reading goes on until this holds, however long it takes. */
-  needs: (head: Chunk[]) => boolean;
-  /** And then until this holds, or the stream falls silent for `patienceMs`. */
-  likes?: (head: Chunk[]) => boolean;
-  patienceMs?: number;
+  hasMinimum: (head: Chunk[]) => boolean;
+  /** And then until this holds, or the stream sends nothing for `maxWaitMs`. */
+  hasEnough?: (head: Chunk[]) => boolean;
+  maxWaitMs?: number;
 }
 
-export async function peek<Chunk>(stream: AsyncIterable<Chunk>, appetite: Appetite<Chunk>): Promise<Peeked<Chunk>> {
-  const { needs, likes = needs, patienceMs } = appetite;
+export async function peek<Chunk>(stream: AsyncIterable<Chunk>, options: PeekOptions<Chunk>): Promise<Peeked<Chunk>> {
+  const { hasMinimum, hasEnough = hasMinimum, maxWaitMs } = options;
   const iterator = stream[Symbol.asyncIterator]();
   const head: Chunk[] = [];
   let reading: Promise<IteratorResult<Chunk>> | undefined;
   let ended = false;
   let satisfiedAt = performance.now();
-  while (!ended && !likes(head)) {
+  while (!ended && !hasEnough(head)) {
     reading = iterator.next();
-    const patient = patienceMs === undefined || !needs(head);
-    const next = await (patient ? reading : within(reading, satisfiedAt + patienceMs - performance.now())).catch(
+    const mustWait = maxWaitMs === undefined || !hasMinimum(head);
+    const next = await (mustWait ? reading : withTimeout(reading, satisfiedAt + maxWaitMs - performance.now())).catch(
       (error) => {
-        // Trouble further on is for the reader to meet, after the good rows.
-        if (needs(head)) return LINGERED;
+        // An error past the minimum is thrown again by `all`, after the good chunks.
+        if (hasMinimum(head)) return TIMED_OUT;
         throw error;
       },
     );
     if (typeof next === "symbol") break;
-    if (patient) satisfiedAt = performance.now();
+    if (mustWait) satisfiedAt = performance.now();
     reading = undefined;
     if (next.done) ended = true;
     else head.push(next.value);

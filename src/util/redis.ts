@@ -1,21 +1,21 @@
 // One connection to Redis. It rides out a short absence; after a longer one every command fails at once.
 import { Redis, type RedisOptions } from "ioredis";
-import { codeOf, EXIT, GeosluiceError, messageOf } from "./errors.js";
+import { codeOf, GeosluiceError, messageOf } from "./errors.js";
 import { Secrets } from "./secrets.js";
 
 /** Every key begins with this. The number is the version of all that is stored. */
-export const FORMAT = 1;
-export const PREFIX = `geosluice:${FORMAT}:`;
+export const REDIS_FORMAT = 1;
+export const KEY_PREFIX = `geosluice:${REDIS_FORMAT}:`;
 
-const SILENCE_S = 4;
+const MAX_SILENCE_S = 4;
 /** Silence is counted in ticks, so that a stall of this process is not held against Redis. */
-const TICKS_IN_A_SECOND = 4;
+const TICKS_PER_SECOND = 4;
 const RECONNECT_MS = 200;
-const MISTAKEN = /WRONGPASS|NOAUTH|NOPERM|DB index|invalid password|CERT|MOVED|CROSSSLOT/;
+const CONFIGURATION_ERROR = /WRONGPASS|NOAUTH|NOPERM|DB index|invalid password|CERT|MOVED|CROSSSLOT/;
 
 export type Script = (keys: string[], args: (string | number)[]) => Promise<unknown>;
 
-export class Connection {
+export class RedisConnection {
   /** Its address, without the login. */
   readonly name: string;
   readonly #redis: Redis;
@@ -24,8 +24,8 @@ export class Connection {
   #watchdog: NodeJS.Timeout | undefined;
   #silentTicks = 0;
   #scripts = 0;
-  #trouble: unknown;
-  #lost: GeosluiceError | undefined;
+  #lastError: unknown;
+  #failure: GeosluiceError | undefined;
 
   /** Connects at the first command. `flag` is how a message names the source of the URL. */
   constructor(url: string, flag: string) {
@@ -43,11 +43,11 @@ export class Connection {
     let reached = false;
     this.#redis.on("ready", () => {
       reached = true;
-      this.#trouble = undefined;
+      this.#lastError = undefined;
     });
     this.#redis.on("error", (error) => {
-      this.#trouble = error;
-      if (!reached) this.#lose();
+      this.#lastError = error;
+      if (!reached) this.#failAll();
     });
   }
 
@@ -72,18 +72,18 @@ export class Connection {
 
   async close(): Promise<void> {
     await Promise.allSettled(this.#pending.keys());
-    this.#lose();
+    this.#failAll();
   }
 
   async #run(command: () => Promise<unknown> | undefined): Promise<unknown> {
-    if (this.#lost) throw this.#lost;
+    if (this.#failure) throw this.#failure;
     let fail!: (error: Error) => void;
     const reply = new Promise((resolve, reject) => {
       fail = reject;
       command()?.then(resolve, (error) => reject(this.#explain("refused a command", error)));
     });
     this.#pending.set(reply, fail);
-    this.#watchdog ??= setInterval(() => this.#tick(), 1000 / TICKS_IN_A_SECOND);
+    this.#watchdog ??= setInterval(() => this.#tick(), 1000 / TICKS_PER_SECOND);
     try {
       return await reply;
     } finally {
@@ -94,7 +94,7 @@ export class Connection {
 
   #tick(): void {
     if (this.#pending.size === 0) this.#stopWatching();
-    else if (++this.#silentTicks >= SILENCE_S * TICKS_IN_A_SECOND) this.#lose();
+    else if (++this.#silentTicks >= MAX_SILENCE_S * TICKS_PER_SECOND) this.#failAll();
   }
 
   #stopWatching(): void {
@@ -102,22 +102,22 @@ export class Connection {
     this.#watchdog = undefined;
   }
 
-  #lose(): void {
-    if (this.#lost) return;
-    this.#lost = this.#explain("cannot be reached", this.#trouble ?? `no answer for ${SILENCE_S}s`);
-    for (const fail of this.#pending.values()) fail(this.#lost);
+  #failAll(): void {
+    if (this.#failure) return;
+    this.#failure = this.#explain("cannot be reached", this.#lastError ?? `no answer for ${MAX_SILENCE_S}s`);
+    for (const fail of this.#pending.values()) fail(this.#failure);
     this.#stopWatching();
     this.#redis.disconnect();
   }
 
   #explain(what: string, error: unknown): GeosluiceError {
     const cause = this.#secrets.redactMessage(codeOf(error) ?? messageOf(error)).replace(/\.$/, "");
-    if (MISTAKEN.test(cause)) {
+    if (CONFIGURATION_ERROR.test(cause)) {
       return new GeosluiceError(
         `${this.name} cannot be used: ${cause}. Check the URL, its login and the server's set-up`,
       );
     }
-    return new GeosluiceError(`${this.name} ${what}: ${cause}. Check the server and its address`, EXIT.later);
+    return new GeosluiceError(`${this.name} ${what}: ${cause}. Check the server and its address`, "unavailable");
   }
 }
 
@@ -150,6 +150,6 @@ function parseUrl(text: string, flag: string): Address {
 }
 
 /** Lua that sets `now`, in ms on Redis's clock. */
-export const NOW = `
+export const LUA_NOW = `
 local time = redis.call('TIME')
 local now = time[1] * 1000 + math.floor(time[2] / 1000)`;

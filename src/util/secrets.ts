@@ -9,7 +9,7 @@ function literal(text: string): string {
 }
 
 /** Shorter still, a value that equals the secret is more likely data. */
-const SHORTEST_ECHO = 5;
+const MIN_ECHO_LENGTH = 5;
 
 function inJson(text: string): string {
   return JSON.stringify(text).slice(1, -1);
@@ -20,7 +20,7 @@ function asCodes(text: string, characters: RegExp): string {
 }
 
 /** The ways in which we may send a secret, and in which common servers write it back. */
-function spellingsOf(secret: string): string[] {
+function encodingsOf(secret: string): string[] {
   const json = inJson(secret);
   const ascii = asCodes(json, /[^ -~]/g);
   const form = new URLSearchParams({ "": secret }).toString().slice(1);
@@ -41,17 +41,17 @@ function spellingsOf(secret: string): string[] {
 }
 
 export class Secrets {
-  readonly #spellings = new Set<string>();
+  readonly #encodings = new Set<string>();
   readonly #echoed = new Set<string>();
   #inData: RegExp | undefined;
   #inMessages: RegExp | undefined;
 
   add(secret: string): void {
     if (secret === "") return;
-    for (const spelling of spellingsOf(secret)) this.#spellings.add(spelling);
+    for (const encoding of encodingsOf(secret)) this.#encodings.add(encoding);
     // A whole JSON string that is no member's name, or a whole segment of a path.
     const echoes = [...this.#echoed]
-      .filter((text) => text.length >= SHORTEST_ECHO)
+      .filter((text) => text.length >= MIN_ECHO_LENGTH)
       .map((text) => `|(?<=["/])${literal(text)}(?=[/?]|\\\\*"(?!\\s*:))`);
     this.#inData = new RegExp(this.#pattern("(?<==|Bearer |Basic |Token )") + echoes.join(""), "g");
     this.#inMessages = new RegExp(this.#pattern("(?<![\\w-])"), "g");
@@ -60,7 +60,7 @@ export class Secrets {
   /** For a secret that may stand anywhere in a request, to a server that may repeat any of it. */
   addEchoed(secret: string): void {
     if (secret === "") return;
-    for (const spelling of spellingsOf(secret)) this.#echoed.add(spelling);
+    for (const encoding of encodingsOf(secret)) this.#echoed.add(encoding);
     this.add(secret);
   }
 
@@ -74,11 +74,11 @@ export class Secrets {
   }
 
   appearIn(text: string): boolean {
-    return this.redactMessage(text) !== text || [...this.#echoed].some((spelling) => text.includes(spelling));
+    return this.redactMessage(text) !== text || [...this.#echoed].some((encoding) => text.includes(encoding));
   }
 
   #pattern(beforeShort: string): string {
-    const longestFirst = [...this.#spellings].sort((a, b) => b.length - a.length);
+    const longestFirst = [...this.#encodings].sort((a, b) => b.length - a.length);
     const choices = longestFirst.map((text) =>
       UNMISTAKABLE.test(text) ? literal(text) : `${beforeShort}${literal(text)}(?![\\w-])`,
     );

@@ -31,9 +31,13 @@ const tables = fc.integer({ min: 1, max: 4 }).chain((width) => {
 });
 const cuts = fc.array(fc.integer({ min: 1, max: 20 }), { minLength: 1 });
 
-async function encode(format, shape, table) {
-  const encoder = await WRITERS[format](shape, {});
-  const chunks = [encoder.head, await encoder.write(table.map((values) => ({ shape, values }))), await encoder.end?.()];
+async function encode(format, columns, table) {
+  const encoder = await WRITERS[format](columns, {});
+  const chunks = [
+    encoder.head,
+    await encoder.write(table.map((values) => ({ columns, values }))),
+    await encoder.end?.(),
+  ];
   return Buffer.concat(chunks.map((chunk) => Buffer.from(chunk ?? "")));
 }
 
@@ -44,7 +48,8 @@ async function decode(bytes, sizes, options) {
   }
   const source = { name: "table", extension: "", live: false, bytes: chunks(), note() {} };
   const rows = [];
-  for await (const some of (await readTable(source, { hints: { wants: (name) => name === "c0" }, ...options })).rows)
+  for await (const some of (await readTable(source, { hints: { isKnownHeader: (name) => name === "c0" }, ...options }))
+    .rows)
     rows.push(...some);
   return rows;
 }
@@ -52,8 +57,8 @@ async function decode(bytes, sizes, options) {
 for (const format of ["csv", "tsv", "ndjson", "json"]) {
   test(`any table survives ${format}, however its bytes are cut`, () => {
     const property = fc.asyncProperty(tables, cuts, async (table, sizes) => {
-      const shape = table[0].map((_, index) => ({ name: `c${index}` }));
-      const rows = await decode(await encode(format, shape, table), sizes, { format });
+      const columns = table[0].map((_, index) => ({ name: `c${index}` }));
+      const rows = await decode(await encode(format, columns, table), sizes, { format });
       assert.deepEqual(
         rows.map(({ values }) => values),
         table,

@@ -6,7 +6,7 @@ import fc from "fast-check";
 import { readTable, WRITERS } from "../../dist/formats/registry.js";
 import { decompress } from "../../dist/formats/typed/decompress.js";
 import { toValue } from "../../dist/formats/typed/to-value.js";
-import { describe } from "../../dist/table/native.js";
+import { describeType as describe } from "../../dist/table/native.js";
 import { Json, jsonOf } from "../../dist/table/row.js";
 import { column, folder } from "../support/cli.js";
 
@@ -14,11 +14,11 @@ const STRING = { kind: "string" };
 const int = (bits, signed = true) => ({ kind: "int", bits, signed });
 const typed = (types) => Object.entries(types).map(([name, native]) => ({ name, native }));
 const typesOf = ({ header }) => Object.fromEntries(header.map(({ name, native }) => [name, describe(native)]));
-const rowsOf = (shape, table) => table.map((values, index) => ({ shape, values, file: "in", line: index + 1 }));
+const rowsOf = (columns, table) => table.map((values, index) => ({ columns, values, file: "in", line: index + 1 }));
 
-async function encode(format, shape, table) {
-  const encoder = await WRITERS[format](shape, {});
-  return Buffer.concat([await encoder.write(rowsOf(shape, table)), await encoder.end()]);
+async function encode(format, columns, table) {
+  const encoder = await WRITERS[format](columns, {});
+  return Buffer.concat([await encoder.write(rowsOf(columns, table)), await encoder.end()]);
 }
 
 async function decode(bytes, sizes = [bytes.length]) {
@@ -31,7 +31,7 @@ async function decode(bytes, sizes = [bytes.length]) {
   const source = { name: "table", extension: "", bytes: chunks(), note() {}, defer: (step) => cleanUps.push(step) };
   source.expect = (rows) => Object.assign(table, { expected: rows });
   try {
-    const { header, rows } = await readTable(source, { hints: { wants: () => false } });
+    const { header, rows } = await readTable(source, { hints: { isKnownHeader: () => false } });
     for await (const some of rows) table.values.push(...some.map(({ values }) => values));
     return { ...table, header };
   } finally {
@@ -106,7 +106,7 @@ const tables = named(kinds(3)).chain((columns) =>
 const cuts = fc.array(fc.integer({ min: 1, max: 400 }), { minLength: 1 });
 
 const SAMPLE = {
-  shape: typed({
+  columns: typed({
     id: int(64),
     name: STRING,
     share: { kind: "float", bits: 32 },
@@ -133,7 +133,7 @@ for (const [title, format, wrap] of FORMS) {
   });
 
   test(`${title} with any bytes changed is read or refused in words`, async () => {
-    const sound = wrap(await encode(format, SAMPLE.shape, SAMPLE.table));
+    const sound = wrap(await encode(format, SAMPLE.columns, SAMPLE.table));
     const change = fc.tuple(fc.integer({ min: 8, max: sound.length - 1 }), fc.nat(255));
     let refused = 0;
     const property = fc.asyncProperty(fc.array(change, { minLength: 1, maxLength: 4 }), async (changes) => {
@@ -150,7 +150,7 @@ for (const [title, format, wrap] of FORMS) {
   });
 
   test(`${title} reads as a user expects, gzipped on a pipe too, and is refused when cut`, async () => {
-    const bytes = wrap(await encode(format, SAMPLE.shape, SAMPLE.table));
+    const bytes = wrap(await encode(format, SAMPLE.columns, SAMPLE.table));
     const place = workplace({ cut: bytes.subarray(0, -20) });
     const [whole, cut] = await Promise.all([place.run(MAP, { input: gzipSync(bytes) }), place.run([...MAP, "cut"])]);
     assert.equal(
@@ -168,10 +168,10 @@ for (const [format, other] of [
   ["arrow", "parquet"],
 ]) {
   test(`${format} keeps its types as ${other}`, async () => {
-    const place = workplace({ in: await encode(format, SAMPLE.shape, SAMPLE.table) });
+    const place = workplace({ in: await encode(format, SAMPLE.columns, SAMPLE.table) });
     await place.run([...MAP, "in", "-o", `out.${other}`]);
     const read = await decode(place.bytes(`out.${other}`));
-    assert.deepEqual(typesOf(read), { ...typesOf({ header: SAMPLE.shape }), one: "int64" });
+    assert.deepEqual(typesOf(read), { ...typesOf({ header: SAMPLE.columns }), one: "int64" });
     assert.deepEqual(
       read.values,
       SAMPLE.table.map((values) => [...values, 1]),
@@ -208,14 +208,14 @@ for (const [format, other] of [
   });
 
   test(`${format} refuses a late misfit by its place, and keeps the rows before it`, async () => {
-    const shape = [{ name: "n" }];
-    const encoder = await WRITERS[format](shape, {});
-    const first = await encoder.write(rowsOf(shape, Array(65_536).fill([1])));
+    const columns = [{ name: "n" }];
+    const encoder = await WRITERS[format](columns, {});
+    const first = await encoder.write(rowsOf(columns, Array(65_536).fill([1])));
     assert.ok(first.length > 0);
-    await assert.rejects(async () => encoder.write(rowsOf(shape, [[2], [2.5]])), {
+    await assert.rejects(async () => encoder.write(rowsOf(columns, [[2], [2.5]])), {
       message: /^in, line 2: the column "n" is int64, judged by the first rows, and cannot hold 2.5; .*--to ndjson$/,
     });
-    const { values } = await decode(Buffer.concat([first, await encoder.write(rowsOf(shape, [[3]])), encoder.end()]));
+    const { values } = await decode(Buffer.concat([first, await encoder.write(rowsOf(columns, [[3]])), encoder.end()]));
     assert.deepEqual([values.length, ...values.slice(-2)], [65_537, [1], [3]]);
   });
 
@@ -285,9 +285,9 @@ test("a function may put another type under a typed column's name", async () => 
 
 test("a column that a function may have changed keeps its type only if the values still have it", async () => {
   const types = { same: { kind: "date" }, worded: { kind: "date" }, counted: STRING, grown: int(8) };
-  const shape = typed(types).map(({ name, native }) => ({ name, native: { ...native, tentative: true } }));
+  const columns = typed(types).map(({ name, native }) => ({ name, native: { ...native, tentative: true } }));
   const table = [["2024-02-29", "Thursday", 3, 300]];
-  const read = await decode(await encode("parquet", shape, table));
+  const read = await decode(await encode("parquet", columns, table));
   assert.deepEqual(typesOf(read), { same: "date", worded: "string", counted: "int64", grown: "int64" });
   assert.deepEqual(read.values, table);
 });

@@ -59,7 +59,10 @@ async function decode(bytes, { sizes = [bytes.length], ...options } = {}) {
   const defer = (cleanUp) => cleanUps.push(cleanUp);
   const source = { name: "in.xlsx", extension: "", bytes: chunks(), note() {}, expect() {}, defer };
   try {
-    const table = await readTable(source, { hints: { wants: (name) => /^(address|c0)$/.test(name) }, ...options });
+    const table = await readTable(source, {
+      hints: { isKnownHeader: (name) => /^(address|c0)$/.test(name) },
+      ...options,
+    });
     const rows = [];
     for await (const some of table.rows) rows.push(...some);
     return { names: column(table.header, "name"), rows, values: column(rows, "values") };
@@ -68,10 +71,10 @@ async function decode(bytes, { sizes = [bytes.length], ...options } = {}) {
   }
 }
 
-async function encode(shape, table) {
-  const encoder = await WRITERS.xlsx(shape, {});
+async function encode(columns, table) {
+  const encoder = await WRITERS.xlsx(columns, {});
   const chunks = [encoder.head];
-  for (const values of table) chunks.push(await encoder.write([{ shape, values }]));
+  for (const values of table) chunks.push(await encoder.write([{ columns, values }]));
   return Buffer.concat([...chunks, await encoder.end()]);
 }
 
@@ -329,9 +332,9 @@ test("a cell that is too long stops the run, and the rows before it can be read"
 });
 
 test("the row after Excel's last is refused, and nothing of its batch is taken", async () => {
-  const shape = [{ name: "a" }, { name: "b" }];
-  const encoder = await WRITERS.xlsx(shape, {});
-  const rows = (count) => Array(count).fill({ shape, values: [], file: "in.csv", line: 7 });
+  const columns = [{ name: "a" }, { name: "b" }];
+  const encoder = await WRITERS.xlsx(columns, {});
+  const rows = (count) => Array(count).fill({ columns, values: [], file: "in.csv", line: 7 });
   for (let batch = 0; batch < 1024; batch++) encoder.write(rows(batch === 0 ? 1022 : 1024));
   assert.throws(() => encoder.write(rows(2)), /in\.csv, line 7: .*1,048,576 rows/);
   encoder.write(rows(1));
@@ -365,8 +368,8 @@ test("any table survives xlsx, however its bytes are cut", () => {
   const cuts = fc.array(fc.integer({ min: 1, max: 400 }), { minLength: 3 });
   const texts = (table) => table.map((values) => values.map(textOf));
   const property = fc.asyncProperty(tables, cuts, async (table, sizes) => {
-    const shape = table[0].map((_, index) => ({ name: `c${index}` }));
-    assert.deepEqual(texts((await decode(await encode(shape, table), { sizes })).values), texts(table));
+    const columns = table[0].map((_, index) => ({ name: `c${index}` }));
+    assert.deepEqual(texts((await decode(await encode(columns, table), { sizes })).values), texts(table));
   });
   return fc.assert(property, { seed: 4, numRuns: 150 });
 });

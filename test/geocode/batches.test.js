@@ -113,23 +113,23 @@ test("whatever is dropped or refused, each query gets its own answer or none", a
   const property = fc.asyncProperty(fates, async (fate) => {
     const seen = new Set();
     let lookups = 0;
-    const effort = { attempts: 1, waitMs: 0, timeMs: 0, cached: false };
+    const stats = { attempts: 1, waitMs: 0, timeMs: 0, cached: false };
     const askMany = async (queries, call) => {
       lookups += call.lookups;
       if (queries.some((query) => fate[query] === "spoils"))
-        return { verdict: { kind: "rejected", reason: "" }, effort };
+        return { outcome: { kind: "rejected", reason: "" }, stats };
       const answer = queries.map((query) => {
         const lost = fate[query] === "lost" || (fate[query] === "lost once" && !seen.has(query));
         seen.add(query);
         return lost ? undefined : { kind: "answer", answer: query };
       });
-      return { verdict: { kind: "answer", answer }, effort };
+      return { outcome: { kind: "answer", answer }, stats };
     };
     const ask = batched(askMany, { size: fate.length, linger: 0, retries: 2 });
     const results = await Promise.all(fate.map((_, query) => ask(query)));
     const expected = fate.map((kind, query) => (kind === "good" || kind === "lost once" ? query : undefined));
     assert.deepEqual(
-      results.map(({ verdict }) => verdict.answer),
+      results.map(({ outcome }) => outcome.answer),
       expected,
     );
     assert.equal(lookups, fate.length);

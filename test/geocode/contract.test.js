@@ -3,8 +3,8 @@ import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
 import { describe, test } from "node:test";
 import fc from "fast-check";
-import { PRECISIONS } from "../../dist/geocode/place.js";
 import { PROVIDERS } from "../../dist/geocode/providers/index.js";
+import { PRECISIONS } from "../../dist/util/geo.js";
 import { assertEnds } from "../support/assertions.js";
 import { column, folder, jsonRows } from "../support/cli.js";
 import { serve } from "../support/server.js";
@@ -208,7 +208,7 @@ describe("what only some providers meet", () => {
   const addresses = (...texts) => texts.map((text) => ({ text, parts: {} }));
   const readBatch = (name, text, ...texts) =>
     named(name).forward.batch.read({ status: 200, headers: {}, text }, addresses(...texts));
-  const kinds = ({ answer }) => answer.map((item) => item?.reading.kind);
+  const kinds = ({ answer }) => answer.map((item) => item?.outcome.kind);
 
   test("a batch's reply that is a page or the wrong JSON is a fault", () => {
     for (const { name } of PROVIDERS.filter(({ forward }) => forward.batch)) {
@@ -229,13 +229,13 @@ describe("what only some providers meet", () => {
   });
 
   test("a tie at the census is no match", () => {
-    const [{ reading }] = readBatch("census", '"0","a, , , ","Tie"', "a").answer;
-    assert.deepEqual(reading, { kind: "answer", answer: undefined });
+    const [{ outcome }] = readBatch("census", '"0","a, , , ","Tie"', "a").answer;
+    assert.deepEqual(outcome, { kind: "answer", answer: undefined });
   });
 
   test("a national service is not asked for a foreign address", () => {
     const objects = (name) =>
-      ["US", "PR", "FR", "RE"].map((country) => !!named(name).objection({ text: "abc", country }));
+      ["US", "PR", "FR", "RE"].map((country) => !!named(name).validate({ text: "abc", country }));
     assert.deepEqual(objects("census"), [false, false, true, true]);
     assert.deepEqual(objects("ban"), [true, true, false, false]);
   });

@@ -23,10 +23,10 @@ async function reverse(t, input, ...flags) {
 const ndjson = (rows) => rows.map((row) => `${JSON.stringify(row)}\n`).join("");
 
 function reader(names, options) {
-  const shape = names.map((name) => ({ name }));
+  const columns = names.map((name) => ({ name }));
   const printed = [];
-  const { read } = pointReader(shape, { prefix: "geo_", ...options }, { info: (line) => printed.push(line) });
-  return { printed, read: (...values) => read({ shape, values }) };
+  const { read } = pointReader(columns, { prefix: "geo_", ...options }, { info: (line) => printed.push(line) });
+  return { printed, read: (...values) => read({ columns, values }) };
 }
 
 test("a European export has two columns with decimal commas", async (t) => {

@@ -1,10 +1,7 @@
 // A rate that the user or the provider states, and that is never passed. Pure: the time is passed in, in ms.
-import Denque from "denque";
 
-export interface Rate {
-  count: number;
-  perMs: number;
-}
+import Denque from "denque";
+import type { Rate } from "../../options/parsers.js";
 
 /** Requests reach a server less evenly than they leave, so each window is taken to be this much longer. */
 const JITTER_MS = 15;
@@ -66,7 +63,7 @@ export class Ceiling {
 }
 
 /** How long these rates make that many requests take, at the least. */
-export function leastTimeMs(rates: readonly Rate[], requests: number): number {
+export function minTimeMs(rates: readonly Rate[], requests: number): number {
   const gap = evenGapMs(rates);
   const under = ({ count, perMs }: Rate): number => {
     const fullWindows = Math.ceil(requests / count) - 1;

@@ -1,6 +1,7 @@
 // When a service may be sent its next request. Times are in ms, on this process's clock.
-import { Ceiling, type Rate } from "./ceiling.js";
+import type { Rate } from "../../options/parsers.js";
 import type { Outcome } from "../outcome.js";
+import { Ceiling } from "./ceiling.js";
 import { Pacer } from "./pacer.js";
 import type { Sending } from "./traffic.js";
 

@@ -1,35 +1,34 @@
 // `--shared-rate redis://…`: a pace that is kept in Redis. No request goes without a grant, so without Redis none goes.
-import { hash } from "node:crypto";
+
 import Denque from "denque";
-import type { Context } from "../../task/context.js";
-import { LONGEST_TIMER_MS } from "../../util/duration.js";
+import type { Rate } from "../../options/parsers.js";
+import { MAX_TIMER_MS } from "../../util/duration.js";
 import { messageOf } from "../../util/errors.js";
-import { evenGapMs, type Rate, wholeRate } from "./ceiling.js";
+import { KEY_PREFIX, RedisConnection, type Script } from "../../util/redis.js";
+import type { RunContext } from "../context.js";
 import type { Outcome } from "../outcome.js";
+import { evenGapMs, wholeRate } from "./ceiling.js";
 import type { Pace, PaceListener } from "./pace.js";
-import type { Sending } from "./traffic.js";
-import { Connection, PREFIX, type Script } from "../../util/redis.js";
 import { type Grant, type Question, type Reply, type Report, SLACK_MS, TURNS } from "./shared-turns.js";
+import type { Sending } from "./traffic.js";
 
 export interface Quota {
-  host: string;
-  /** A request to it, which shows the key. */
-  sample?: { url: string; headers?: Record<string, string> };
+  /** Equal for all processes that spend this quota. */
+  account: string;
   rates: readonly Rate[];
   concurrency: number;
 }
 
 /** No promise is at stake then, and a busy process should not lose its turns. */
 const LATE_WITHOUT_CEILING_MS = 100;
-const CREDENTIAL = /(authorization|auth|key|token|secret|password)$/i;
 
 /** A run's services share one connection, since `map` may call any number of hosts. */
-const scripts = new WeakMap<Context, Script>();
+const scripts = new WeakMap<RunContext, Script>();
 
-export function sharedPace(url: string, quota: Quota, context: Context): Pace {
+export function sharedPace(url: string, quota: Quota, context: RunContext): Pace {
   let script = scripts.get(context);
   if (!script) {
-    const connection = new Connection(url, "--shared-rate");
+    const connection = new RedisConnection(url, "--shared-rate");
     context.defer(() => connection.close());
     script = connection.script(TURNS);
     scripts.set(context, script);
@@ -37,14 +36,6 @@ export function sharedPace(url: string, quota: Quota, context: Context): Pace {
   const pace = new SharedPace(script, quota, context.stop);
   context.defer(() => pace.close());
   return pace;
-}
-
-function keysOf({ host, sample }: Quota): string[] {
-  const url = sample && new URL(sample.url);
-  const fields = [...(url?.searchParams ?? []), ...Object.entries(sample?.headers ?? {})];
-  const credentials = fields.filter(([name]) => CREDENTIAL.test(name)).map(([, value]) => value);
-  const account = hash("sha256", JSON.stringify([url?.host ?? host, credentials.sort()]), "base64url").slice(0, 22);
-  return ["state", "traffic", "log"].map((part) => `${PREFIX}pace:${account}:${part}`);
 }
 
 class SharedPace implements Pace {
@@ -63,7 +54,7 @@ class SharedPace implements Pace {
   pausedUntil = 0;
 
   constructor(script: Script, quota: Quota, stop: (reason: unknown) => void) {
-    const keys = keysOf(quota);
+    const keys = ["state", "traffic", "log"].map((part) => `${KEY_PREFIX}pace:${quota.account}:${part}`);
     const ceilings = { windows: quota.rates.map(wholeRate), gapMs: evenGapMs(quota.rates) };
     this.#ask = (question) => script(keys, [JSON.stringify({ ...ceilings, ...question })]) as Promise<Reply>;
     this.#concurrency = quota.concurrency;
@@ -114,7 +105,7 @@ class SharedPace implements Pace {
   }
 
   #report(grant: Grant, fate: Report["fate"], pauseMs = 0): void {
-    this.#reports.push({ ...grant, fate, pauseMs: Math.min(pauseMs, LONGEST_TIMER_MS) });
+    this.#reports.push({ ...grant, fate, pauseMs: Math.min(pauseMs, MAX_TIMER_MS) });
     this.#talk ??= this.#exchange();
   }
 

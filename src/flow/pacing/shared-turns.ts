@@ -1,9 +1,10 @@
 // The one script behind a shared pace: it hears what became of a process's requests, and grants its next ones.
 // Nothing in it belongs to a process, so one may come or go at any moment.
-import { CATCH_UP_MS, type Rate } from "./ceiling.js";
-import { HISTORY_LIMIT } from "./traffic.js";
-import { NOW } from "../../util/redis.js";
+import type { Rate } from "../../options/parsers.js";
+import { LUA_NOW } from "../../util/redis.js";
+import { CATCH_UP_MS } from "./ceiling.js";
 import { LEARNING } from "./shared-learning.js";
+import { HISTORY_LIMIT } from "./traffic.js";
 
 /** Leave to send one request. `at` is on Redis's clock. */
 export interface Grant {
@@ -51,7 +52,7 @@ const IDLE_MS = 600_000;
 const CREDIT = { first: 32, most: 64, back: 1.125, eachMs: 0.032 };
 
 /** KEYS: the pace's state, its traffic, and its log of times by the running total of cost. ARGV: a `Question`. */
-export const TURNS = `${NOW}
+export const TURNS = `${LUA_NOW}
 local state, traffic, log = unpack(KEYS)
 local question = cjson.decode(ARGV[1])
 local stored = redis.call('GET', state)

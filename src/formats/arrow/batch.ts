@@ -4,24 +4,24 @@ import type { Batch, DataType, Field } from "@uwdata/flechette";
 import { setCompressionCodec } from "@uwdata/flechette/src/compression.js";
 import { CompressionType, Type, Version } from "@uwdata/flechette/src/constants.js";
 import { createTable } from "@uwdata/flechette/src/decode/table-from-ipc.js";
+import type { NativeValue } from "../../table/native.js";
 import { UNIT_MS } from "../../util/duration.js";
 import { LIMITS } from "../../util/limits.js";
-import type { Cell } from "../../table/native.js";
 import { decompress } from "../typed/decompress.js";
 import { checkHeld, Refusal, TOO_LONG } from "../typed/refusal.js";
 import type { Meter } from "../typed/table.js";
 import type { RecordBatch } from "./message.js";
 import { fieldsIn, nativeOf } from "./schema.js";
 
-export type Reader = (index: number) => Cell;
+export type Reader = (index: number) => NativeValue;
 
 export interface Context {
   meter: Meter;
-  lookUp: (dictionary: number, key: number) => Cell;
+  lookUp: (dictionary: number, key: number) => NativeValue;
 }
 
 /** The buffers that a batch has, by its type. */
-interface Buffers extends Omit<Batch<Cell>, "values" | "children"> {
+interface Buffers extends Omit<Batch<NativeValue>, "values" | "children"> {
   values: Buffer;
   children: Buffers[];
   view: (index: number) => Uint8Array;
@@ -98,7 +98,7 @@ function valueReader(type: DataType, buffers: Buffers, context: Context): Reader
   const [item] = children;
   if (item) {
     return (index) => {
-      const items: Cell[] = [];
+      const items: NativeValue[] = [];
       for (let [at, end] = span(type, buffers, index, Number.POSITIVE_INFINITY); at < end; at++) items.push(item(at));
       return items;
     };

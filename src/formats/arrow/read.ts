@@ -1,11 +1,11 @@
 // Arrow IPC in, as a file or as a stream, a record batch at a time.
+
 import type { Field, Schema } from "@uwdata/flechette";
 import { Type } from "@uwdata/flechette/src/constants.js";
-import type { Cell } from "../../table/native.js";
-import type { Table } from "../format.js";
+import type { NativeValue } from "../../table/native.js";
 import { peek, totalLength } from "../../util/peek.js";
+import type { Source, Table } from "../format.js";
 import { seekable } from "../seekable.js";
-import type { Source } from "../../io/source.js";
 import { checkHeld } from "../typed/refusal.js";
 import { type Meter, typedTable } from "../typed/table.js";
 import { type Reader, readersOf, unpackedSize } from "./batch.js";
@@ -20,7 +20,7 @@ interface Contents {
 
 export function readArrow(unread: Source): Promise<Table> {
   return typedTable(unread, "Arrow", async (meter) => {
-    const { head, all } = await peek(unread.bytes, { needs: (chunks) => totalLength(chunks) > 0 });
+    const { head, all } = await peek(unread.bytes, { hasMinimum: (chunks) => totalLength(chunks) > 0 });
     const open = Buffer.concat(head, 1).toString() === "A" ? openFile : openStream;
     const contents = await open({ ...unread, bytes: all });
     return { members: contents.schema.fields.map((field) => memberOf(field)), groups: batches(contents, meter) };
@@ -105,10 +105,10 @@ function* dictionariesIn(fields: Field[]): Generator<[number, Field]> {
   }
 }
 
-async function* batches({ schema, messages }: Contents, meter: Meter): AsyncGenerator<Iterable<Cell[]>> {
+async function* batches({ schema, messages }: Contents, meter: Meter): AsyncGenerator<Iterable<NativeValue[]>> {
   const valueFields = new Map(dictionariesIn(schema.fields));
   const dictionaries = new Map<number, { length: number; size: number; read: Reader }[]>();
-  const lookUp = (id: number, key: number): Cell => {
+  const lookUp = (id: number, key: number): NativeValue => {
     let index = key;
     for (const { length, read } of dictionaries.get(id) ?? []) {
       if (index < length) return read(index);
@@ -134,6 +134,6 @@ async function* batches({ schema, messages }: Contents, meter: Meter): AsyncGene
   }
 }
 
-function* rowsOf(readers: Reader[], length: number): Generator<Cell[]> {
+function* rowsOf(readers: Reader[], length: number): Generator<NativeValue[]> {
   for (let index = 0; index < length; index++) yield readers.map((read) => read(index));
 }

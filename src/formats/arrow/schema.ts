@@ -2,12 +2,12 @@
 import type { DataType, Field, Schema } from "@uwdata/flechette";
 import { Type } from "@uwdata/flechette/src/constants.js";
 import * as arrow from "@uwdata/flechette/src/data-types.js";
-import type { Member, NativeType, Unit } from "../../table/native.js";
+import type { NativeMember, NativeType, TimeUnit } from "../../table/native.js";
 import { unsupported } from "../typed/refusal.js";
 
 const EXTENSION = "ARROW:extension:name";
 
-export function memberOf(field: Field, column = field.name ?? ""): Member {
+export function memberOf(field: Field, column = field.name ?? ""): NativeMember {
   const type = nativeOf(field.type, column);
   const extension = field.metadata?.get(EXTENSION);
   const name = field.name ?? "";
@@ -34,9 +34,9 @@ export function nativeOf(type: DataType, column = ""): NativeType {
       return { kind: "date" };
     case Type.Time:
     case Type.Duration:
-      return { kind: type.typeId === Type.Time ? "time" : "duration", unit: (type.unit * 3) as Unit };
+      return { kind: type.typeId === Type.Time ? "time" : "duration", unit: (type.unit * 3) as TimeUnit };
     case Type.Timestamp:
-      return { kind: "timestamp", unit: (type.unit * 3) as Unit, zone: type.timezone || undefined };
+      return { kind: "timestamp", unit: (type.unit * 3) as TimeUnit, zone: type.timezone || undefined };
     case Type.Utf8:
     case Type.Utf8View:
     case Type.LargeUtf8:
@@ -70,7 +70,7 @@ export function fieldsIn(type: DataType): Field[] {
   return "children" in type ? type.children : [];
 }
 
-export function schemaOf(members: Member[]): Schema {
+export function schemaOf(members: NativeMember[]): Schema {
   return { fields: members.map(({ name, type }) => fieldOf(name, type)) };
 }
 

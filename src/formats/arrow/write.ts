@@ -4,8 +4,8 @@ import { EOS, MAGIC, MessageHeader, Type } from "@uwdata/flechette/src/constants
 import { writeFooter } from "@uwdata/flechette/src/encode/footer.js";
 import { writeMessage } from "@uwdata/flechette/src/encode/message.js";
 import { encodeRecordBatch } from "@uwdata/flechette/src/encode/record-batch.js";
-import type { Cell, Member } from "../../table/native.js";
-import type { Shape } from "../../table/row.js";
+import type { NativeMember, NativeValue } from "../../table/native.js";
+import type { Columns } from "../../table/row.js";
 import type { Encoder } from "../format.js";
 import { type GroupWriter, typedEncoder } from "../typed/encoder.js";
 import { messageBuilder, type RecordBatch, writeSchema } from "./message.js";
@@ -16,20 +16,21 @@ interface Layout {
   buffers: ArrayBufferView[];
 }
 
-export function writeArrow(shape: Shape): Encoder {
-  return typedEncoder(shape, begin);
+export function writeArrow(columns: Columns): Encoder {
+  return typedEncoder(columns, begin);
 }
 
-function begin(members: Member[]): GroupWriter {
+function begin(members: NativeMember[]): GroupWriter {
   const schema = schemaOf(members);
   const { builder, drain } = messageBuilder();
   const blocks: Parameters<typeof writeFooter>[3] = [];
   builder.addBuffer(MAGIC);
   writeSchema(builder, schema);
   return {
-    write(columns) {
+    write(cellsByColumn) {
       const layout: Layout = { nodes: [], buffers: [] };
-      for (const [index, { type }] of schema.fields.entries()) layOut(type, columns[index] as Cell[], layout);
+      for (const [index, { type }] of schema.fields.entries())
+        layOut(type, cellsByColumn[index] as NativeValue[], layout);
       let size = 0;
       const regions = layout.buffers.map(({ byteLength }) => {
         const offset = size;
@@ -50,7 +51,7 @@ function begin(members: Member[]): GroupWriter {
   };
 }
 
-function layOut(type: DataType, cells: Cell[], layout: Layout): void {
+function layOut(type: DataType, cells: NativeValue[], layout: Layout): void {
   const { nodes, buffers } = layout;
   const present = cells.filter((cell) => cell !== null);
   nodes.push({ length: cells.length, nullCount: cells.length - present.length });
@@ -58,14 +59,14 @@ function layOut(type: DataType, cells: Cell[], layout: Layout): void {
   buffers.push(bitmap(present.length < cells.length ? cells.map((cell) => cell !== null) : []));
   if (type.typeId === Type.Struct) {
     for (const [index, member] of type.children.entries()) {
-      const values = cells.map((cell) => (cell as Cell[] | null)?.[index] ?? null);
+      const values = cells.map((cell) => (cell as NativeValue[] | null)?.[index] ?? null);
       layOut(member.type, values, layout);
     }
   } else if ("offsets" in type) {
     const [item] = fieldsIn(type);
     const ends = [0];
     for (const cell of cells) {
-      const length = typeof cell === "string" ? Buffer.byteLength(cell) : ((cell as Cell[] | null)?.length ?? 0);
+      const length = typeof cell === "string" ? Buffer.byteLength(cell) : ((cell as NativeValue[] | null)?.length ?? 0);
       ends.push((ends.at(-1) as number) + length);
     }
     buffers.push(type.offsets === BigInt64Array ? BigInt64Array.from(ends, BigInt) : Int32Array.from(ends));
@@ -74,7 +75,7 @@ function layOut(type: DataType, cells: Cell[], layout: Layout): void {
   } else buffers.push(fixedWidth(type, cells));
 }
 
-function fixedWidth(type: DataType, cells: Cell[]): ArrayBufferView {
+function fixedWidth(type: DataType, cells: NativeValue[]): ArrayBufferView {
   if (type.typeId === Type.Bool) return bitmap(cells);
   if (type.typeId === Type.FixedSizeBinary)
     return joined(cells, cells.length * type.stride, (index) => index * type.stride);
@@ -87,7 +88,7 @@ function fixedWidth(type: DataType, cells: Cell[]): ArrayBufferView {
   return values;
 }
 
-function joined(cells: Cell[], size: number, startOf: (index: number) => number): Buffer {
+function joined(cells: NativeValue[], size: number, startOf: (index: number) => number): Buffer {
   const bytes = Buffer.alloc(size);
   for (const [index, cell] of cells.entries()) {
     if (typeof cell === "string") bytes.write(cell, startOf(index));
@@ -96,7 +97,7 @@ function joined(cells: Cell[], size: number, startOf: (index: number) => number)
   return bytes;
 }
 
-function bitmap(bits: Cell[]): Uint8Array {
+function bitmap(bits: NativeValue[]): Uint8Array {
   const bytes = new Uint8Array(Math.ceil(bits.length / 8));
   for (const [index, bit] of bits.entries()) if (bit) (bytes[index >> 3] as number) |= 1 << (index & 7);
   return bytes;

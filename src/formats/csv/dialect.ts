@@ -55,7 +55,7 @@ function sampleLines({ sample, ended, source }: TextInput, delimiter: string): s
 
 /** The right delimiter splits the header into several clean names, and the rows into as many cells. */
 function fit({ lines: [header = [], ...below], delimiter }: Dialect, { hints }: ReadOptions): number {
-  const known = Number(header.some(hints.wants) && !header.some((name) => /[\t;|]/.test(name)));
+  const known = Number(header.some(hints.isKnownHeader) && !header.some((name) => /[\t;|]/.test(name)));
   if (header.length < 2) return known / 2;
   const rows = below.filter((cells) => cells.join("") !== "");
   const agreement = (1 + rows.filter((cells) => cells.length === header.length).length) / (1 + rows.length);

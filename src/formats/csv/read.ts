@@ -1,12 +1,14 @@
 // Reads CSV and TSV.
-import type { InputRow, Shape } from "../../table/row.js";
-import { refuseDataLine } from "../data-line.js";
-import { guessDialect, parseRecords } from "./dialect.js";
-import { inputError, type ReadOptions, type Style, type Table } from "../format.js";
-import { rowUnder, shapeOf } from "../header.js";
+
+import type { Columns, InputRow } from "../../table/row.js";
+import { inputError } from "../../util/errors.js";
 import { peek } from "../../util/peek.js";
+import { refuseDataLine } from "../data-line.js";
+import type { ReadOptions, Style, Table } from "../format.js";
+import { columnsOf, rowUnder } from "../header.js";
 import { cutRecords, RecordCutter, type TextRecord } from "../records.js";
 import type { TextInput } from "../text-input.js";
+import { guessDialect, parseRecords } from "./dialect.js";
 
 const DELIMITER_NAMES: Record<string, string> = { ",": "commas", ";": "semicolons", "\t": "tabs", "|": "pipes" };
 
@@ -17,7 +19,7 @@ export async function readDelimited(input: TextInput, options: ReadOptions, pref
     source.note(`separated by ${DELIMITER_NAMES[delimiter] ?? delimiter}`);
   const style = styleOf(delimiter, lines);
   const cut = cutRecords(input.text, new RecordCutter(source.name, delimiter, input.firstLine));
-  const { head, all } = await peek(cut, { needs: (chunks) => chunks.flat().length > above });
+  const { head, all } = await peek(cut, { hasMinimum: (chunks) => chunks.flat().length > above });
   const top = head.flat()[above];
   if (!top) return { header: [], style, rows: rowsOf(all, [], Number.POSITIVE_INFINITY, delimiter, source.name) };
   if (lines.length === 0 && !input.ended && top.text.trim() === "") {
@@ -33,30 +35,30 @@ export async function readDelimited(input: TextInput, options: ReadOptions, pref
   const headed = options.header !== false;
   const width = Math.max(labels.length, ...lines.map((cells) => cells.length));
   const header = headed
-    ? shapeOf(labels, lines.slice(1))
+    ? columnsOf(labels, lines.slice(1))
     : Array.from({ length: width }, (_, index) => ({ name: `column_${index + 1}` }));
   return { header, style, rows: rowsOf(all, header, above + Number(headed), delimiter, source.name) };
 }
 
 async function* rowsOf(
   chunks: AsyncIterable<TextRecord[]>,
-  shape: Shape,
+  columns: Columns,
   skip: number,
   delimiter: string,
   file: string,
 ): AsyncGenerator<InputRow[]> {
   let left = skip;
   for await (const chunk of chunks) {
-    const records = chunk.slice(left).filter(({ text }) => text !== "" || shape.length === 1);
+    const records = chunk.slice(left).filter(({ text }) => text !== "" || columns.length === 1);
     left = Math.max(0, left - chunk.length);
     const rows: InputRow[] = [];
     for (const [index, cells] of parseRecords(records, delimiter).entries()) {
       const record = records[index] as TextRecord;
       // With one column there is nothing to separate, so an unquoted `1 Main St, Town` is one cell.
-      const whole = shape.length === 1 && cells.slice(1).some((cell) => cell !== "");
+      const whole = columns.length === 1 && cells.slice(1).some((cell) => cell !== "");
       const row = rowUnder(
-        shape,
-        whole ? [cells.join(delimiter)] : fitted(cells, record, shape, delimiter),
+        columns,
+        whole ? [cells.join(delimiter)] : fitted(cells, record, columns, delimiter),
         file,
         record,
       );
@@ -67,12 +69,12 @@ async function* rowsOf(
 }
 
 /** People type a space before an opening quote. It is taken as meant only where the row is too long otherwise. */
-function fitted(cells: string[], { text, line }: TextRecord, shape: Shape, delimiter: string): string[] {
-  if (cells.length <= shape.length || !text.includes(`${delimiter} "`)) return cells;
+function fitted(cells: string[], { text, line }: TextRecord, columns: Columns, delimiter: string): string[] {
+  if (cells.length <= columns.length || !text.includes(`${delimiter} "`)) return cells;
   const records: TextRecord[] = [{ text: text.replaceAll(`${delimiter} "`, `${delimiter}"`), line }];
   try {
     const [tight = cells] = parseRecords(records, delimiter);
-    return tight.length === shape.length ? tight : cells;
+    return tight.length === columns.length ? tight : cells;
   } catch {
     // The quote is never closed, so it was text.
     return cells;

@@ -1,6 +1,6 @@
 // Writes CSV and TSV.
 import { stringify } from "csv-stringify/sync";
-import { Json, type Shape, textOf, type Value } from "../../table/row.js";
+import { type Columns, Json, textOf, type Value } from "../../table/row.js";
 import { aligner } from "../align.js";
 import type { Encoder, WriteOptions } from "../format.js";
 
@@ -12,10 +12,10 @@ function guard(text: string): string {
   return FORMULA.test(text) && !PLAIN_NUMBER.test(text) ? `'${text}` : text;
 }
 
-export function writeDelimited(shape: Shape, { formulaGuard, spreadsheet }: WriteOptions, usual: string): Encoder {
-  const align = aligner(shape);
+export function writeDelimited(columns: Columns, { formulaGuard, spreadsheet }: WriteOptions, usual: string): Encoder {
+  const align = aligner(columns);
   const delimiter = usual === "," ? (spreadsheet?.delimiter ?? usual) : usual;
-  const guarded = shape.map(({ remote }) => formulaGuard && (remote || spreadsheet));
+  const guarded = columns.map(({ untrusted }) => formulaGuard && (untrusted || spreadsheet));
   const cell = (value: Value, index: number): string => {
     const text = guarded[index] ? guard(textOf(value)) : textOf(value);
     const isNumber = typeof value === "number" || value instanceof Json;
@@ -23,11 +23,11 @@ export function writeDelimited(shape: Shape, { formulaGuard, spreadsheet }: Writ
   };
   // A row of one empty cell would be a blank line, which many readers skip.
   const encode = (lines: string[][]): string =>
-    stringify(lines, { delimiter, quoted_empty: shape.length === 1 || undefined });
-  const labels = shape.map(({ name, label = name }) => (spreadsheet && formulaGuard ? guard(label) : label));
+    stringify(lines, { delimiter, quoted_empty: columns.length === 1 || undefined });
+  const labels = columns.map(({ name, label = name }) => (spreadsheet && formulaGuard ? guard(label) : label));
   return {
     // An empty input has no columns, and gives an empty output.
-    head: shape.length > 0 ? (spreadsheet ? "\uFEFF" : "") + encode([labels]) : "",
+    head: columns.length > 0 ? (spreadsheet ? "\uFEFF" : "") + encode([labels]) : "",
     write: (rows) => encode(rows.map((row) => align(row).map(cell))),
   };
 }

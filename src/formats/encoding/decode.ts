@@ -1,9 +1,10 @@
 // Bytes to text, in whatever encoding the file marks or shows.
+
 import { isUtf8 } from "node:buffer";
-import { inputError } from "../format.js";
+import { inputError } from "../../util/errors.js";
 import { peek, totalLength } from "../../util/peek.js";
+import type { Source } from "../format.js";
 import { countLines } from "../records.js";
-import type { Source } from "../../io/source.js";
 
 const [LF, CR] = [0x0a, 0x0d];
 const LONGEST_PIECE = 1 << 20;
@@ -14,7 +15,7 @@ type Decoder = (chunk?: Buffer) => string;
 
 export async function* decode(source: Source, encoding: string | undefined): AsyncGenerator<string> {
   const { head, all } = await peek(source.bytes, {
-    needs: (chunks) => totalLength(chunks) >= 4 || chunks[0]?.[1] === LF,
+    hasMinimum: (chunks) => totalLength(chunks) >= 4 || chunks[0]?.[1] === LF,
   });
   const start = Buffer.concat(head).subarray(0, 4);
   const marked = markedEncoding(start);

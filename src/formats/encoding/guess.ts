@@ -66,7 +66,7 @@ export class Evidence {
     }
   }
 
-  verdict(): Verdict {
+  outcome(): Verdict {
     const usual = this.#readings[0] as Reading;
     const cost = (reading: Reading): number => Math.min(...reading.costs) + (reading === usual ? 0 : HEAD_START);
     const ranked = this.#readings.toSorted((a, b) => cost(a) - cost(b));

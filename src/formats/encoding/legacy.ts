@@ -1,10 +1,11 @@
 // Decodes a file from its first byte that is not UTF-8. Lines that are UTF-8 stay so, for files joined from both.
+
 import { isAscii, isUtf8 } from "node:buffer";
 import iconv from "iconv-lite";
-import { inputError } from "../format.js";
-import { PIPE_PATIENCE_MS, peek, totalLength } from "../../util/peek.js";
+import { inputError } from "../../util/errors.js";
+import { PIPE_WAIT_MS, peek, totalLength } from "../../util/peek.js";
+import type { Source } from "../format.js";
 import { countLines } from "../records.js";
-import type { Source } from "../../io/source.js";
 import { agree, BEYOND_ASCII, Evidence, type Reading } from "./guess.js";
 import { CODE_PAGES, type CodePage, isMultibyte } from "./languages.js";
 
@@ -37,9 +38,9 @@ export async function* decodeLegacy(
     return evidence.full || totalLength(head) >= LOOK_AHEAD;
   };
   const { all } = await peek(pieces, {
-    needs: (head) => enough(head) || (head.length > 0 && evidence.verdict().sure !== undefined),
-    likes: enough,
-    patienceMs: source.live ? PIPE_PATIENCE_MS : undefined,
+    hasMinimum: (head) => enough(head) || (head.length > 0 && evidence.outcome().sure !== undefined),
+    hasEnough: enough,
+    maxWaitMs: source.live ? PIPE_WAIT_MS : undefined,
   });
   let line = firstLine;
   let chosen: Reading | undefined;
@@ -47,7 +48,7 @@ export async function* decodeLegacy(
   for await (const piece of all) {
     weigh(piece);
     if (evidence.size > judged) {
-      const { sure, readings } = evidence.verdict();
+      const { sure, readings } = evidence.outcome();
       // Later words may show another page, which will do if it reads the earlier ones alike.
       if (!sure || (chosen && !agree(chosen, sure, judged))) {
         const raw = piece.toString("latin1");

@@ -1,7 +1,7 @@
 // One JSON object a line.
 
 import { type Members, membersOf } from "../../table/json-text.js";
-import { type InputRow, jsonOf, perShape, type Row, shapeMaker } from "../../table/row.js";
+import { columnsInterner, type InputRow, jsonOf, memoizeByColumns, type Row } from "../../table/row.js";
 import { checkWidth, type Encoder, rowProblem, type Table } from "../format.js";
 import { cutRecords, RecordCutter, type TextRecord } from "../records.js";
 import type { TextInput } from "../text-input.js";
@@ -11,16 +11,16 @@ export async function* objectRows(
   file: string,
   read: (text: string) => Members | string = membersOf,
 ): AsyncGenerator<InputRow[]> {
-  const shapeOf = shapeMaker();
+  const columnsOf = columnsInterner();
   const toRow = ({ text, line }: TextRecord): InputRow => {
     const size = text.length;
     // Files that were joined keep their byte order marks.
     const members = read(text.trim());
     if (typeof members === "string") {
-      return { shape: shapeOf([]), values: [], file, line, size, problem: rowProblem(file, line, members, text) };
+      return { columns: columnsOf([]), values: [], file, line, size, problem: rowProblem(file, line, members, text) };
     }
     checkWidth(members.names.length, file, line);
-    return { shape: shapeOf(members.names), values: members.values, file, line, size };
+    return { columns: columnsOf(members.names), values: members.values, file, line, size };
   };
   for await (const records of chunks) yield records.filter(({ text }) => text.trim() !== "").map(toRow);
 }
@@ -29,10 +29,10 @@ export function readNdjson({ text, source, firstLine }: TextInput): Table {
   return { rows: objectRows(cutRecords(text, new RecordCutter(source.name, undefined, firstLine)), source.name) };
 }
 
-const keysOf = perShape((shape) => shape.map(({ name }) => `${JSON.stringify(name)}:`));
+const keysOf = memoizeByColumns((columns) => columns.map(({ name }) => `${JSON.stringify(name)}:`));
 
-export function objectText({ shape, values }: Row): string {
-  const keys = keysOf(shape);
+export function objectText({ columns, values }: Row): string {
+  const keys = keysOf(columns);
   let members = "";
   for (let index = 0; index < keys.length; index++) {
     const value = values[index];

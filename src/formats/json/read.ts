@@ -2,11 +2,12 @@
 
 import { type Members, membersOf, nesting } from "../../table/json-text.js";
 import { Json } from "../../table/row.js";
-import { checkRowSize, inputError, type ReadOptions, type Table } from "../format.js";
-import { findWrapper, type Wrapper } from "./wrapper.js";
-import { objectRows } from "./ndjson.js";
+import { inputError } from "../../util/errors.js";
+import { checkRowSize, type ReadOptions, type Table } from "../format.js";
 import { cutRecords, type TextRecord } from "../records.js";
 import type { TextInput } from "../text-input.js";
+import { objectRows } from "./ndjson.js";
+import { findWrapper, type Wrapper } from "./wrapper.js";
 
 const [LF, CR, SPACE, QUOTE, COMMA, OPEN, BACKSLASH, CLOSE, MARK] = [10, 13, 32, 34, 44, 91, 92, 93, 0xfeff];
 

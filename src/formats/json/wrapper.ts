@@ -1,8 +1,9 @@
 // Tells a document that wraps its rows, such as {"data":[…]}, from an object that is a row.
+
+import { topLevelTexts } from "../../table/json-text.js";
 import { GeosluiceError } from "../../util/errors.js";
 import { LIMITS } from "../../util/limits.js";
-import { topLevelTexts } from "../../table/json-text.js";
-import type { ReadingHints } from "../../task/task.js";
+import type { ReadingHints } from "../format.js";
 import type { TextInput } from "../text-input.js";
 
 export interface Wrapper {
@@ -33,7 +34,7 @@ const USUAL_KEY = /^(data|results?|records|rows|items|features|value|elements|en
 const KEYED = /^\s*\{\s*"[^"]*"\s*:\s*\{/;
 const BY_COLUMN = /^\s*\{\s*"[^"]*"\s*:\s*\{\s*"0"\s*:[^{}]*"1"\s*:/;
 
-export function outlineOf(sample: string, { wants }: ReadingHints): Outline {
+export function outlineOf(sample: string, { isKnownHeader }: ReadingHints): Outline {
   const outline: Outline = { lists: [], keys: [] };
   const path: string[] = [];
   let list: List | undefined;
@@ -41,7 +42,7 @@ export function outlineOf(sample: string, { wants }: ReadingHints): Outline {
     if (path.length > LIMITS.jsonDepth) break;
     if (colon) {
       path[path.length - 1] = key;
-      if (list) list.wanted ||= wants(key);
+      if (list) list.wanted ||= isKnownHeader(key);
       else outline.keys.push(key);
     } else if (token === "{" || token === "[") {
       if (token === "[" && !list) {
@@ -93,7 +94,7 @@ export function findWrapper({ sample, ended, source }: TextInput, hints: Reading
   if (features && /"type"\s*:\s*"Feature(Collection)?"/.test(sample)) return { ...features, geojson: true };
   // On a pipe, a whole object on one line may be the first of many.
   if (end !== undefined && !ended && !/[\r\n]/.test(sample.slice(0, end).trim())) return undefined;
-  const wanted = keys.filter(hints.wants);
+  const wanted = keys.filter(hints.isKnownHeader);
   const isRow = wanted.length > 0;
   const keyed = KEYED.test(sample) && wanted.filter((key) => key === wanted[0]).length > 2;
   if (keyed || (isRow && (BY_COLUMN.test(sample) || holdsColumns(sample)))) {

@@ -1,7 +1,8 @@
 // Writes a JSON array, or GeoJSON, with one row a line.
-import { GeosluiceError } from "../../util/errors.js";
+
 import { matchColumn, readerIn } from "../../table/columns.js";
-import { perShape, type Row, type Shape, textOf } from "../../table/row.js";
+import { type Columns, memoizeByColumns, type Row, textOf } from "../../table/row.js";
+import { GeosluiceError } from "../../util/errors.js";
 import type { Encoder, WriteOptions } from "../format.js";
 import { objectText } from "./ndjson.js";
 
@@ -25,17 +26,19 @@ const USUAL_NAMES = [
   ["longitude", "latitude"],
 ];
 
-export function writeGeoJson(shape: Shape, { prefix = "" }: WriteOptions): Encoder {
-  const findColumns = (columns: Shape): string[] | undefined =>
+export function writeGeoJson(columns: Columns, { prefix = "" }: WriteOptions): Encoder {
+  const findColumns = (candidates: Columns): string[] | undefined =>
     [[`${prefix}lng`, `${prefix}lat`], ...USUAL_NAMES]
-      .map((names) => names.flatMap((name) => matchColumn(columns, name) ?? []))
+      .map((names) => names.flatMap((name) => matchColumn(candidates, name) ?? []))
       .find((names) => names.length === 2);
-  if (shape.length > 0 && !findColumns(shape)) {
+  if (columns.length > 0 && !findColumns(columns)) {
     throw new GeosluiceError("GeoJSON needs the columns lat and lng in the output; add them with --fields or --keep");
   }
-  const readersOf = perShape((columns) => findColumns(columns)?.map((name) => readerIn(columns, name)) ?? []);
+  const readersOf = memoizeByColumns(
+    (candidates) => findColumns(candidates)?.map((name) => readerIn(candidates, name)) ?? [],
+  );
   const geometry = (row: Row): string => {
-    const [lng = Number.NaN, lat = Number.NaN] = readersOf(row.shape).map((read) =>
+    const [lng = Number.NaN, lat = Number.NaN] = readersOf(row.columns).map((read) =>
       Number(textOf(read(row)).trim().replace(",", ".") || Number.NaN),
     );
     const valid = Math.abs(lng) <= 180 && Math.abs(lat) <= 90;

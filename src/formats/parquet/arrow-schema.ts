@@ -1,19 +1,19 @@
 // Parquet has no place for a zone's name or a duration. Arrow's libraries keep them in a schema among its metadata.
 import type { KeyValue } from "hyparquet";
-import { childrenOf, describe, type Member, mapChildren, type NativeType } from "../../table/native.js";
+import { childrenOf, describeType, mapChildren, type NativeMember, type NativeType } from "../../table/native.js";
 import { bounded, decodeMessage, messageBuilder, writeSchema } from "../arrow/message.js";
 import { memberOf, schemaOf } from "../arrow/schema.js";
 
 const KEY = "ARROW:schema";
 const PREFIX_BYTES = 8;
 
-export function arrowSchemaEntry(members: Member[]): KeyValue {
+export function arrowSchemaEntry(members: NativeMember[]): KeyValue {
   const { builder, drain } = messageBuilder();
   writeSchema(builder, schemaOf(members));
   return { key: KEY, value: drain().toString("base64") };
 }
 
-export function withArrowSchema(members: Member[], entries: KeyValue[] = []): Member[] {
+export function withArrowSchema(members: NativeMember[], entries: KeyValue[] = []): NativeMember[] {
   const hints = hintsIn(entries.find(({ key }) => key === KEY)?.value);
   return members.map(({ name, type }, index) => ({
     name,
@@ -21,7 +21,7 @@ export function withArrowSchema(members: Member[], entries: KeyValue[] = []): Me
   }));
 }
 
-function hintsIn(base64: string | undefined): Member[] {
+function hintsIn(base64: string | undefined): NativeMember[] {
   try {
     const { schema } = decodeMessage(bounded(Buffer.from(base64 ?? "", "base64").subarray(PREFIX_BYTES)));
     return schema?.fields.map((field) => memberOf(field)) ?? [];
@@ -32,7 +32,7 @@ function hintsIn(base64: string | undefined): Member[] {
 }
 
 function refine(type: NativeType, hint: NativeType | undefined): NativeType {
-  if (hint?.kind === "duration" && describe(type) === "int64") return hint;
+  if (hint?.kind === "duration" && describeType(type) === "int64") return hint;
   if (hint?.kind !== type.kind) return type;
   if (type.kind === "timestamp" && type.zone && "zone" in hint) return { ...type, zone: hint.zone ?? type.zone };
   if ((type.kind === "string" || type.kind === "binary") && "large" in hint) return { ...type, large: hint.large };

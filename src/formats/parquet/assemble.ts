@@ -1,8 +1,8 @@
 // Builds rows from stored columns by their levels. hyparquet's own assembly rounds decimals and reorders maps.
 import type { SchemaElement } from "hyparquet";
 import { parseFloat16 } from "hyparquet/src/convert.js";
+import { childrenOf, type NativeMember, type NativeType, type NativeValue } from "../../table/native.js";
 import { LIMITS } from "../../util/limits.js";
-import { type Cell, childrenOf, type Member, type NativeType } from "../../table/native.js";
 import { Refusal, TOO_DEEP, unsupported } from "../typed/refusal.js";
 import { perDay } from "../typed/spelling.js";
 import type { Meter } from "../typed/table.js";
@@ -10,9 +10,9 @@ import type { Stored } from "./encodings.js";
 import { Leaf, type Levels } from "./leaf.js";
 import { leafType } from "./types.js";
 
-export interface Node extends Member {
+export interface Node extends NativeMember {
   leaves: Leaf[];
-  read: () => Cell;
+  read: () => NativeValue;
 }
 
 const JULIAN_1970 = 2_440_588;
@@ -54,14 +54,14 @@ const annotation = (element?: SchemaElement): string => element?.logical_type?.t
 /** Makes a part that is present once into one that may be absent or, if `repeated`, a list. */
 function repeat({ type, leaves, read }: Part, levels: Levels, repeated: boolean, meter: Meter): Part {
   const first = leaves[0] as Leaf;
-  const once = (): Cell => {
+  const once = (): NativeValue => {
     meter.count();
     if (first.definition >= levels.definition) return read();
     for (const leaf of leaves) leaf.next();
     return null;
   };
   if (!repeated) return { type, leaves, read: once };
-  const many = (): Cell => {
+  const many = (): NativeValue => {
     const empty = first.definition < levels.definition;
     const items = [once()];
     while (!empty && first.repetition === levels.repetition) items.push(once());
@@ -93,7 +93,7 @@ function group(element: SchemaElement, children: Node[], parent: SchemaElement |
 }
 
 function scalar(element: SchemaElement, type: NativeType, leaf: Leaf, meter: Meter): Part {
-  const convert = (value: Stored | null): Cell => {
+  const convert = (value: Stored | null): NativeValue => {
     if (value === null) throw new Error("the columns of a struct disagree");
     if (!(value instanceof Uint8Array)) {
       if (type.kind === "string" || type.kind === "binary") throw new Error("a value is not of its column's type");

@@ -1,10 +1,10 @@
 // Parquet in, a row group at a time.
+
 import { type ColumnMetaData, type FileMetaData, parquetMetadata, type RowGroup } from "hyparquet";
+import type { NativeValue } from "../../table/native.js";
 import { LIMITS } from "../../util/limits.js";
-import type { Cell } from "../../table/native.js";
-import type { Table } from "../format.js";
+import type { Source, Table } from "../format.js";
 import { type Seekable, seekable } from "../seekable.js";
-import type { Source } from "../../io/source.js";
 import { checkHeld, Refusal, TOO_LONG } from "../typed/refusal.js";
 import { typedTable } from "../typed/table.js";
 import { withArrowSchema } from "./arrow-schema.js";
@@ -30,7 +30,7 @@ export function readParquet(source: Source): Promise<Table> {
       throw new Error("its row counts disagree");
     source.expect(Number(num_rows));
 
-    async function* groups(): AsyncGenerator<Iterable<Cell[]>> {
+    async function* groups(): AsyncGenerator<Iterable<NativeValue[]>> {
       for (const group of filled) {
         held = 0;
         for (const [index, chunk] of chunksOf(group).entries()) {
@@ -81,6 +81,6 @@ function checkGroup(group: RowGroup, leaves: number, fileSize: number): void {
   checkHeld(total("length"), "row group");
 }
 
-function* rowsOf(columns: Node[], count: number): Generator<Cell[]> {
+function* rowsOf(columns: Node[], count: number): Generator<NativeValue[]> {
   for (let row = 0; row < count; row++) yield columns.map(({ read }) => read());
 }

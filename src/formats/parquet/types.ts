@@ -1,12 +1,12 @@
 // Parquet's types as ours, and back.
 import type { SchemaElement as StoredElement } from "hyparquet";
 import type { SchemaElement } from "hyparquet-writer";
-import { mapChildren, type NativeType, STRING, type Unit } from "../../table/native.js";
+import { mapChildren, type NativeType, STRING, type TimeUnit } from "../../table/native.js";
 import { unsupported } from "../typed/refusal.js";
 
 const UNITS = ["MILLIS", "MICROS", "NANOS"] as const;
-const unitOf = (name: string): Unit => ((UNITS.findIndex((unit) => name.endsWith(unit)) + 1) * 3) as Unit;
-const unitName = (unit: Unit): (typeof UNITS)[number] => UNITS[unit / 3 - 1] ?? "MILLIS";
+const unitOf = (name: string): TimeUnit => ((UNITS.findIndex((unit) => name.endsWith(unit)) + 1) * 3) as TimeUnit;
+const unitName = (unit: TimeUnit): (typeof UNITS)[number] => UNITS[unit / 3 - 1] ?? "MILLIS";
 
 /** Older writers give only the converted type. */
 export function leafType(element: StoredElement, column: string): NativeType {

@@ -1,7 +1,7 @@
 // Parquet out, a row group at a time.
 import { ByteWriter, ParquetWriter } from "hyparquet-writer";
-import { type Cell, childrenOf, type Member, type NativeType } from "../../table/native.js";
-import type { Shape } from "../../table/row.js";
+import { childrenOf, type NativeMember, type NativeType, type NativeValue } from "../../table/native.js";
+import type { Columns } from "../../table/row.js";
 import type { Encoder } from "../format.js";
 import { type GroupWriter, typedEncoder } from "../typed/encoder.js";
 import { arrowSchemaEntry } from "./arrow-schema.js";
@@ -10,11 +10,11 @@ import { elementsOf, storable } from "./types.js";
 /** The least and greatest of a text column would stay in memory until the end. */
 const WITH_STATISTICS = new Set(["int", "float", "date", "timestamp"]);
 
-export function writeParquet(shape: Shape): Encoder {
-  return typedEncoder(shape, begin, storable);
+export function writeParquet(columns: Columns): Encoder {
+  return typedEncoder(columns, begin, storable);
 }
 
-function begin(members: Member[]): GroupWriter {
+function begin(members: NativeMember[]): GroupWriter {
   const bytes = new ByteWriter();
   const elements = members.flatMap(({ name, type }) => elementsOf(name, type));
   const schema = [{ name: "schema", num_children: members.length }, ...elements];
@@ -25,16 +25,16 @@ function begin(members: Member[]): GroupWriter {
     return written;
   };
   return {
-    write(columns) {
+    write(cellsByColumn) {
       const columnData = members.map(({ name, type }, index) => ({
         name,
-        data: (columns[index] as Cell[]).map((cell) => plain(cell, type)),
+        data: (cellsByColumn[index] as NativeValue[]).map((cell) => plain(cell, type)),
         statistics: WITH_STATISTICS.has(type.kind),
         // A dictionary would take -0 for 0.
         encoding: hasFloats(type) ? ("PLAIN" as const) : undefined,
         offsetIndex: false,
       }));
-      writer.write({ columnData, rowGroupSize: columns[0]?.length });
+      writer.write({ columnData, rowGroupSize: cellsByColumn[0]?.length });
       return drain();
     },
     end() {
@@ -49,12 +49,15 @@ function hasFloats(type: NativeType): boolean {
 }
 
 /** As the library takes it. */
-function plain(cell: Cell, type: NativeType): unknown {
+function plain(cell: NativeValue, type: NativeType): unknown {
   if (type.kind === "json" && cell !== null) return Buffer.from(cell as string);
   if (!Array.isArray(cell)) return cell;
   if (type.kind === "list") return cell.map((item) => plain(item, type.item));
   if (type.kind === "map")
-    return (cell as [Cell, Cell][]).map(([key, value]) => [plain(key, type.key), plain(value, type.value)]);
-  const { members } = type as { members: Member[] };
+    return (cell as [NativeValue, NativeValue][]).map(([key, value]) => [
+      plain(key, type.key),
+      plain(value, type.value),
+    ]);
+  const { members } = type as { members: NativeMember[] };
   return Object.fromEntries(members.map(({ name, type }, index) => [name, plain(cell[index] ?? null, type)]));
 }

@@ -1,15 +1,16 @@
 // Gathers rows into bounded groups of typed columns, for a format to write one at a time.
 
-import { type Cell, childrenOf, describe, type Member, type NativeType } from "../../table/native.js";
-import { type Column, Json, jsonOf, perShape, type Row, type Shape, type Value } from "../../table/row.js";
+import { childrenOf, describeType, type NativeMember, type NativeType, type NativeValue } from "../../table/native.js";
+import { type Column, type Columns, Json, jsonOf, memoizeByColumns, type Row, type Value } from "../../table/row.js";
+import { inputError } from "../../util/errors.js";
 import { aligner } from "../align.js";
-import { type Encoder, inputError } from "../format.js";
+import type { Encoder } from "../format.js";
 import { declaredType, inferType, stillOfType } from "./infer.js";
 import { fromText, toCell } from "./to-cell.js";
 
 export interface GroupWriter {
   /** The first bytes that either gives begin with the file's head. */
-  write: (columns: Cell[][]) => Uint8Array;
+  write: (cellsByColumn: NativeValue[][]) => Uint8Array;
   end: () => Uint8Array;
 }
 
@@ -22,21 +23,21 @@ interface Slot {
   /** None until the first group has shown it. Till then `held` has values, not cells. */
   type: NativeType | undefined;
   inferred: boolean;
-  held: (Cell | Value)[];
+  held: (NativeValue | Value)[];
 }
 
 /** `storable` gives the nearest type that the format has. */
 export function typedEncoder(
-  shape: Shape,
-  begin: (members: Member[]) => GroupWriter,
+  columns: Columns,
+  begin: (members: NativeMember[]) => GroupWriter,
   storable: (type: NativeType) => NativeType = (type) => type,
 ): Encoder {
-  const align = aligner(shape);
-  const slots = shape.map((column): Slot => {
+  const align = aligner(columns);
+  const slots = columns.map((column): Slot => {
     const type = declaredType(column);
     return { column, type: type && storable(type), inferred: !type, held: [] };
   });
-  const clashesOf = perShape((own) => binaryClashes(shape, own));
+  const clashesOf = memoizeByColumns((own) => binaryClashes(columns, own));
   let writer: GroupWriter | undefined;
   let [count, weight] = [0, 0];
 
@@ -47,10 +48,10 @@ export function typedEncoder(
   const flush = (): Uint8Array => {
     if (count === 0 || slots.length === 0) return new Uint8Array();
     [count, weight] = [0, 0];
-    return started().write(slots.map(({ held }) => held.splice(0) as Cell[]));
+    return started().write(slots.map(({ held }) => held.splice(0) as NativeValue[]));
   };
-  const convert = (row: Row): { cells: (Cell | Value)[]; weight: number } => {
-    const [values, clashes] = [align(row), clashesOf(row.shape)];
+  const convert = (row: Row): { cells: (NativeValue | Value)[]; weight: number } => {
+    const [values, clashes] = [align(row), clashesOf(row.columns)];
     const cells = slots.map((slot, index) => fit(values[index], slot, row, clashes.has(slot.column.name)));
     return { cells, weight: values.reduce((sum: number, value) => sum + weigh(value), 0) };
   };
@@ -78,7 +79,7 @@ function weigh(value: Value): number {
   return CELL_WEIGHT + (typeof value === "string" ? value.length : 0);
 }
 
-function settle(slot: Slot, storable: (type: NativeType) => NativeType): Member {
+function settle(slot: Slot, storable: (type: NativeType) => NativeType): NativeMember {
   if (!slot.type) {
     const values = slot.held as Value[];
     const former = slot.column.native && storable(slot.column.native);
@@ -89,7 +90,7 @@ function settle(slot: Slot, storable: (type: NativeType) => NativeType): Member 
   return { name: slot.column.name, type: slot.type };
 }
 
-function fit(value: Value, { column, type, inferred }: Slot, row: Row, clashes: boolean): Cell | Value {
+function fit(value: Value, { column, type, inferred }: Slot, row: Row, clashes: boolean): NativeValue | Value {
   if (!type) return value;
   const cell = toCell(typeof value === "string" && !inferred ? fromText(value, type) : value, type);
   if (cell === null || (cell !== undefined && !clashes)) return cell;
@@ -99,14 +100,14 @@ function fit(value: Value, { column, type, inferred }: Slot, row: Row, clashes: 
       : inferred
         ? ["judged by the first rows", "give it one type throughout (--schema for map)"]
         : ["as declared", "correct the value"];
-  const cause = `the column "${column.name}" is ${describe(type).slice(0, 200)}, ${reason}, and cannot hold ${jsonOf(value).slice(0, 80)}`;
+  const cause = `the column "${column.name}" is ${describeType(type).slice(0, 200)}, ${reason}, and cannot hold ${jsonOf(value).slice(0, 80)}`;
   throw inputError(row.file, row.line, `${cause}; ${remedy}, or write --to ndjson`);
 }
 
 /** Bytes travel as base64, which other text may pass for, so their columns must agree by type and not by value. */
-function binaryClashes(table: Shape, own: Shape): Set<string> {
+function binaryClashes(table: Columns, own: Columns): Set<string> {
   const hasBytes = (type: NativeType): boolean => type.kind === "binary" || childrenOf(type).some(hasBytes);
-  const signature = ({ native }: Column): string => (native && hasBytes(native) ? describe(native) : "");
+  const signature = ({ native }: Column): string => (native && hasBytes(native) ? describeType(native) : "");
   const wanted = new Map(table.filter(declaredType).map((column) => [column.name, signature(column)]));
   const differs = (column: Column): boolean => (wanted.get(column.name) ?? signature(column)) !== signature(column);
   return new Set(own.filter(differs).map(({ name }) => name));

@@ -1,12 +1,13 @@
 // Exact text for decimals, dates and times, and back. A parser gives nothing where it would have to round.
+
+import type { TimeUnit } from "../../table/native.js";
 import { UNIT_MS } from "../../util/duration.js";
-import type { Unit } from "../../table/native.js";
 
 /** The calendar repeats every 400 years, which carries a Date beyond its own range. */
 const CYCLE_DAYS = 146_097;
 
 const pad = (number: number | bigint, digits: number): string => String(number).padStart(digits, "0");
-export const perDay = (unit: Unit): bigint => 86_400n * 10n ** BigInt(unit);
+export const perDay = (unit: TimeUnit): bigint => 86_400n * 10n ** BigInt(unit);
 
 export function decimalText(unscaled: bigint, scale: number): string {
   if (scale <= 0) return String(unscaled * 10n ** BigInt(-scale));
@@ -38,39 +39,39 @@ export function parseDate(text: string): number | undefined {
   return year !== undefined && dateText(days) === text ? days : undefined;
 }
 
-const secondsText = (count: bigint, unit: Unit): string =>
+const secondsText = (count: bigint, unit: TimeUnit): string =>
   unit === 0 ? String(count) : decimalText(count, unit).replace(/\.0+$|(?:000)+$/, "");
 
-export function timeText(count: bigint, unit: Unit): string {
+export function timeText(count: bigint, unit: TimeUnit): string {
   const minute = 60n * 10n ** BigInt(unit);
   const [minutes, rest] = [count / minute, count % minute];
   return `${pad(minutes / 60n, 2)}:${pad(minutes % 60n, 2)}:${rest * 6n < minute ? "0" : ""}${secondsText(rest, unit)}`;
 }
 
-export function parseTime(text: string, unit: Unit): bigint | undefined {
+export function parseTime(text: string, unit: TimeUnit): bigint | undefined {
   const [, hours, minutes, seconds, fraction = ""] = /^(\d\d):([0-5]\d):([0-5]\d)(\.\d+)?$/.exec(text) ?? [];
   const count = parseDecimal(`${Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds)}${fraction}`, unit);
   return count !== undefined && count <= perDay(unit) ? count : undefined;
 }
 
-export function timestampText(count: bigint, unit: Unit, zoned: boolean): string {
+export function timestampText(count: bigint, unit: TimeUnit, zoned: boolean): string {
   const day = perDay(unit);
   const time = ((count % day) + day) % day;
   return `${dateText(Number((count - time) / day))}T${timeText(time, unit)}${zoned ? "Z" : ""}`;
 }
 
-export function parseTimestamp(text: string, unit: Unit, zoned: boolean): bigint | undefined {
+export function parseTimestamp(text: string, unit: TimeUnit, zoned: boolean): bigint | undefined {
   const [, date = "", clock = "", zone] = /^([\d+-]+)[T ]([\d:.]+)(Z)?$/.exec(text) ?? [];
   const [days, time] = [parseDate(date), parseTime(clock, unit)];
   if (days === undefined || time === undefined || zoned !== Boolean(zone)) return undefined;
   return BigInt(days) * perDay(unit) + time;
 }
 
-export function durationText(count: bigint, unit: Unit): string {
+export function durationText(count: bigint, unit: TimeUnit): string {
   return count < 0n ? `-${durationText(-count, unit)}` : `PT${secondsText(count, unit)}S`;
 }
 
-export function parseDuration(text: string, unit: Unit): bigint | undefined {
+export function parseDuration(text: string, unit: TimeUnit): bigint | undefined {
   const [, sign, seconds] = /^(-?)PT([\d.]+)S$/.exec(text) ?? [];
   return parseDecimal(`${sign}${seconds}`, unit);
 }

@@ -1,11 +1,11 @@
 // A typed file's groups of rows as a table, within the limits.
+
 import { setImmediate } from "node:timers/promises";
+import { childrenOf, type NativeMember, type NativeType, type NativeValue } from "../../table/native.js";
+import type { Columns, InputRow } from "../../table/row.js";
 import { LIMITS } from "../../util/limits.js";
-import { type Cell, childrenOf, type Member, type NativeType } from "../../table/native.js";
-import type { InputRow, Shape } from "../../table/row.js";
-import type { Table } from "../format.js";
-import { shapeOf } from "../header.js";
-import type { Source } from "../../io/source.js";
+import type { Source, Table } from "../format.js";
+import { columnsOf } from "../header.js";
 import { explain, Refusal, TOO_DEEP, TOO_LONG, unsupported } from "./refusal.js";
 import { toValue } from "./to-value.js";
 
@@ -23,16 +23,16 @@ export class Meter {
     if (this.size > LIMITS.rowBytes) throw new Refusal(TOO_LONG);
   }
 
-  bytes(bytes: Uint8Array, { kind }: NativeType): Cell {
+  bytes(bytes: Uint8Array, { kind }: NativeType): NativeValue {
     this.count(bytes.length);
     return kind === "string" || kind === "json" ? utf8.decode(bytes) : bytes;
   }
 }
 
 export interface TypedFile {
-  members: Member[];
+  members: NativeMember[];
   /** Each group's rows, which are decoded as they are asked for. */
-  groups: AsyncIterable<Iterable<Cell[]>>;
+  groups: AsyncIterable<Iterable<NativeValue[]>>;
 }
 
 export async function typedTable(
@@ -50,14 +50,14 @@ export async function typedTable(
   }
 }
 
-function headerOf(members: Member[]): Shape {
+function headerOf(members: NativeMember[]): Columns {
   if (members.length > LIMITS.columns) {
     throw new Refusal("the table has more than the limit of 16,384 columns; save it with fewer");
   }
   for (const { name, type } of members) checkType(type, name, 1);
   const labels = members.map(({ name }) => name);
   // A last column with no name is a column all the same.
-  return shapeOf(labels, [labels.map(() => "filled")]).map((column, index) => ({
+  return columnsOf(labels, [labels.map(() => "filled")]).map((column, index) => ({
     ...column,
     native: members[index]?.type,
   }));
@@ -74,7 +74,7 @@ function checkType(type: NativeType, column: string, depth: number): void {
 
 async function* rowsOf(
   { members, groups }: TypedFile,
-  shape: Shape,
+  columns: Columns,
   meter: Meter,
   file: string,
   format: string,
@@ -85,7 +85,7 @@ async function* rowsOf(
     for await (const group of members.length > 0 ? groups : []) {
       for (const cells of group) {
         const values = members.map(({ type }, index) => toValue(cells[index] ?? null, type));
-        rows.push({ shape, values, file, line: line++, size: meter.size });
+        rows.push({ columns, values, file, line: line++, size: meter.size });
         bytes += meter.size;
         meter.size = 0;
         if (rows.length < CHUNK.rows && bytes < CHUNK.bytes) continue;

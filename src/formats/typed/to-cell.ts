@@ -1,7 +1,7 @@
 // A row's value as a cell of some type.
 
 import { parseValue, topLevelTexts } from "../../table/json-text.js";
-import type { Cell, Member, NativeType } from "../../table/native.js";
+import type { NativeMember, NativeType, NativeValue } from "../../table/native.js";
 import { Json, jsonOf, textOf, type Value } from "../../table/row.js";
 import { parseDate, parseDecimal, parseDuration, parseTime, parseTimestamp, shortestFloat32 } from "./spelling.js";
 
@@ -9,7 +9,7 @@ const NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?$/;
 const UNQUOTED = new Set(["boolean", "int", "float", "decimal", "list", "struct", "map"]);
 
 /** Nothing, where the type cannot hold the value. */
-export function toCell(value: Value, type: NativeType): Cell | undefined {
+export function toCell(value: Value, type: NativeType): NativeValue | undefined {
   if (value === null || value === undefined) return null;
   if (type.kind === "float") return toFloat(value, type.bits);
   if (typeof value === "string" && UNQUOTED.has(type.kind)) return undefined;
@@ -79,11 +79,11 @@ export function entriesOf(value: Value): [string, Value][] | undefined {
   );
 }
 
-function whole(cells: (Cell | undefined)[] | undefined): Cell[] | undefined {
-  return cells?.includes(undefined) ? undefined : (cells as Cell[] | undefined);
+function whole(cells: (NativeValue | undefined)[] | undefined): NativeValue[] | undefined {
+  return cells?.includes(undefined) ? undefined : (cells as NativeValue[] | undefined);
 }
 
-function within(count: bigint | number | undefined, bits: number, signed = true): Cell | undefined {
+function within(count: bigint | number | undefined, bits: number, signed = true): NativeValue | undefined {
   if (count === undefined) return undefined;
   const big = BigInt(count);
   if (big !== (signed ? BigInt.asIntN(bits, big) : BigInt.asUintN(bits, big))) return undefined;
@@ -106,12 +106,12 @@ function spelledFloat(value: Value): number | undefined {
   return /^-?\d{16,}$/.test(text) && textOf(number) !== text ? undefined : number;
 }
 
-function toBytes(text: string, encoding: "base64" | "hex", width: number | undefined): Cell | undefined {
+function toBytes(text: string, encoding: "base64" | "hex", width: number | undefined): NativeValue | undefined {
   const bytes = Buffer.from(text, encoding);
   return bytes.toString(encoding) === text && bytes.length === (width ?? bytes.length) ? bytes : undefined;
 }
 
-function toStruct(value: Value, members: Member[]): Cell | undefined {
+function toStruct(value: Value, members: NativeMember[]): NativeValue | undefined {
   const entries = entriesOf(value);
   if (!entries) return undefined;
   const given = new Map(entries);

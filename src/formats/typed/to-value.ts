@@ -1,12 +1,12 @@
 // A stored cell as a row's value. Nothing is lost on the way, so `toCell` can bring it back.
 
 import { jsonValue, parseValue, topLevelTexts } from "../../table/json-text.js";
-import type { Cell, NativeType } from "../../table/native.js";
+import type { NativeType, NativeValue } from "../../table/native.js";
 import { Json, jsonOf, textOf, type Value } from "../../table/row.js";
 import { Refusal, TOO_DEEP } from "./refusal.js";
 import { dateText, decimalText, durationText, shortestFloat32, timestampText, timeText } from "./spelling.js";
 
-export function toValue(cell: Cell, type: NativeType): Value {
+export function toValue(cell: NativeValue, type: NativeType): Value {
   if (cell === null) return null;
   switch (type.kind) {
     case "null":
@@ -37,12 +37,17 @@ export function toValue(cell: Cell, type: NativeType): Value {
     case "json":
       return embedded(cell as string);
     case "list":
-      return new Json(`[${(cell as Cell[]).map((item) => inner(item, type.item))}]`);
+      return new Json(`[${(cell as NativeValue[]).map((item) => inner(item, type.item))}]`);
     case "struct":
-      return object(type.members.map(({ name, type }, index) => [name, inner((cell as Cell[])[index] ?? null, type)]));
+      return object(
+        type.members.map(({ name, type }, index) => [name, inner((cell as NativeValue[])[index] ?? null, type)]),
+      );
     case "map":
       return object(
-        (cell as [Cell, Cell][]).map(([key, value]) => [textOf(toValue(key, type.key)), inner(value, type.value)]),
+        (cell as [NativeValue, NativeValue][]).map(([key, value]) => [
+          textOf(toValue(key, type.key)),
+          inner(value, type.value),
+        ]),
       );
   }
 }
@@ -52,7 +57,7 @@ function object(members: [string, string][]): Json {
 }
 
 /** JSON has no NaN or infinity, so within it they are strings. */
-function inner(cell: Cell, type: NativeType): string {
+function inner(cell: NativeValue, type: NativeType): string {
   const value = toValue(cell, type);
   if (typeof value !== "number") return jsonOf(value);
   if (Object.is(value, -0)) return "-0.0";

@@ -1,10 +1,11 @@
 // The zip file round a workbook's parts.
+
 import { pipeline } from "node:stream";
 import { crc32, createInflateRaw } from "node:zlib";
 import yauzl, { type Entry, type ZipFile } from "yauzl";
 import { GeosluiceError, messageOf } from "../../util/errors.js";
+import type { Source } from "../format.js";
 import { type Seekable, seekable } from "../seekable.js";
-import type { Source } from "../../io/source.js";
 
 export const MiB = 1024 * 1024;
 const CHUNK = 65_536;

@@ -1,8 +1,8 @@
 // A number cell gives what it shows, unless that hides a part of its value; then it gives the whole value.
 
 import { format, getFormatDateInfo, getFormatFromId, getFormatInfo, parseDate, parseNumber, parseValue } from "numfmt";
-import { UNIT_MS } from "../../util/duration.js";
 import { type Column, Json, textOf, type Value } from "../../table/row.js";
+import { UNIT_MS } from "../../util/duration.js";
 
 export const DECIMAL = /^-?(?:0|[1-9]\d*)(?:\.(\d+))?$/;
 const ISO_DATE = "yyyy-mm-dd";

@@ -1,11 +1,11 @@
 // Reads a table from one sheet of an xlsx workbook.
-import { GeosluiceError } from "../../util/errors.js";
-import { type InputRow, type Shape, textOf, type Value } from "../../table/row.js";
-import { refuseDataLine } from "../data-line.js";
-import { inputError, type ReadOptions, rowProblem, type Table } from "../format.js";
-import { findHeader, rowUnder, shapeOf } from "../header.js";
+
+import { type Columns, type InputRow, textOf, type Value } from "../../table/row.js";
+import { GeosluiceError, inputError } from "../../util/errors.js";
 import { type Peeked, peek, totalLength } from "../../util/peek.js";
-import type { Source } from "../../io/source.js";
+import { refuseDataLine } from "../data-line.js";
+import { type ReadOptions, rowProblem, type Source, type Table } from "../format.js";
+import { columnsOf, findHeader, rowUnder } from "../header.js";
 import { openArchive } from "./archive.js";
 import type { SheetColumn } from "./numbers.js";
 import { BATCH_SIZE, columnLetters, readSheet, type SheetRow } from "./sheet.js";
@@ -34,10 +34,10 @@ export async function readXlsx(source: Source, options: ReadOptions): Promise<Ta
   if (headed && top.uncalculated) throw inputError(source.name, top.line, noResult(top.uncalculated));
   refuseDataLine(lines.slice(above), options, source);
   const labels = lines[above] as string[];
-  const columns = headed
-    ? shapeOf(labels, lines.slice(above + 1))
+  const headerColumns = headed
+    ? columnsOf(labels, lines.slice(above + 1))
     : labels.map((_, index) => ({ name: `column_${index + 1}` }));
-  const header = columns.map((column, index): SheetColumn => {
+  const header = headerColumns.map((column, index): SheetColumn => {
     const patterns = new Set(sample.flatMap((row) => row.patterns.get(index) ?? []));
     return patterns.size > 0 ? { ...column, patterns: [...patterns] } : column;
   });
@@ -73,7 +73,7 @@ async function chooseSheet(book: Workbook, source: Source, options: ReadOptions)
     const start = await startOf(book, sheet, options);
     const rows = start.head.flat();
     if (rows.length === 0) continue;
-    const wanted = rows.slice(0, COVER.rows).some((row) => textsIn(row).some(options.hints.wants));
+    const wanted = rows.slice(0, COVER.rows).some((row) => textsIn(row).some(options.hints.isKnownHeader));
     if (wanted || !chosen) chosen = { sheet, start };
     // A cover of a few notes gives way only to a sheet that has a column for the task.
     const cover = rows.length <= COVER.rows && rows.every((row) => textsIn(row).length <= COVER.columns);
@@ -112,30 +112,30 @@ function startOf(book: Workbook, sheet: Sheet, { skipLines = 0 }: ReadOptions): 
     }
   }
   return peek(chunks(), {
-    needs: (head) =>
+    hasMinimum: (head) =>
       totalLength(head) >= SAMPLE_ROWS || totalLength(head.flat().map(({ text }) => text)) >= 8 * BATCH_SIZE,
   });
 }
 
 async function* rowsOf(
   chunks: AsyncIterable<SheetRow[]>,
-  shape: Shape,
+  columns: Columns,
   blanks: Value[],
   firstLine: number,
   { name: file, expect }: Source,
 ): AsyncGenerator<InputRow[]> {
   let next = firstLine;
   let count = 0;
-  const most = Math.min(BATCH_ROWS, BATCH_SIZE / shape.length);
+  const most = Math.min(BATCH_ROWS, BATCH_SIZE / columns.length);
   for await (const chunk of chunks) {
     const rows: InputRow[] = [];
     for (const stored of chunk) {
       // As in CSV, an empty row within a table of one column is a row.
-      for (next = shape.length === 1 ? next : Math.max(next, stored.line); next <= stored.line; next++) {
+      for (next = columns.length === 1 ? next : Math.max(next, stored.line); next <= stored.line; next++) {
         const row =
           next === stored.line
-            ? inputRow(stored, shape, blanks, file)
-            : rowUnder(shape, [""], file, { line: next, text: "" });
+            ? inputRow(stored, columns, blanks, file)
+            : rowUnder(columns, [""], file, { line: next, text: "" });
         if (!row) continue;
         count++;
         if (rows.push(row) >= most) yield rows.splice(0);
@@ -146,10 +146,10 @@ async function* rowsOf(
   }
 }
 
-function inputRow(stored: SheetRow, shape: Shape, blanks: Value[], file: string): InputRow | undefined {
+function inputRow(stored: SheetRow, columns: Columns, blanks: Value[], file: string): InputRow | undefined {
   const { cells, line, text, uncalculated } = stored;
   const values = blanks.map((blank, at) => (cells[at] === "" ? blank : (cells[at] ?? blank)));
-  const row = rowUnder(shape, values.concat(cells.slice(shape.length)), file, stored);
+  const row = rowUnder(columns, values.concat(cells.slice(columns.length)), file, stored);
   if (!row || !(row.problem || uncalculated)) return row;
   const stray = columnLetters(cells.findLastIndex((cell) => cell !== "")) + line;
   const cause = uncalculated ? noResult(uncalculated) : `${stray} is outside the table (give its column a header)`;

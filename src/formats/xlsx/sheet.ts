@@ -1,7 +1,9 @@
 // One sheet's rows, as a stream.
-import { LIMITS } from "../../util/limits.js";
+
 import { textOf, type Value } from "../../table/row.js";
-import { checkRowSize, inputError } from "../format.js";
+import { inputError } from "../../util/errors.js";
+import { LIMITS } from "../../util/limits.js";
+import { checkRowSize } from "../format.js";
 import { damaged } from "./archive.js";
 import { shown } from "./numbers.js";
 import { isTrue, type Sheet, type Workbook } from "./workbook.js";

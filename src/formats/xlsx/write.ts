@@ -1,9 +1,10 @@
 // Writes an xlsx workbook of one sheet, row by row.
-import { GeosluiceError } from "../../util/errors.js";
-import { LIMITS } from "../../util/limits.js";
+
 import { Json, type Row, textOf, type Value } from "../../table/row.js";
+import { GeosluiceError, inputError } from "../../util/errors.js";
+import { LIMITS } from "../../util/limits.js";
 import { aligner } from "../align.js";
-import { type Encoder, inputError } from "../format.js";
+import type { Encoder } from "../format.js";
 import { DECIMAL, numberBehind, type SheetColumn, significantDigits } from "./numbers.js";
 import { FIRST_NUMBER_STYLE, HEADER_STYLE, openPackage } from "./package.js";
 import { columnLetters, MOST_ROWS } from "./sheet.js";
@@ -16,22 +17,22 @@ const MOST_DECIMALS = 30;
 const MOST_BYTES = 4e9;
 const REMEDY = "write --to csv or --to parquet instead";
 
-export function writeXlsx(shape: readonly SheetColumn[]): Encoder {
-  const labels = shape.map(({ name, label = name }) => label);
-  if (shape.length > LIMITS.columns) throw new GeosluiceError(`xlsx holds at most 16,384 columns; ${REMEDY}`);
+export function writeXlsx(columns: readonly SheetColumn[]): Encoder {
+  const labels = columns.map(({ name, label = name }) => label);
+  if (columns.length > LIMITS.columns) throw new GeosluiceError(`xlsx holds at most 16,384 columns; ${REMEDY}`);
   if (labels.some((label) => label.length > LONGEST_CELL))
     throw new GeosluiceError(`a header is longer than the 32,767 characters that an xlsx cell holds; ${REMEDY}`);
-  const align = aligner(shape);
-  const letters = shape.map((_, index) => columnLetters(index));
+  const align = aligner(columns);
+  const letters = columns.map((_, index) => columnLetters(index));
   const styles = new Map<string, number>();
   // A date in a narrow column shows as ####.
-  const widths = shape.map(({ name, patterns }) => Math.min(50, Math.max(name.length + 2, patterns ? 20 : 14)));
+  const widths = columns.map(({ name, patterns }) => Math.min(50, Math.max(name.length + 2, patterns ? 20 : 14)));
   const file = openPackage(widths);
   let lines = 1;
   let bytes = 0;
 
   const cellOf = (value: Value, index: number, line: number, row: Row): string => {
-    const { name, patterns } = shape[index] as SheetColumn;
+    const { name, patterns } = columns[index] as SheetColumn;
     const at = `r="${letters[index]}${line}"`;
     const text = textOf(value);
     if (text.length > LONGEST_CELL) {
@@ -39,7 +40,7 @@ export function writeXlsx(shape: readonly SheetColumn[]): Encoder {
       throw inputError(row.file, row.line, `${cause}; leave it out with --keep or --fields, or ${REMEDY}`);
     }
     // In a table of one column, only the cell shows that there is a row.
-    if (text === "") return shape.length === 1 ? textCell(at, text) : "";
+    if (text === "") return columns.length === 1 ? textCell(at, text) : "";
     if (typeof value === "boolean") return `<c ${at} t="b"><v>${Number(value)}</v></c>`;
     const formatted = patterns && typeof value !== "number" ? numberBehind(text, patterns) : undefined;
     const [number, pattern] = formatted ?? plainNumber(value, text) ?? [];

@@ -1,6 +1,7 @@
 // Turns a feature into the fields of a result.
+import type { Precision } from "../../util/geo.js";
 
-import type { Place, Precision } from "../place.js";
+import type { Place } from "../place.js";
 import { type Gazetteer, NONE } from "./gazetteer.js";
 import type { Kind } from "./layout.js";
 

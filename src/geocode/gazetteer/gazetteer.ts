@@ -1,11 +1,11 @@
 // Read access to the index. A feature (country, state, county, town or postcode) is just its id.
+import type { Point } from "../../util/geo.js";
 
-import type { Point } from "../place.js";
 import { roughKm } from "./distance.js";
 import {
-  type Columns,
   codeKey,
   decodeColumns,
+  type IndexArrays,
   KeyHash,
   KINDS,
   type Kind,
@@ -29,7 +29,7 @@ function degrees(units = 0): number {
 }
 
 export class Gazetteer {
-  readonly #columns: Columns;
+  readonly #columns: IndexArrays;
   readonly #labels: Buffer;
   readonly #areaLabels = new Map<number, string>();
   readonly #countryCodes: string;

@@ -1,7 +1,8 @@
 // The offline gazetteer: from an address to its ZIP code, town, region or country, and from a point to its nearest town.
 
 import { readFileSync } from "node:fs";
-import type { Address, Place, Point } from "../place.js";
+import type { Point } from "../../util/geo.js";
+import type { Address, Place } from "../place.js";
 import { chooseArea, outranksArea } from "./areas.js";
 import { CONFIDENCE, describe } from "./describe.js";
 import { Gazetteer, NONE } from "./gazetteer.js";

@@ -45,7 +45,7 @@ const COLUMN_TYPES = {
 };
 
 type ColumnName = keyof typeof COLUMN_TYPES;
-export type Columns = { [Name in ColumnName]: (typeof COLUMN_TYPES)[Name]["prototype"] };
+export type IndexArrays = { [Name in ColumnName]: (typeof COLUMN_TYPES)[Name]["prototype"] };
 
 const COLUMN_NAMES = Object.keys(COLUMN_TYPES) as ColumnName[];
 
@@ -54,7 +54,7 @@ function padding(byteLength: number): number {
   return -byteLength & 3;
 }
 
-export function encodeColumns(columns: Columns): Buffer {
+export function encodeColumns(columns: IndexArrays): Buffer {
   const header = Uint32Array.from(COLUMN_NAMES, (name) => columns[name].byteLength);
   return Buffer.concat(
     [header, ...COLUMN_NAMES.map((name) => columns[name])].flatMap(({ buffer, byteOffset, byteLength }) => [
@@ -65,7 +65,7 @@ export function encodeColumns(columns: Columns): Buffer {
 }
 
 /** Views into `file`; nothing is copied or parsed. */
-export function decodeColumns(file: Uint8Array): Columns {
+export function decodeColumns(file: Uint8Array): IndexArrays {
   const buffer = file.buffer as ArrayBuffer;
   const header = new Uint32Array(buffer, file.byteOffset, COLUMN_NAMES.length);
   let offset = file.byteOffset + header.byteLength;
@@ -76,7 +76,7 @@ export function decodeColumns(file: Uint8Array): Columns {
     offset += byteLength + padding(byteLength);
     return [name, column];
   });
-  return Object.fromEntries(entries) as Columns;
+  return Object.fromEntries(entries) as IndexArrays;
 }
 
 /** Two independent hashes of a key, which can be fed a word at a time. */

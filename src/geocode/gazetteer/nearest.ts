@@ -2,7 +2,8 @@
 
 import { around, distance } from "geokdbush";
 import KDBush from "kdbush";
-import type { Place, Point } from "../place.js";
+import type { Point } from "../../util/geo.js";
+import type { Place } from "../place.js";
 import { CONFIDENCE, describe } from "./describe.js";
 import type { Gazetteer } from "./gazetteer.js";
 

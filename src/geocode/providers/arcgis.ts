@@ -1,8 +1,9 @@
 // ArcGIS World Geocoding: https://developers.arcgis.com/rest/geocode/
-import { describe } from "../../http/message.js";
+
+import { describeReply } from "../../http/message.js";
+import type { Precision } from "../../util/geo.js";
 import { countryCode, countryName } from "../countries.js";
-import type { Precision } from "../place.js";
-import { NO_MATCH, type Provider, placed, type Reading } from "../provider.js";
+import { NO_MATCH, type PlaceOutcome, type Provider, toPlaceOutcome } from "../provider.js";
 import { finestPart, isLandscape, type Parts, scale } from "./shared/precision.js";
 import { lngLat } from "./shared/query.js";
 import { firstOf, reader, refusal, type Trouble, withStatus } from "./shared/reply.js";
@@ -34,7 +35,7 @@ function streetOf(line: string | undefined, number: string | undefined): string 
 }
 
 /** `fields` is a candidate's `attributes`, or the `address` of a reverse reply. */
-function toPlace(match: View, fields: View, confidence?: number): Reading {
+function toPlace(match: View, fields: View, confidence?: number): PlaceOutcome {
   const given = fields.text("CountryCode", "Country");
   const code = given && countryCode(given);
   const parts: Parts = {
@@ -51,7 +52,7 @@ function toPlace(match: View, fields: View, confidence?: number): Reading {
   };
   parts.formatted ??= joined([fields.text("Address"), parts.city, parts.state, parts.postcode, parts.country], ", ");
   const [lat, lng] = [match.text("location.y"), match.text("location.x")];
-  return placed({ ...parts, lat, lng, precision: precisionOf(fields, parts) });
+  return toPlaceOutcome({ ...parts, lat, lng, precision: precisionOf(fields, parts) });
 }
 
 /** Failures come as HTTP 200, with the true code in the body. */
@@ -59,7 +60,7 @@ const trouble: Trouble<undefined> = (reply, body) => {
   const words = joined([body.text("error.message"), body.text("error.details.0")], " ") ?? "";
   if (/unable to find address/i.test(words)) return NO_MATCH;
   const meant = withStatus(reply, body.text("error.code"));
-  if (meant.status === 498 || meant.status === 499) return { kind: "key_refused", reason: describe(meant, words) };
+  if (meant.status === 498 || meant.status === 499) return { kind: "key_refused", reason: describeReply(meant, words) };
   return refusal(meant, words);
 };
 
@@ -69,7 +70,7 @@ export const arcgis: Provider = {
   otherHosts: ["geocode.arcgis.com"],
   key: { parameter: "token", variables: ["ARCGIS_API_KEY", "ARCGIS_TOKEN"] },
   rates: [],
-  longestQuery: 200,
+  maxQueryLength: 200,
   terms: { storage: "only with forStorage=true", attribution: "Esri", storingNeeds: ["forStorage", "true"] },
   forward: {
     call: ({ text, country }, { language }) => ({

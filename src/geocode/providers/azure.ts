@@ -1,5 +1,5 @@
 // Azure Maps Search: https://learn.microsoft.com/rest/api/maps/search
-import type { Precision } from "../place.js";
+import type { Precision } from "../../util/geo.js";
 import { type Batch, type Call, NO_MATCH, type Provider } from "../provider.js";
 import { itemParams, jsonBatchReader, postJson, readItem } from "./shared/batch.js";
 import { firstFeature } from "./shared/geojson.js";
@@ -59,7 +59,7 @@ function call(path: string, language: string | undefined, query?: Call["query"])
 function batchOf<Query>(path: string, toItem: (query: Query, params: Record<string, string>) => object): Batch<Query> {
   return {
     size: 100,
-    most: 100,
+    maxSize: 100,
     counts: "calls",
     rates: [{ count: 10, perMs: 1000 }],
     call: (queries, { language, params }) =>
@@ -69,7 +69,7 @@ function batchOf<Query>(path: string, toItem: (query: Query, params: Record<stri
     read: jsonBatchReader((body) =>
       body
         .at("batchItems")
-        .items?.map((item) => ({ id: item.text("optionalId"), item, reading: readItem(item, readBody) })),
+        .items?.map((item) => ({ id: item.text("optionalId"), item, outcome: readItem(item, readBody) })),
     ),
   };
 }

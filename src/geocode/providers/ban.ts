@@ -1,5 +1,5 @@
 // France's Base Adresse Nationale: https://geoservices.ign.fr/documentation/services/services-geoplateforme/geocodage
-import { type Batch, NO_MATCH, type Provider, placed, type Reading } from "../provider.js";
+import { type Batch, NO_MATCH, type PlaceOutcome, type Provider, toPlaceOutcome } from "../provider.js";
 import { join } from "./shared/batch.js";
 import { firstFeature } from "./shared/geojson.js";
 import { commonScale } from "./shared/precision.js";
@@ -36,20 +36,20 @@ function describeMatch(match: View, direction: Direction, prefix = "") {
   } as const;
 }
 
-function readRow(row: View, direction: Direction): Reading | undefined {
+function readRow(row: View, direction: Direction): PlaceOutcome | undefined {
   const status = row.text("result_status");
   if (status === "not-found") return NO_MATCH;
   if (status === "skipped") return { kind: "rejected", reason: "the server skipped this query as unusable" };
   if (status === "error") return { kind: "fault", reason: "the server failed on this query" };
   if (status !== "ok") return undefined;
   const [lat, lng] = [row.text("result_latitude", "latitude"), row.text("result_longitude", "longitude")];
-  return placed({ ...describeMatch(row, direction, "result_"), lat, lng });
+  return toPlaceOutcome({ ...describeMatch(row, direction, "result_"), lat, lng });
 }
 
 function batchOf<Query>(direction: Direction, names: string[], cellsOf: (query: Query) => string[]): Batch<Query> {
   return {
     size: 100,
-    most: 200_000,
+    maxSize: 200_000,
     counts: "calls",
     call: (queries, { params }) => {
       const filters = Object.entries(params).filter(([name]) => FILTERS.includes(name) && !names.includes(name));
@@ -66,7 +66,7 @@ function batchOf<Query>(direction: Direction, names: string[], cellsOf: (query: 
       const returned = records
         .filter((cells) => cells.length === header.length)
         .map((cells) => new View(Object.fromEntries(header.map((name, index) => [name, cells[index]]))))
-        .map((row) => ({ id: row.text("id"), echo: row.text("q"), item: row, reading: readRow(row, direction) }));
+        .map((row) => ({ id: row.text("id"), echo: row.text("q"), item: row, outcome: readRow(row, direction) }));
       return join(
         queries.map((query) => oneLine(cellsOf(query).join())),
         returned,
@@ -80,8 +80,8 @@ export const ban: Provider = {
   host: "https://data.geopf.fr",
   // The limit is 50, and the operator advises keeping below it.
   rates: [{ count: 45, perMs: 1000 }],
-  longestQuery: 200,
-  objection: (address) => {
+  maxQueryLength: 200,
+  validate: (address) => {
     if (address.text.length < SHORTEST_QUERY) return `the address must have at least ${SHORTEST_QUERY} characters`;
     if (!/^[\p{L}\p{N}]/u.test(address.text)) return "the address must start with a letter or a digit";
     return outside("FR GP MQ GF RE YT PM BL MF NC PF WF", address);

@@ -1,7 +1,7 @@
 // US Census Bureau: https://geocoding.geo.census.gov/geocoder/Geocoding_Services_API.html
-import { describe } from "../../http/message.js";
+import { describeReply } from "../../http/message.js";
 import type { Address } from "../place.js";
-import { NO_MATCH, type Provider, placed, type Reading } from "../provider.js";
+import { NO_MATCH, type PlaceOutcome, type Provider, toPlaceOutcome } from "../provider.js";
 import { join } from "./shared/batch.js";
 import { outside } from "./shared/query.js";
 import { complaintOf, firstOf, reader, type Trouble } from "./shared/reply.js";
@@ -14,12 +14,12 @@ const COLUMNS = ["id", "input", "match", "exactness", "matchedAddress", "coordin
 const LABEL = /^(?:(?<number>\d[\w-]*) (?![^,]*&))?(?<street>.+), (?<city>[^,]*), (?<state>[A-Z]{2}), (?<zip>\d*)$/;
 
 /** A batch gives no components, so they are read from the label. */
-function toPlace(match: View, lng: unknown, lat: unknown): Reading {
+function toPlace(match: View, lng: unknown, lat: unknown): PlaceOutcome {
   const formatted = match.text("matchedAddress");
   const label = new View(LABEL.exec(formatted ?? "")?.groups);
   const part = (name: string) => match.at("addressComponents").text(name) ?? label.text(name);
   const exactness = match.text("exactness");
-  return placed({
+  return toPlaceOutcome({
     lat,
     lng,
     precision: "interpolated",
@@ -36,7 +36,7 @@ function toPlace(match: View, lng: unknown, lat: unknown): Reading {
   });
 }
 
-function readRow(row: View): Reading | undefined {
+function readRow(row: View): PlaceOutcome | undefined {
   const match = row.text("match");
   // A tie between several addresses has no coordinates.
   if (match === "No_Match" || match === "Tie") return NO_MATCH;
@@ -54,7 +54,7 @@ function readTable(text: string, addresses: Address[]) {
   const returned = recordsOf(text)
     .filter(([id = "", , match]) => /^\d+$/.test(id) && match)
     .map((cells) => new View(Object.fromEntries(COLUMNS.map((name, index) => [name, cells[index]]))))
-    .map((row) => ({ id: row.text("id"), echo: row.text("input"), item: row, reading: readRow(row) }));
+    .map((row) => ({ id: row.text("id"), echo: row.text("input"), item: row, outcome: readRow(row) }));
   const sent = addresses.map((address) => address.text);
   return returned.length > 0 ? join(sent, returned, agrees) : undefined;
 }
@@ -62,15 +62,15 @@ function readTable(text: string, addresses: Address[]) {
 /** No row can succeed with a benchmark that does not exist. */
 const trouble: Trouble<never> = (reply, body) => {
   const complaint = complaintOf(body) ?? "";
-  return /benchmark/i.test(complaint) ? { kind: "key_refused", reason: describe(reply, complaint) } : undefined;
+  return /benchmark/i.test(complaint) ? { kind: "key_refused", reason: describeReply(reply, complaint) } : undefined;
 };
 
 export const census: Provider = {
   name: "census",
   host: "https://geocoding.geo.census.gov",
   rates: [],
-  longestQuery: 100,
-  objection: (address) => outside("US PR VI GU AS MP", address),
+  maxQueryLength: 100,
+  validate: (address) => outside("US PR VI GU AS MP", address),
   terms: { storage: "free (public domain)", attribution: "none" },
   forward: {
     call: ({ text }) => ({
@@ -85,7 +85,7 @@ export const census: Provider = {
     ),
     batch: {
       size: 100,
-      most: 10_000,
+      maxSize: 10_000,
       counts: "calls",
       call: (addresses, { params }) => {
         const rows = addresses.map(({ text }, index) => [String(index), text, "", "", ""]);

@@ -1,6 +1,6 @@
 // Geoapify: https://apidocs.geoapify.com/docs/geocoding/
-import { PRECISIONS, type Precision } from "../place.js";
-import { type Provider, placed } from "../provider.js";
+import { PRECISIONS, type Precision } from "../../util/geo.js";
+import { type Provider, toPlaceOutcome } from "../provider.js";
 import { firstFeature } from "./shared/geojson.js";
 import { isLandscape, scale } from "./shared/precision.js";
 import { bareLanguage, latLon } from "./shared/query.js";
@@ -46,7 +46,7 @@ function describeMatch(properties: View) {
 const fromFeatures = firstFeature(describeMatch);
 /** With `--param format=json`. */
 const fromResults = firstOf("results", (match) =>
-  placed({ ...describeMatch(match), lat: match.text("lat"), lng: match.text("lon") }),
+  toPlaceOutcome({ ...describeMatch(match), lat: match.text("lat"), lng: match.text("lon") }),
 );
 const read = reader((body) => fromFeatures(body) ?? fromResults(body));
 

@@ -2,7 +2,7 @@
 import { header } from "../../http/message.js";
 import { countryName } from "../countries.js";
 import { type Address, latLng } from "../place.js";
-import { type Batch, type Provider, placed } from "../provider.js";
+import { type Batch, type Provider, toPlaceOutcome } from "../provider.js";
 import { jsonBatchReader, postJson, type Returned, readItem } from "./shared/batch.js";
 import { scale } from "./shared/precision.js";
 import { withCountry } from "./shared/query.js";
@@ -19,7 +19,7 @@ const precisionOf = scale({
 const readBody = firstOf("results", (match) => {
   const parts = match.at("address_components");
   const country = parts.text("country");
-  return placed({
+  return toPlaceOutcome({
     lat: match.text("location.lat"),
     lng: match.text("location.lng"),
     precision: precisionOf(match.text("accuracy_type")) ?? "unknown",
@@ -51,8 +51,8 @@ function itemsOf(body: View): Returned[] | undefined {
   if (typeof value !== "object" || value === null || complaintOf(body)) return undefined;
   return Object.entries(value).map(([id, entry]) => {
     const item = new View(entry);
-    const reading = readItem(item.at("response"), readBody);
-    return { id: items ? undefined : id, echo: item.text("query"), item, reading };
+    const outcome = readItem(item.at("response"), readBody);
+    return { id: items ? undefined : id, echo: item.text("query"), item, outcome };
   });
 }
 
@@ -62,7 +62,7 @@ function batchOf<Query>(
 ): Batch<Query> {
   return {
     size: 100,
-    most: 10_000,
+    maxSize: 10_000,
     counts: "calls",
     call: (queries) => {
       const { texts, country } = phrase(queries);

@@ -1,7 +1,9 @@
 // Google Geocoding API v3: https://developers.google.com/maps/documentation/geocoding
+
 import { failureOf, parseBody, type Reply } from "../../http/message.js";
-import { latLng, type Precision } from "../place.js";
-import { NO_MATCH, type Provider, placed, type Reading } from "../provider.js";
+import type { Precision } from "../../util/geo.js";
+import { latLng } from "../place.js";
+import { NO_MATCH, type PlaceOutcome, type Provider, toPlaceOutcome } from "../provider.js";
 import { View } from "./shared/view.js";
 
 const PATH = "/maps/api/geocode/json";
@@ -25,14 +27,14 @@ function precisionOf(match: View): Precision {
   return AREAS.find(([pattern]) => fits(pattern))?.[1] ?? "unknown";
 }
 
-function toPlace(match: View): Reading {
+function toPlace(match: View): PlaceOutcome {
   const precision = precisionOf(match);
   const partial = match.at("partial_match").value === true;
   // Under a country filter, nonsense comes back as the middle of that country.
   if (precision === "country" && partial) return NO_MATCH;
   const components = match.at("address_components").items ?? [];
   const part = (type: string, form = "long_name") => components.find((one) => one.includes("types", type))?.text(form);
-  return placed({
+  return toPlaceOutcome({
     lat: match.at("geometry.location.lat").value,
     lng: match.at("geometry.location.lng").value,
     precision,
@@ -50,7 +52,7 @@ function toPlace(match: View): Reading {
   });
 }
 
-function read(reply: Reply): Reading {
+function read(reply: Reply): PlaceOutcome {
   const body = new View(parseBody(reply));
   const [status, message = ""] = [body.text("status"), body.text("error_message")];
   const results = body.at("results").items;

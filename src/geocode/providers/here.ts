@@ -1,7 +1,7 @@
 // HERE Geocoding & Search v7: https://docs.here.com/geocoding-and-search
 import { alpha3 } from "../countries.js";
 import { latLng } from "../place.js";
-import { type Provider, placed } from "../provider.js";
+import { type Provider, toPlaceOutcome } from "../provider.js";
 import { scale } from "./shared/precision.js";
 import { firstOf, reader } from "./shared/reply.js";
 
@@ -20,7 +20,7 @@ const read = reader(
     const address = match.at("address");
     const type = match.text("resultType");
     const subtype = SUBTYPED.includes(type ?? "") ? match.text(`${type}Type`) : undefined;
-    return placed({
+    return toPlaceOutcome({
       lat: match.text("position.lat"),
       lng: match.text("position.lng"),
       precision: precisionOf(subtype) ?? precisionOf(type) ?? "unknown",

@@ -1,7 +1,9 @@
 // Mapbox Geocoding v6: https://docs.mapbox.com/api/search/geocoding/
+
 import { allowances } from "../../http/rate-headers.js";
 import { textOf } from "../../table/row.js";
-import type { Address, Precision } from "../place.js";
+import type { Precision } from "../../util/geo.js";
+import type { Address } from "../place.js";
 import type { Batch, Provider } from "../provider.js";
 import { itemParams, jsonBatchReader, postJson, readItem } from "./shared/batch.js";
 import { firstFeature } from "./shared/geojson.js";
@@ -64,14 +66,14 @@ const search = ({ text, country }: Address) => ({ q: text.replaceAll(";", ","), 
 function batchOf<Query>(toItem: (query: Query) => object): Batch<Query> {
   return {
     size: 50,
-    most: 1000,
+    maxSize: 1000,
     counts: "queries",
     call: (queries, { language, params }) => {
       const items = queries.map((query) => ({ ...toItem(query), language, ...itemParams(params, ITEM_PARAMS) }));
       return postJson({ path: `${ROOT}/batch`, query: {} }, items);
     },
     read: jsonBatchReader(
-      (body) => body.at("batch").items?.map((item) => ({ item, reading: readItem(item, readBody) })),
+      (body) => body.at("batch").items?.map((item) => ({ item, outcome: readItem(item, readBody) })),
       trouble,
     ),
   };
@@ -84,8 +86,8 @@ export const mapbox: Provider = {
   host: "https://api.mapbox.com",
   key: { parameter: "access_token", variables: ["MAPBOX_ACCESS_TOKEN", "MAPBOX_TOKEN", "MAPBOX_API_KEY"] },
   rates: [{ count: 1000, perMs: 60_000 }],
-  longestQuery: 256,
-  objection: ({ text }) => {
+  maxQueryLength: 256,
+  validate: ({ text }) => {
     const words = text.match(/[\p{L}\p{M}\p{N}]+/gu)?.length ?? 0;
     return words > MOST_WORDS ? `the address is too long: ${words} words, and the limit is ${MOST_WORDS}` : undefined;
   },

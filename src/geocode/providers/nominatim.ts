@@ -1,5 +1,5 @@
 // Nominatim, OpenStreetMap's geocoder: https://nominatim.org/release-docs/latest/api/Overview/
-import { describe } from "../../http/message.js";
+import { describeReply } from "../../http/message.js";
 import type { Provider } from "../provider.js";
 import { nominatimEndpoints } from "./shared/osm.js";
 
@@ -11,9 +11,10 @@ export const nominatim: Provider = {
   terms: { storage: "free (ODbL); the public server requires a cache", attribution: "OpenStreetMap contributors" },
   ...nominatimEndpoints("", { format: "jsonv2" }, (reply) => {
     // A block lifts only after hours of silence.
-    if (reply.status === 418) return { kind: "key_refused", reason: describe(reply) };
+    if (reply.status === 418) return { kind: "key_refused", reason: describeReply(reply) };
     // This 503 is about one query, and no outage.
-    if (reply.status === 503 && /took too long/i.test(reply.text)) return { kind: "fault", reason: describe(reply) };
+    if (reply.status === 503 && /took too long/i.test(reply.text))
+      return { kind: "fault", reason: describeReply(reply) };
     return undefined;
   }),
 };

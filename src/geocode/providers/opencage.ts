@@ -1,7 +1,9 @@
 // OpenCage: https://opencagedata.com/api
+
 import { failureOf } from "../../http/message.js";
-import { latLng, type Precision } from "../place.js";
-import { type Call, type Provider, placed } from "../provider.js";
+import type { Precision } from "../../util/geo.js";
+import { latLng } from "../place.js";
+import { type Call, type Provider, toPlaceOutcome } from "../provider.js";
 import { finestPart, isLandscape, type Parts, scale } from "./shared/precision.js";
 import { firstOf, reader, withStatus } from "./shared/reply.js";
 import type { View } from "./shared/view.js";
@@ -34,7 +36,7 @@ const readResults = firstOf("results", (match) => {
     country_code: components.text("country_code", "ISO_3166-1_alpha-2"),
   };
   const [lat, lng] = [match.text("geometry.lat"), match.text("geometry.lng")];
-  return placed({ ...parts, lat, lng, precision: precisionOf(components, parts) });
+  return toPlaceOutcome({ ...parts, lat, lng, precision: precisionOf(components, parts) });
 });
 
 const read = reader(
@@ -51,7 +53,7 @@ export const opencage: Provider = {
   host: "https://api.opencagedata.com",
   key: { parameter: "key", variables: ["OPENCAGE_API_KEY", "OPENCAGE_KEY"] },
   rates: [{ count: 1, perMs: 1000 }],
-  objection: ({ text }) => {
+  validate: ({ text }) => {
     const [, lat, lng] = TWO_NUMBERS.exec(text) ?? [];
     const isPoint = Math.abs(Number(lat)) <= 90 && Math.abs(Number(lng)) <= 180;
     return isPoint ? "it would take these two numbers for coordinates; for those, use geosluice reverse" : undefined;

@@ -1,5 +1,5 @@
 // Pelias, at Geocode Earth or on any other server: https://github.com/pelias/documentation
-import { describe, header } from "../../http/message.js";
+import { describeReply, header } from "../../http/message.js";
 import { textOf } from "../../table/row.js";
 import type { Provider } from "../provider.js";
 import { firstFeature } from "./shared/geojson.js";
@@ -34,7 +34,7 @@ function describeMatch(properties: View) {
 /** Geocode Earth answers 429 for the day's limit too. */
 const trouble: Trouble<never> = (reply, body) => {
   if (reply.status !== 429 || header(reply, "x-ratelimit-remaining-day") !== "0") return undefined;
-  return { kind: "quota_spent", reason: `no requests are left today (${describe(reply, complaintOf(body))})` };
+  return { kind: "quota_spent", reason: `no requests are left today (${describeReply(reply, complaintOf(body))})` };
 };
 
 export const pelias: Provider = {
@@ -43,7 +43,7 @@ export const pelias: Provider = {
   key: { parameter: "api_key", variables: ["PELIAS_API_KEY", "GEOCODE_EARTH_API_KEY"] },
   rates: [{ count: 10, perMs: 1000 }],
   // The server cuts off the rest, with only a warning.
-  longestQuery: 140,
+  maxQueryLength: 140,
   terms: { storage: "free, as far as is known", attribution: "the sources at geocode.earth/guidelines" },
   forward: {
     call: ({ text, country }, { language }) => ({

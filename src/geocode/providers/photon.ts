@@ -1,5 +1,5 @@
 // Photon: https://github.com/komoot/photon/blob/master/docs/api-v1.md
-import type { Precision } from "../place.js";
+import type { Precision } from "../../util/geo.js";
 import type { Provider } from "../provider.js";
 import { firstFeature } from "./shared/geojson.js";
 import { tagPrecision } from "./shared/osm.js";

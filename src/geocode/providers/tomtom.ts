@@ -1,8 +1,8 @@
 // TomTom Search v2: https://developer.tomtom.com/search-api/documentation/geocoding-service/geocode
-import { describe } from "../../http/message.js";
+import { describeReply } from "../../http/message.js";
 import { encode } from "../../http/url.js";
 import { latLng } from "../place.js";
-import { NO_MATCH, type Provider, placed, type Reading } from "../provider.js";
+import { NO_MATCH, type PlaceOutcome, type Provider, toPlaceOutcome } from "../provider.js";
 import { finestPart, type Parts, scale } from "./shared/precision.js";
 import { complaintOf, firstOf, reader, type Trouble } from "./shared/reply.js";
 import type { View } from "./shared/view.js";
@@ -35,19 +35,19 @@ function partsOf(match: View): Parts {
   };
 }
 
-function fromResult(match: View): Reading {
+function fromResult(match: View): PlaceOutcome {
   const [parts, type] = [partsOf(match), match.text("type")];
   const precision = type === "Geography" ? (ofType(match.text("entityType")) ?? finestPart(parts)) : ofType(type);
   const [lat, lng] = [match.text("position.lat"), match.text("position.lon")];
-  return placed({ ...parts, lat, lng, precision: precision ?? "unknown" });
+  return toPlaceOutcome({ ...parts, lat, lng, precision: precision ?? "unknown" });
 }
 
 /** The point is on the road, beside the number. */
-function fromAddress(match: View): Reading {
+function fromAddress(match: View): PlaceOutcome {
   const parts = partsOf(match);
   if (match.at("address").value && !parts.formatted) return NO_MATCH;
   const [lat, lng] = match.text("position")?.split(",") ?? [];
-  return placed({
+  return toPlaceOutcome({
     ...parts,
     lat,
     lng,
@@ -57,7 +57,7 @@ function fromAddress(match: View): Reading {
 
 /** 403 stands for throttling and a spent quota too, in text, HTML or JSON. */
 const trouble: Trouble<never> = (reply, body) => {
-  const reason = describe(reply, complaintOf(body));
+  const reason = describeReply(reply, complaintOf(body));
   if (/InsufficientFunds/i.test(reply.text)) return { kind: "quota_spent", reason };
   if (reply.status !== 403) return undefined;
   if (/\bqps\b|per second/i.test(reply.text)) return { kind: "throttled", reason };

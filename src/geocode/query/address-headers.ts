@@ -1,6 +1,8 @@
 // Finds a table's address columns by their headers.
+
 import { STREET_ADDRESS } from "../../formats/data-line.js";
-import type { Shape } from "../../table/row.js";
+import { COUNTRY_HEADERS, wordsOf } from "../../table/columns.js";
+import type { Columns } from "../../table/row.js";
 import { countryCode } from "../countries.js";
 import type { AddressRole } from "../place.js";
 
@@ -25,7 +27,7 @@ const VOCABULARY = {
   region: "region comunidadautonoma",
   postcode:
     "postcode postalcode postal zip zipcode zip5 zippostalcode postalzipcode codepostal cp plz postleitzahl codigopostal codpostal cap cep",
-  country: "country countrycode countryiso iso2 iso3 pays codepays land staat landercode pais paese",
+  country: COUNTRY_HEADERS,
 } as const;
 
 type Kind = keyof typeof VOCABULARY;
@@ -56,12 +58,6 @@ const BARE_NUMBER = /^(number|no|num|nr|numero|nummer|n)$/;
 const BARE_PLACE = /^(location|place|query|lieu|localisation|emplacement|standort|ubicacion|lugar)$/;
 const NUMBERED_HEADER = /(add?r\p{L}*|line|ligne|zeile|street|direcci.n|field|col|column) \d$/iu;
 const POSTCODE = /^(\d{5}(-\d{4})?|[A-Z]{1,2}\d[A-Z\d]? \d[A-Z][A-Z\d]\d?)$/;
-
-export function wordsOf(header: string): string[] {
-  const spaced = header.replace(/(\p{Ll})(\p{Lu})/gu, "$1 $2");
-  const plain = spaced.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase().replaceAll("ß", "ss");
-  return plain.match(/[a-z]+|\d+/g) ?? [];
-}
 
 interface Candidate {
   name: string;
@@ -107,15 +103,15 @@ export function isAddressPart(cell: string): boolean {
 }
 
 /** The address as groups of columns: those within a group make up the street line. None where unsure. */
-export function findAddressColumns(shape: Shape): string[][] | undefined {
-  const candidates = shape.flatMap(({ name, label }, index) => {
+export function findAddressColumns(columns: Columns): string[][] | undefined {
+  const candidates = columns.flatMap(({ name, label }, index) => {
     const found = classify(label ?? name);
     return found ? [{ name, index, ...found }] : [];
   });
   const chosen = chooseGroup(candidates);
   if (!chosen) return undefined;
   const bare = (pattern: RegExp): Candidate[] =>
-    shape.flatMap(({ name }, index) =>
+    columns.flatMap(({ name }, index) =>
       pattern.test(wordsOf(name).join("")) ? [{ name, index, kind: "address", group: "" }] : [],
     );
   if (chosen.has("whole")) return [[chosen.get("whole")?.name as string]];
@@ -136,7 +132,7 @@ export function findAddressColumns(shape: Shape): string[][] | undefined {
       street &&
       chosen.has("street") &&
       Math.abs(index - street.index) === 1 &&
-      (index > 0 || shape[0]?.name.toLowerCase() === "number"),
+      (index > 0 || columns[0]?.name.toLowerCase() === "number"),
   );
   const line = [chosen.get("number") ?? beside, chosen.get("streetType"), street].filter(
     (column) => column !== undefined,

@@ -1,24 +1,22 @@
 // How a row becomes an address: from named columns, a template, or the columns that the headers suggest.
-import { GeosluiceError } from "../../util/errors.js";
-import type { Log } from "../../flow/outcome.js";
-import { LIMITS, longerThan } from "../../util/limits.js";
-import type { QueryReader } from "../../task/append.js";
+import type { Settings } from "../../options/types.js";
 import { cellReader, filledText, findColumn, listColumns, matchColumn, selectColumns } from "../../table/columns.js";
 import { isNested, leavesOf } from "../../table/nested.js";
-import type { Column, Row, Shape, Value } from "../../table/row.js";
+import type { Column, Columns, Row, Value } from "../../table/row.js";
+import { placeholdersIn, splitTemplate } from "../../table/template.js";
+import type { QueryReader } from "../../task/append.js";
+import { GeosluiceError } from "../../util/errors.js";
+import { describeLimit, LIMITS, longerThan } from "../../util/limits.js";
+import type { Log } from "../../util/log.js";
 import { countryCode } from "../countries.js";
-import { findAddressColumns, roleOf } from "./address-headers.js";
 import type { Address, AddressRole } from "../place.js";
+import { findAddressColumns, roleOf } from "./address-headers.js";
 
-export interface AddressOptions {
-  address?: string;
-  country?: string;
-  prefix: string;
-}
+type AddressOptions = Pick<Settings<"geocode">, "address" | "country" | "prefix">;
 
-export interface Queries<Query> {
+export interface QuerySource<Query> {
   /** The columns that `read` reads. */
-  columns: string[];
+  reads: string[];
   read: QueryReader<Query>;
 }
 
@@ -33,21 +31,23 @@ type Segment = (string | Slot)[];
 
 const COLUMN_OF_COUNTRIES = /^\{(.+)\}$/;
 
-export function addressReader(shape: Shape, options: AddressOptions, log: Log): Queries<Address> {
-  const country = countryReader(shape, options.country);
+export function addressReader(columns: Columns, options: AddressOptions, log: Log): QuerySource<Address> {
+  const country = countryReader(columns, options.country);
   const slot = (name: string): Slot => ({
     name,
     role: name === country.column ? "country" : roleOf(name),
     read: cellReader(name),
   });
   const segments =
-    options.address === undefined ? guessSegments(shape, options, slot, log) : parseSpec(shape, options.address, slot);
+    options.address === undefined
+      ? guessSegments(columns, options, slot, log)
+      : parseSpec(columns, options.address, slot);
   const read: QueryReader<Address> = (row) => {
     const address = assemble(segments, row);
     const countryAlone = options.address === undefined && address?.text === address?.parts.country;
     if (!address || countryAlone) return undefined;
     if (longerThan(address.text, LIMITS.queryCharacters)) {
-      return { invalid: "the address is longer than the limit of 2,000 characters" };
+      return { invalid: `the address is longer than ${describeLimit("queryCharacters")} characters` };
     }
     const given = country.read(row);
     address.country = given === "" ? undefined : countryCode(given);
@@ -56,7 +56,7 @@ export function addressReader(shape: Shape, options: AddressOptions, log: Log): 
       : { invalid: `"${given}" is no known country; use a code such as FR` };
   };
   const slots = segments.flat().flatMap((piece) => (typeof piece === "string" ? [] : piece.name));
-  return { columns: slots.concat(country.column ?? []), read };
+  return { reads: slots.concat(country.column ?? []), read };
 }
 
 function assemble(segments: Segment[], row: Row): Address | undefined {
@@ -92,22 +92,27 @@ function cellText(value: Value, holdsCountries: boolean): string {
   return parts.filter((part) => part !== "").join(", ");
 }
 
-function parseSpec(shape: Shape, spec: string, slot: (name: string) => Slot): Segment[] {
-  if (!/\{[^{}]+\}/.test(spec) || matchColumn(shape, spec) !== undefined) {
-    return selectColumns(shape, spec, "--address").map((name) => [slot(name)]);
+function parseSpec(columns: Columns, spec: string, slot: (name: string) => Slot): Segment[] {
+  if (placeholdersIn(spec).length === 0 || matchColumn(columns, spec) !== undefined) {
+    return selectColumns(columns, spec, "--address").map((name) => [slot(name)]);
   }
   const toPiece = (text: string, index: number): string | Slot =>
-    index % 2 ? slot(findColumn(shape, text, "--address")) : text;
-  return spec.split(/,(?![^{}]*\})/).map((segment) => segment.split(/\{([^{}]+)\}/).map(toPiece));
+    index % 2 ? slot(findColumn(columns, text, "--address")) : text;
+  return spec.split(/,(?![^{}]*\})/).map((segment) => splitTemplate(segment).map(toPiece));
 }
 
-function guessSegments(shape: Shape, { prefix }: AddressOptions, slot: (name: string) => Slot, log: Log): Segment[] {
-  const own = shape.filter(({ name }) => prefix === "" || !name.startsWith(prefix));
-  const groups = findAddressColumns(own.flatMap(spread)) ?? findAddressColumns(own) ?? findAddressColumns(shape);
+function guessSegments(
+  columns: Columns,
+  { prefix }: AddressOptions,
+  slot: (name: string) => Slot,
+  log: Log,
+): Segment[] {
+  const own = columns.filter(({ name }) => prefix === "" || !name.startsWith(prefix));
+  const groups = findAddressColumns(own.flatMap(spread)) ?? findAddressColumns(own) ?? findAddressColumns(columns);
   if (!groups) {
-    const likely = shape.find(({ name }) => roleOf(name) === "street") ?? shape.at(-1);
+    const likely = columns.find(({ name }) => roleOf(name) === "street") ?? columns.at(-1);
     throw new GeosluiceError(
-      `cannot tell which columns hold the address. The columns are ${listColumns(shape)}. Name them, as in ` +
+      `cannot tell which columns hold the address. The columns are ${listColumns(columns)}. Name them, as in ` +
         `--address ${shellWord(likely?.name ?? "")}; without a header line, add --no-header or --format text`,
     );
   }
@@ -119,7 +124,7 @@ function guessSegments(shape: Shape, { prefix }: AddressOptions, slot: (name: st
 }
 
 /** An object's members stand in its place, as candidates. */
-function spread(column: Column): Shape {
+function spread(column: Column): Columns {
   const { paths = [] } = column;
   const leaves = paths.filter(
     (path) => !/\.\d+(\.|$)/.test(path) && !paths.some((other) => other.startsWith(`${path}.`)),
@@ -127,7 +132,7 @@ function spread(column: Column): Shape {
   return leaves.length > 0 ? leaves.map((name) => ({ name, label: name.slice(name.lastIndexOf(".") + 1) })) : [column];
 }
 
-function countryReader(shape: Shape, option = ""): { column?: string; read: (row: Row) => string } {
+function countryReader(columns: Columns, option = ""): { column?: string; read: (row: Row) => string } {
   const named = COLUMN_OF_COUNTRIES.exec(option)?.[1];
   if (named === undefined) {
     const code = option && countryCode(option);
@@ -136,7 +141,7 @@ function countryReader(shape: Shape, option = ""): { column?: string; read: (row
       `--country: "${option}" is no known country; give a code such as FR, or a column as '{name}'`,
     );
   }
-  const column = findColumn(shape, named, "--country");
+  const column = findColumn(columns, named, "--country");
   const cell = cellReader(column);
   return { column, read: (row) => filledText(cell(row), true) };
 }

@@ -1,6 +1,7 @@
 // Finds a table's coordinate columns by their headers.
-import type { Shape } from "../../table/row.js";
-import { wordsOf } from "./address-headers.js";
+
+import { wordsOf } from "../../table/columns.js";
+import type { Columns } from "../../table/row.js";
 
 export type Axis = "lat" | "lng";
 
@@ -69,16 +70,16 @@ export function isPointHeader(name: string): boolean {
   return found !== undefined && (found.group === "" || !/\s/.test(name.trim()));
 }
 
-function candidatesOf(shape: Shape): Candidate[] {
-  return shape.flatMap(({ name, label }) => {
+function candidatesOf(columns: Columns): Candidate[] {
+  return columns.flatMap(({ name, label }) => {
     const found = meaningOf(label ?? name);
     return found ? [{ name, ...found }] : [];
   });
 }
 
 /** The columns that may hold `axis` for the column `name`, which holds the other one. */
-export function partnersOf(shape: Shape, name: string, axis: Axis): { sure: string[]; possible: string[] } {
-  const all = candidatesOf(shape);
+export function partnersOf(columns: Columns, name: string, axis: Axis): { sure: string[]; possible: string[] } {
+  const all = candidatesOf(columns);
   const own = all.find((column) => column.name === name);
   const possible = own?.kind === "pair" ? [] : all.filter((column) => column.kind === axis && column !== own);
   const sure = possible.filter(({ group, weak }) => group === (own?.group ?? "") && weak === own?.weak);
@@ -92,25 +93,25 @@ interface Choice extends PointColumns {
 
 const WEAK = 4;
 
-function choicesIn(shape: Shape): Choice[] {
-  const all = candidatesOf(shape);
+function choicesIn(columns: Columns): Choice[] {
+  const all = candidatesOf(columns);
   const choices = all.flatMap(({ name, kind, weak, group }): Choice[] => {
     const rank = (weak ? WEAK : 0) + (kind === "pair" ? 2 : 0) + (group === "" ? 0 : 1);
     if (kind === "pair") return [{ lat: name, lng: name, rank }];
     const partners = all.filter((other) => other.kind === "lng" && other.group === group && other.weak === weak);
     return kind === "lat" ? partners.map((other) => ({ lat: name, lng: other.name, rank })) : [];
   });
-  const headerless = shape.map(({ name }) => name).join() === "column_1,column_2";
+  const headerless = columns.map(({ name }) => name).join() === "column_1,column_2";
   return headerless ? [{ lat: "column_1", lng: "column_2", rank: WEAK }] : choices.sort((a, b) => a.rank - b.rank);
 }
 
 /** The best guess, if there is any. Columns that an earlier run added come last. */
-export function findPointColumns(shape: Shape, prefix: string): (PointColumns & { sure: boolean }) | undefined {
-  const [only, second] = shape;
+export function findPointColumns(columns: Columns, prefix: string): (PointColumns & { sure: boolean }) | undefined {
+  const [only, second] = columns;
   if (only && !second) return { lat: only.name, lng: only.name, sure: true };
   const isAdded = ({ name }: { name: string }): boolean => prefix !== "" && name.startsWith(prefix);
-  const own = choicesIn(shape.filter((column) => !isAdded(column)));
-  const added = choicesIn(shape.filter(isAdded));
+  const own = choicesIn(columns.filter((column) => !isAdded(column)));
+  const added = choicesIn(columns.filter(isAdded));
   const [best, next] = own.length > 0 ? own : added;
   if (!best) return undefined;
   // Beside `geo_lat`, a `location` may be the address that was geocoded or the point that was reversed.

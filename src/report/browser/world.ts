@@ -39,8 +39,8 @@ export function projectWorld(dots: Dot[]): World {
     .translate([SIDE / 2, SIDE / 2]);
   const path = geoPath(projection).digits(4);
   const topology = atlas as unknown as Topology;
-  const shapes = topology.objects.countries as Countries;
-  const countries = feature(topology, shapes).features.map(({ geometry, properties }): Country => {
+  const columnLists = topology.objects.countries as Countries;
+  const countries = feature(topology, columnLists).features.map(({ geometry, properties }): Country => {
     const parts = geometry.type === "MultiPolygon" ? geometry.coordinates : [];
     const [largest] = parts
       .map((coordinates) => ({ type: "Polygon" as const, coordinates }))
@@ -59,7 +59,7 @@ export function projectWorld(dots: Dot[]): World {
     project: (lng, lat) => projection([lng, Math.max(-LAST_LATITUDE, Math.min(LAST_LATITUDE, lat))]) as Position,
     kmAt: (y) => EQUATOR_KM / SIDE / Math.cosh((2 * Math.PI * (y - SIDE / 2)) / SIDE),
     countries,
-    borders: new Path2D(path(mesh(topology, shapes, (a, b) => a !== b)) ?? ""),
+    borders: new Path2D(path(mesh(topology, columnLists, (a, b) => a !== b)) ?? ""),
   };
 }
 

@@ -1,7 +1,7 @@
 // Gathers towns, ZIP codes and the areas around them into one list of features.
+import type { Point } from "../../../util/geo.js";
 
 import { countryName } from "../../countries.js";
-import type { Point } from "../../place.js";
 import { roughKm } from "../distance.js";
 import { codeKey, NAMING } from "../layout.js";
 import { keyOf } from "../words.js";

@@ -1,4 +1,4 @@
-import type { Point } from "../../place.js";
+import type { Point } from "../../../util/geo.js";
 import type { Kind } from "../layout.js";
 
 /** A place while the index is being built. */

@@ -1,6 +1,6 @@
 // Lays features out as the columns of the index.
 
-import { BUCKET_BITS, type Columns, KeyHash, KINDS, SIZE_STEPS, UNITS_PER_DEGREE } from "../layout.js";
+import { BUCKET_BITS, type IndexArrays, KeyHash, KINDS, SIZE_STEPS, UNITS_PER_DEGREE } from "../layout.js";
 import type { Feature } from "./feature.js";
 
 const NO_FEATURE: Feature = { kind: "country", label: "", path: "--", lat: 0, lng: 0, population: 1, keys: new Map() };
@@ -15,7 +15,7 @@ function runningTotals(counts: Iterable<number>): Uint32Array {
   });
 }
 
-function packKeys(features: Feature[]): Pick<Columns, "bucketStarts" | "checks" | "postings"> {
+function packKeys(features: Feature[]): Pick<IndexArrays, "bucketStarts" | "checks" | "postings"> {
   const counts = new Uint32Array(2 ** BUCKET_BITS);
   const entries: { bucket: number; check: number; posting: number }[] = [];
   for (const [id, feature] of features.entries()) {
@@ -38,7 +38,7 @@ function packKeys(features: Feature[]): Pick<Columns, "bucketStarts" | "checks" 
   return { bucketStarts, checks, postings };
 }
 
-export function packFeatures(unordered: Feature[]): Omit<Columns, "stamp"> {
+export function packFeatures(unordered: Feature[]): Omit<IndexArrays, "stamp"> {
   const groups = KINDS.map((kind) =>
     unordered.filter((feature) => feature.kind === kind).sort((a, b) => b.population - a.population),
   );

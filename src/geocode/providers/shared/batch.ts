@@ -1,5 +1,5 @@
 // Gives each item of a batch's reply to its own query, or to none; and the batches that are JSON.
-import type { Batch, BatchItem, Call, Reading } from "../../provider.js";
+import type { Batch, BatchItem, Call, PlaceOutcome } from "../../provider.js";
 import { type BodyReader, complaintOf, reader, type Trouble } from "./reply.js";
 import type { View } from "./view.js";
 
@@ -10,7 +10,7 @@ export interface Returned {
   echo?: string;
   item: View;
   /** None where the query has to be asked again. */
-  reading: Reading | undefined;
+  outcome: PlaceOutcome | undefined;
 }
 
 const plain = (text: string): string => text.toLowerCase().normalize().replace(/\s+/g, " ").trim();
@@ -27,13 +27,13 @@ export function join(sent: string[], returned: Returned[], agrees = sameText): (
   const inOrder =
     returned.length === sent.length && claims.every((claim, position) => (claim ?? position) === position);
   const entries = new Map<number, BatchItem | undefined>();
-  for (const [position, { echo, item, reading }] of returned.entries()) {
+  for (const [position, { echo, item, outcome }] of returned.entries()) {
     const index = claims[position] ?? (inOrder ? position : -1);
     const text = sent[index];
     if (text === undefined || (echo !== undefined && !agrees(echo, text))) continue;
     const raw = JSON.stringify(item.value);
     const disputed = entries.has(index) && entries.get(index)?.raw !== raw;
-    entries.set(index, reading && !disputed ? { reading, raw } : undefined);
+    entries.set(index, outcome && !disputed ? { outcome, raw } : undefined);
   }
   return sent.map((_, index) => entries.get(index));
 }
@@ -58,9 +58,9 @@ export function jsonBatchReader<Query>(
 const PASSING = /internal|server ?error|unavailable|time-?out|timed out|too ?many ?requests|rate limit|try again/i;
 
 /** An item that holds a complaint is its own query's fault, unless it speaks of the server. */
-export function readItem(item: View, readBody: BodyReader): Reading {
-  const reading = readBody(item);
-  if (reading) return reading;
+export function readItem(item: View, readBody: BodyReader): PlaceOutcome {
+  const outcome = readBody(item);
+  if (outcome) return outcome;
   const reason = complaintOf(item)?.replace(/\s+/g, " ").slice(0, 300);
   if (reason === undefined) return { kind: "fault", reason: "unreadable reply (an item of a batch)" };
   return { kind: PASSING.test(`${item.text("error.code")} ${reason}`) ? "fault" : "rejected", reason };

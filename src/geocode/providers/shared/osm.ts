@@ -1,6 +1,7 @@
 // OpenStreetMap's tags, and the calls and replies of Nominatim and of the services that copy it.
-import type { Address, Point, Precision } from "../../place.js";
-import { type Endpoint, NO_MATCH, placed, type Reading } from "../../provider.js";
+import type { Point, Precision } from "../../../util/geo.js";
+import type { Address } from "../../place.js";
+import { type Endpoint, NO_MATCH, type PlaceOutcome, toPlaceOutcome } from "../../provider.js";
 import { commonScale, finestPart, isLandscape, type Parts } from "./precision.js";
 import { latLon } from "./query.js";
 import { reader, type Trouble } from "./reply.js";
@@ -40,7 +41,7 @@ function precisionOf(match: View, parts: Parts): Precision {
   return RANKS.find(([lowest]) => rank >= lowest)?.[1] ?? "unknown";
 }
 
-function toPlace(match: View): Reading {
+function toPlace(match: View): PlaceOutcome {
   const address = match.at("address");
   const code = match.text("matchquality.matchcode");
   const parts: Parts = {
@@ -56,11 +57,16 @@ function toPlace(match: View): Reading {
     country_code: address.text("country_code"),
     place_id: match.text("place_id"),
   };
-  return placed({ ...parts, lat: match.text("lat"), lng: match.text("lon"), precision: precisionOf(match, parts) });
+  return toPlaceOutcome({
+    ...parts,
+    lat: match.text("lat"),
+    lng: match.text("lon"),
+    precision: precisionOf(match, parts),
+  });
 }
 
 /** A search gives an array, and reverse one object. */
-function readBody(body: View): Reading | undefined {
+function readBody(body: View): PlaceOutcome | undefined {
   const [match] = body.items ?? [body];
   if (!match) return NO_MATCH;
   return match.text("lat") === undefined ? undefined : toPlace(match);

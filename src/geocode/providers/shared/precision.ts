@@ -1,5 +1,6 @@
 // Providers' words for what they found, on the one scale.
-import type { Place, Precision } from "../../place.js";
+import type { Precision } from "../../../util/geo.js";
+import type { Place } from "../../place.js";
 
 /** For each precision, its words in lower case between spaces. */
 type Words = Partial<Record<Precision, string>>;

@@ -1,7 +1,9 @@
 // Pieces of requests that several providers want alike.
+
 import { textOf } from "../../../table/row.js";
+import type { Point } from "../../../util/geo.js";
 import { countryName } from "../../countries.js";
-import type { Address, Point } from "../../place.js";
+import type { Address } from "../../place.js";
 
 export function latLon({ lat, lng }: Point): { lat: string; lon: string } {
   return { lat: textOf(lat), lon: textOf(lng) };

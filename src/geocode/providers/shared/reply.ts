@@ -1,11 +1,11 @@
 // What JSON replies have in common: a list of matches, best first, or else a complaint.
 import type { Outcome } from "../../../flow/outcome.js";
-import { describe, failureOf, parseBody, type Reply } from "../../../http/message.js";
-import { NO_MATCH, type Reading } from "../../provider.js";
+import { describeReply, failureOf, parseBody, type Reply } from "../../../http/message.js";
+import { NO_MATCH, type PlaceOutcome } from "../../provider.js";
 import { View } from "./view.js";
 
 /** Undefined where the body is not of the shape that it knows. */
-export type BodyReader = (body: View) => Reading | undefined;
+export type BodyReader = (body: View) => PlaceOutcome | undefined;
 
 /** A provider's own reading of a reply without an answer. Undefined leaves it to the common rules. */
 export type Trouble<Answer> = (reply: Reply, body: View) => Outcome<Answer> | undefined;
@@ -31,7 +31,7 @@ export function complaintOf(body: View): string | undefined {
 }
 
 /** An empty list beside a complaint is no answer. */
-export function firstOf(path: string, toPlace: (match: View) => Reading): BodyReader {
+export function firstOf(path: string, toPlace: (match: View) => PlaceOutcome): BodyReader {
   return (body) => {
     const matches = body.at(path).items;
     if (matches?.[0]) return toPlace(matches[0]);
@@ -56,7 +56,7 @@ export function refusal(reply: Reply, complaint = ""): Outcome<never> {
     (reply.status === 403 || reply.status === 429) &&
     /daily|\bday\b|month|credits|quota/i.test(complaint) &&
     !/second|minute|invalid/i.test(complaint);
-  return spent ? { kind: "quota_spent", reason: describe(reply, complaint) } : failureOf(reply, complaint);
+  return spent ? { kind: "quota_spent", reason: describeReply(reply, complaint) } : failureOf(reply, complaint);
 }
 
 /** For providers that put the true status in the body. */

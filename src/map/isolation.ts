@@ -1,25 +1,42 @@
 // Keeps a user's module from harming the process that it runs in. The command line uses this; a library must not.
+
 import { Worker } from "node:worker_threads";
-import type { Context } from "../task/context.js";
+import type { Settings } from "../options/types.js";
+import type { Context, ExitNow } from "../task/context.js";
+import type { Task } from "../task/task.js";
 import { formatDuration } from "../util/duration.js";
-import { EXIT, GeosluiceError } from "../util/errors.js";
+import { GeosluiceError } from "../util/errors.js";
 import { currentSite, describeThrown } from "./caller.js";
+import { fingerprint, loadModule } from "./module.js";
+import { mapTask } from "./task.js";
 
 const STALLED = "geosluice.stalled";
 const BEAT_MS = 250;
 
-export function contain(context: Context, timeout: number, leave: (reason: GeosluiceError) => never): void {
+/** `map --fn FILE`. */
+export function mapFileTask(settings: Settings<"map">, exitNow: ExitNow): Task {
+  const { fn } = settings;
+  if (fn === undefined) throw new GeosluiceError("map needs --fn MODULE, the file that holds your function");
+  const task = mapTask(settings, { load: () => loadModule(fn), fingerprint: () => fingerprint(fn) });
+  const prepare: Task["prepare"] = (input, context) => {
+    isolate(context, settings.timeout, exitNow);
+    return task.prepare(input, context);
+  };
+  return { ...task, prepare };
+}
+
+function isolate(context: Context, timeout: number, exitNow: ExitNow): void {
   process.stdout.write = process.stderr.write.bind(process.stderr);
   process.on("uncaughtException", (error) => {
     const where = currentSite.getStore()?.label ?? "the module";
     const message = `${where} failed in code that nothing awaited: ${describeThrown(error)}`;
-    context.stop(new GeosluiceError(message, EXIT.rowsFailed));
+    context.stop(new GeosluiceError(message, "failed"));
   });
   watchForStalls(context, timeout, () => {
     const site = currentSite.getStore();
     if (!site || performance.now() - site.since < timeout) return;
     const message = `${site.label} ran for ${formatDuration(timeout)} without a pause (--timeout); look for an endless loop`;
-    leave(new GeosluiceError(message, EXIT.rowsFailed));
+    exitNow(new GeosluiceError(message, "failed"));
   });
 }
 

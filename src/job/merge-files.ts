@@ -1,25 +1,19 @@
 import { writeFileSync } from "node:fs";
-import { fileError, GeosluiceError } from "../util/errors.js";
+import { checkPaths } from "../io/guard.js";
 import { Input } from "../io/input.js";
+import { Outputs } from "../io/outputs.js";
 import { merge } from "../job/merge.js";
 import { addSummaries } from "../job/summaries.js";
-import { createLog } from "./log.js";
-import { Secrets } from "../util/secrets.js";
-import { type OutputOptions, Outputs } from "../io/outputs.js";
-import { checkDistinct } from "../io/guard.js";
+import type { Settings } from "../options/types.js";
+import { fileError, GeosluiceError } from "../util/errors.js";
+import type { Log } from "../util/log.js";
 
-export interface MergeOptions extends Omit<OutputOptions, "formulaGuard"> {
-  summaries?: string[];
-  summary?: string;
-  quiet?: boolean;
-}
-
-export async function runMerge(files: string[], options: MergeOptions): Promise<void> {
+export async function runMerge(files: string[], options: Settings<"merge">, log: Log): Promise<void> {
   const { summaries, summary, output, quiet } = options;
   if (files.length === 0 && !summaries) throw new GeosluiceError("merge needs the shards' files, or --summaries");
-  checkDistinct([...files, ...(summaries ?? [])], { "-o": output, "--summary": summary });
+  checkPaths([...files, ...(summaries ?? [])], options);
   const total = summaries && `${JSON.stringify(addSummaries(summaries))}\n`;
-  if (files.length > 0) await mergeRows(files, options);
+  if (files.length > 0) await mergeRows(files, options, log);
   if (!total) return;
   const rowsAreOnStandardOutput = files.length > 0 && output === undefined;
   const file = summary ?? (files.length === 0 ? output : undefined);
@@ -32,25 +26,21 @@ export async function runMerge(files: string[], options: MergeOptions): Promise<
   }
 }
 
-async function mergeRows(files: string[], options: MergeOptions): Promise<void> {
+async function mergeRows(files: string[], options: Settings<"merge">, log: Log): Promise<void> {
   const outputs = new Outputs({ ...options, formulaGuard: true });
-  const log = createLog({ ...options, logLevel: "info", logFormat: "text" }, new Secrets(), console.error);
-  const hints = { wants: (name: string) => name.endsWith("shard") };
+  const hints = { isKnownHeader: (name: string) => name.endsWith("shard") };
   const inputs = files.map((name) => new Input([name], { hints }, log));
   try {
     for (const input of inputs) await input.readHeaders();
-    const { shape, rows } = await merge(
+    const { columns, rows } = await merge(
       inputs.map((input, index) => ({
         name: files[index] as string,
         headers: input.headers,
         rows: () => input.rows(),
       })),
     );
-    const output = await outputs.open(
-      inputs.find(({ headers }) => headers[0]?.length !== 0) ?? (inputs[0] as Input),
-      shape,
-      undefined,
-    );
+    const model = inputs.find(({ headers }) => headers[0]?.length !== 0) ?? (inputs[0] as Input);
+    const output = await outputs.open(model, columns);
     try {
       for await (const chunk of rows) await output.write(chunk);
       await output.finish();

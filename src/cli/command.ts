@@ -1,0 +1,52 @@
+// Builds a commander command from the option table.
+
+import { Command, Option as Flag, InvalidArgumentError } from "commander";
+import { readConfig } from "../options/config.js";
+import { KINDS } from "../options/parsers.js";
+import type { Option } from "../options/resolve.js";
+import { optionsOf, parseText, resolveSettings } from "../options/resolve.js";
+import type { CommandName, Settings } from "../options/types.js";
+import { messageOf } from "../util/errors.js";
+
+export interface CommandSpec<Name extends CommandName> {
+  description: string;
+  examples?: string;
+  /** As commander takes it: `[file...]`, and its help. */
+  argument?: [syntax: string, help: string];
+  /** It should import its code only when called, so that `--help` stays quick. */
+  run: (args: string[], settings: Settings<Name>) => Promise<void>;
+}
+
+export function defineCommand<Name extends CommandName>(name: Name, spec: CommandSpec<Name>): Command {
+  const command = new Command(name).description(spec.description);
+  if (spec.examples) command.addHelpText("before", `Examples:${spec.examples}`);
+  if (spec.argument) command.argument(...spec.argument);
+  for (const option of optionsOf(name)) command.addOption(toFlag(option));
+  return command.action(() => {
+    const typed = Object.entries(command.opts()).filter(([key]) => command.getOptionValueSource(key) === "cli");
+    const flags = Object.fromEntries(typed);
+    const config = flags.config === undefined ? undefined : readConfig(flags.config);
+    return spec.run(command.args, resolveSettings(name, flags, config));
+  });
+}
+
+function toFlag(option: Option): Flag {
+  const { name, kind, short, help, conflicts = [] } = option;
+  const arg = kind && ` <${option.arg ?? (typeof kind === "string" ? KINDS[kind].arg : "name")}>`;
+  const flag = new Flag(`${short ? `-${short}, ` : ""}--${option.flag}${arg ?? ""}`, help)
+    .helpGroup(`${option.heading}:`)
+    .hideHelp(option.hidden === true)
+    .conflicts([...conflicts]);
+  // commander would take `--no-match-when` for a negation, and keep `--header` and `--no-header` under one name.
+  Object.assign(flag, { negate: option.default === true, attributeName: () => name });
+  if (!kind) return flag;
+  if (typeof kind !== "string") flag.choices(kind);
+  if (option.default) flag.default(option.default, String(option.default));
+  return flag.argParser((text, earlier) => {
+    try {
+      return parseText(option, text, earlier);
+    } catch (error) {
+      throw new InvalidArgumentError(messageOf(error));
+    }
+  });
+}

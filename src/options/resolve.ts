@@ -1,0 +1,86 @@
+// Turns options from any source into a command's settings.
+import { GeosluiceError, messageOf } from "../util/errors.js";
+import { didYouMean } from "../util/suggest.js";
+import { KINDS } from "./parsers.js";
+import { GROUPS, type OptionSpec } from "./table.js";
+import type { CommandName, Settings } from "./types.js";
+
+export interface Option extends OptionSpec {
+  name: string;
+  flag: string;
+  heading: string;
+}
+
+export function optionsOf(command: CommandName): Option[] {
+  return GROUPS.filter(({ commands }) => commands.some((name) => name === command)).flatMap(({ heading, options }) =>
+    Object.entries<OptionSpec>(options).map(([name, spec]) => {
+      const kebab = name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+      return { name, heading, flag: spec.default === true ? `no-${kebab}` : kebab, ...spec };
+    }),
+  );
+}
+
+/** Parses one value as it was typed. `earlier` is what the option holds so far. */
+export function parseText({ kind = "text" }: Option, text: string, earlier?: unknown): unknown {
+  if (typeof kind !== "string") {
+    if (kind.includes(text)) return text;
+    throw new Error(`Allowed choices are ${kind.join(", ")}.`);
+  }
+  const value = KINDS[kind].parse(text);
+  return "repeats" in KINDS[kind] ? [...((earlier as unknown[]) ?? []), value] : value;
+}
+
+/** Parses a value from JSON or JavaScript. A list or an object stands for a flag that is repeated, or for `a,b`. */
+function parseValue(option: Option, key: string, value: unknown): unknown {
+  const { kind } = option;
+  if (kind === undefined) {
+    if (typeof value !== "boolean") throw new Error("Expected true or false.");
+    return key.startsWith("no-") ? !value : value;
+  }
+  const toItem = (pair: unknown[]): string => pair.join(kind === "headers" ? ": " : "=");
+  const items =
+    typeof value !== "object" || Array.isArray(value) ? [value].flat() : Object.entries(value ?? {}).map(toItem);
+  if (items.some((item) => typeof item === "object")) throw new Error("Expected text, a number or a list of them.");
+  if (kind === "text" || kind === "file" || kind === "list") return items.join(",");
+  return items.reduce<unknown>((earlier, item) => parseText(option, String(item), earlier), undefined);
+}
+
+/** Options as an object: from `--config`, or from a library caller. */
+export interface OptionObject {
+  /** How messages name it. */
+  source: string;
+  values: object;
+  fromLibrary?: boolean;
+}
+
+/** Defaults, overruled by the object's options, overruled by `flags`, which are parsed already. */
+export function resolveSettings<Command extends CommandName>(
+  command: Command,
+  flags: Record<string, unknown>,
+  object?: OptionObject,
+): Settings<Command> {
+  const options = optionsOf(command);
+  const settings: Record<string, unknown> = {};
+  for (const option of options) {
+    if (option.default !== undefined)
+      settings[option.name] = option.default === true || parseText(option, option.default);
+  }
+  const overruled = options.flatMap(({ name, overrules = [] }) => (name in flags ? [name, ...overrules] : []));
+  for (const [written, value] of Object.entries(object?.values ?? {})) {
+    const refuse = (why: string): GeosluiceError => new GeosluiceError(`${object?.source}: ${why}`);
+    const key = written.replace(/^--/, "");
+    const option = options.find(({ name, flag }) => key === name || key === flag);
+    if (!option) {
+      const keys = options.map(({ name, flag }) => (object?.fromLibrary ? name : flag));
+      throw refuse(`${command} has no option "${written}"${didYouMean(key, keys)}`);
+    }
+    if (option.cliOnly && object?.fromLibrary) throw refuse(`"${written}" is for the command line alone`);
+    if (value === null || value === undefined || overruled.includes(option.name)) continue;
+    try {
+      settings[option.name] = parseValue(option, key, value) ?? settings[option.name];
+    } catch (error) {
+      throw refuse(`"${written}" is invalid. ${messageOf(error)}`);
+    }
+  }
+  return { ...settings, ...flags } as Settings<Command>;
+}

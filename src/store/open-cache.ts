@@ -1,0 +1,11 @@
+import type { Cache } from "./cache.js";
+
+/** A mistyped URL counts too, since a message about a path would show its password. */
+export function isUrl(place: string): boolean {
+  return /^\s*(rediss?:|[a-z][\w+]+:\/\/)/i.test(place);
+}
+
+export async function openCache(place: string): Promise<Cache> {
+  if (isUrl(place)) return new (await import("./redis.js")).RedisCache(place);
+  return (await import("./file-cache.js")).FileCache.open(place);
+}
