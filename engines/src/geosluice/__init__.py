@@ -1,4 +1,4 @@
-"""geosluice on Apache Spark (`geosluice.spark`) and Apache Beam (`geosluice.beam`). This level needs neither."""
+"""Runs the geosluice command from Python. Only `geosluice.spark` needs Spark, and only `geosluice.beam` needs Beam."""
 
 from .child import Child
 from .description import Column, Description, describe

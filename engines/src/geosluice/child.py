@@ -1,4 +1,4 @@
-"""A long-lived geosluice, through which rows stream."""
+"""Streams rows through a long-lived geosluice process and tracks how many are pending."""
 
 from __future__ import annotations
 
@@ -7,18 +7,19 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from .errors import ROWS_FAILED, GeosluiceError
+from .errors import EXIT_ROWS_FAILED, GeosluiceError
 from .job import Job
 from .ndjson import encode
 from .process import Process
 
-_MARK = re.compile(rb'\{"\$done": ?(\d+)\}')
+#: `--marks` makes geosluice write this progress marker once the output of the first N input rows is complete.
+_PROGRESS_MARKER = re.compile(rb'\{"\$done": ?(\d+)\}')
 
 
 class Child:
-    """For one thread at a time. Rows are lines of JSON without their ends, except in `exchange`.
+    """A running job. It is not thread-safe. Rows are JSON lines without the newline, except in `exchange`.
 
-    `partition` is map's index, from 0, and count. After a `GeosluiceError` the process is gone: make a new child.
+    `partition` is map's zero-based `(index, count)`. After a `GeosluiceError` the process has ended; make a new child.
     """
 
     def __init__(self, job: Job, partition: tuple[int, int] | None = None) -> None:
@@ -28,9 +29,9 @@ class Child:
             flags += ["--partition", f"{partition[0] + 1}/{partition[1]}"]
         self._process = Process(job, flags)
         self._closing = False
-        #: The input rows that were sent and whose output has not all been received.
+        #: The number of rows sent whose output has not been fully received.
         self.pending = 0
-        self._marked = 0
+        self._rows_done = 0
 
     def __enter__(self) -> Child:
         return self
@@ -43,42 +44,42 @@ class Child:
         return self._process.pid
 
     def send(self, lines: Sequence[bytes]) -> None:
-        """Waits only while geosluice has read as far ahead as it will."""
+        """Sends rows without waiting for their output. It blocks only while geosluice's read-ahead buffer is full."""
         if lines:
             self.pending += len(lines)
             self._process.write(b"\n".join([*lines, b""]))
 
     def receive(self, *, wait: bool = False) -> list[bytes]:
-        """The output that is ready or, with `wait`, all that is due for the rows sent."""
+        """Returns the output that is ready. With `wait`, it blocks until no rows are pending."""
         lines = self._read(wait=False)
         while wait and self.pending > 0:
             lines += self._read(wait=True)
         return lines
 
     def exchange(self, rows: Iterable[Mapping[str, Any]]) -> list[dict[str, Any]]:
-        """Sends rows and waits for their output. The process stays for more."""
+        """Sends rows and waits for their output. The process keeps running."""
         self.send([encode(row) for row in rows])
         return [json.loads(line) for line in self.receive(wait=True)]
 
     def stream(self, batches: Iterable[Sequence[bytes]]) -> Iterator[list[bytes]]:
-        """Runs all the input and ends the process. A batch is sent without waiting for the one before it."""
+        """Sends every batch without waiting for earlier ones, yields output as it arrives, and ends the process."""
         with self:
             for batch in batches:
                 self.send(batch)
                 if lines := self.receive():
                     yield lines
             self._closing = True
-            self._process.end_input()
-            while not self._process.ended:
+            self._process.close_input()
+            while not self._process.at_eof:
                 if lines := self._read(wait=True):
                     yield lines
 
     def close(self) -> list[bytes]:
-        """Ends in good order, and returns the output that had not been received."""
+        """Lets the process finish its pending rows and exit, and returns the remaining output."""
         return [line for lines in self.stream([]) for line in lines]
 
     def stop(self) -> None:
-        """Ends now, whatever is pending. It never fails, and may be called again."""
+        """Ends the process without waiting for pending rows. It never raises, and is safe to call twice."""
         self._process.stop()
 
     def _read(self, *, wait: bool) -> list[bytes]:
@@ -86,26 +87,26 @@ class Child:
         if self._one_for_each:
             self.pending -= len(lines)
         else:
-            lines = [line for line in lines if not self._note_mark(line)]
+            lines = [line for line in lines if not self._consume_marker(line)]
         if self.pending < 0:
             self.stop()
             raise GeosluiceError(
                 "geosluice wrote more lines than it got rows; does something else print to its output?"
             )
-        if self._process.ended:
-            self._check_end()
+        if self._process.at_eof:
+            self._check_exit()
         return lines
 
-    def _note_mark(self, line: bytes) -> bool:
-        if mark := _MARK.fullmatch(line):
-            self.pending -= int(mark[1]) - self._marked
-            self._marked = int(mark[1])
-        return mark is not None
+    def _consume_marker(self, line: bytes) -> bool:
+        if marker := _PROGRESS_MARKER.fullmatch(line):
+            self.pending -= int(marker[1]) - self._rows_done
+            self._rows_done = int(marker[1])
+        return marker is not None
 
-    def _check_end(self) -> None:
+    def _check_exit(self) -> None:
         code = self._process.wait()
-        # In table mode no row is left to show that it failed.
-        done = code == 0 or (code == ROWS_FAILED and self._one_for_each)
-        if not (done and self._closing and self.pending == 0):
+        # Failed rows are fatal in table mode, which has no output row to report them on.
+        succeeded = code == 0 or (code == EXIT_ROWS_FAILED and self._one_for_each)
+        if not (succeeded and self._closing and self.pending == 0):
             self.stop()
-            raise self._process.failure()
+            raise self._process.exit_error()

@@ -1,4 +1,4 @@
-"""What a job reads and writes, in geosluice's own words."""
+"""The columns that a job reads and writes, as reported by `geosluice --describe`."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from .process import Process
 @dataclass(frozen=True)
 class Column:
     name: str
-    #: string, integer, number, boolean or json; None where it is unknown.
+    #: The type is string, integer, number, boolean or json, or None if it is unknown.
     type: str | None = None
     members: tuple[Column, ...] = ()
 
@@ -24,25 +24,28 @@ class Column:
 class Description:
     #: The top-level input columns that the job reads.
     uses: tuple[str, ...]
-    #: The output may hold more than `columns` tells.
+    #: Whether the output may have columns that `columns` does not list.
     open: bool
-    #: The output's columns, the input's first.
+    #: The output columns. Those copied from the input come first.
     columns: tuple[Column, ...]
 
 
 def describe(job: Job, sample: Mapping[str, Any]) -> Description:
-    """Checks the options, and sends no request. `sample` has every column; None will do, and a struct is a dict."""
+    """Validates the job and returns its columns, without sending any request.
+
+    `sample` is a row with every input column. Its values may be None, and a struct is given as a dict.
+    """
     process = Process(job, ["--describe"], echo=False)
     try:
         process.write(encode(sample) + b"\n")
-        process.end_input()
+        process.close_input()
         if process.wait() != 0:
-            raise process.failure()
-        told = json.loads(b"".join(process.read(wait=True)))
+            raise process.exit_error()
+        parsed = json.loads(b"".join(process.read(wait=True)))
     finally:
         process.stop()
-    return Description(tuple(told["uses"]), told["open"], _columns(told["columns"]))
+    return Description(tuple(parsed["uses"]), parsed["open"], _parse_columns(parsed["columns"]))
 
 
-def _columns(told: list[dict[str, Any]]) -> tuple[Column, ...]:
-    return tuple(Column(item["name"], item.get("type"), _columns(item.get("members", []))) for item in told)
+def _parse_columns(items: list[dict[str, Any]]) -> tuple[Column, ...]:
+    return tuple(Column(item["name"], item.get("type"), _parse_columns(item.get("members", []))) for item in items)

@@ -1,4 +1,4 @@
-"""A command and its options, in a form that travels to the workers."""
+"""A command and its options, in a form that can be pickled and sent to the workers."""
 
 from __future__ import annotations
 
@@ -10,7 +10,8 @@ from typing import Any
 
 from .errors import GeosluiceError
 
-_REFUSED = {
+#: The options that users may not set, each with the reason for the error message.
+_REFUSED_OPTIONS = {
     "key": "a key would be stored with the job; set the provider's variable on the workers, or give key_file=",
     "config": "give its options as keywords",
     **dict.fromkeys(
@@ -25,7 +26,7 @@ _REFUSED = {
 @dataclass(frozen=True)
 class Job:
     command: str
-    #: As in a `--config` file. URLs and headers may hold credentials, so they are never shown.
+    #: The options have the form of a `--config` file. `repr` omits them, since URLs and headers may hold credentials.
     options: Mapping[str, Any] = field(repr=False)
     executable: str | None = None
 
@@ -34,30 +35,30 @@ class Job:
         """Options are the command's flags: `key_file=` is `--key-file`, `from_=` is `--from`. geosluice checks them."""
         job = cls(command, {}, None if executable is None else os.fspath(executable)).with_options(**options)
         for name in job.options:
-            if name in _REFUSED:
-                raise GeosluiceError(f"{name.replace('-', '_')}= cannot be used here: {_REFUSED[name]}")
+            if name in _REFUSED_OPTIONS:
+                raise GeosluiceError(f"{name.replace('-', '_')}= cannot be used here: {_REFUSED_OPTIONS[name]}")
         return job
 
     def with_options(self, **options: Any) -> Job:
-        """For adapters, which may set what `of` refuses. None leaves an option as it is."""
-        named = {name.replace("_", "-").strip("-"): value for name, value in options.items() if value is not None}
-        return replace(self, options={**self.options, **_plain(named)})
+        """Returns a copy with these options, ignoring any that are None. Adapters may set options that `of` refuses."""
+        flags = {name.replace("_", "-").strip("-"): value for name, value in options.items() if value is not None}
+        return replace(self, options={**self.options, **_to_config_value(flags)})
 
     @property
     def one_for_each(self) -> bool:
-        """One row comes out for each row in: true of all but map's table mode."""
+        """Whether each input row gives exactly one output row. Only map's table mode does not."""
         return self.command != "map" or "into" in self.options
 
 
-def _plain(value: Any) -> Any:
+def _to_config_value(value: Any) -> Any:
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if isinstance(value, timedelta):
         return f"{round(value.total_seconds() * 1000)}ms"
     if isinstance(value, Mapping):
-        return {name: _plain(item) for name, item in value.items()}
+        return {name: _to_config_value(item) for name, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [_to_config_value(item) for item in value]
     if value is None or isinstance(value, str | int | float):
         return value
     raise GeosluiceError(f"an option cannot be a {type(value).__name__}; give text, a number, a list or a dict")

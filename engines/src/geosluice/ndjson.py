@@ -1,4 +1,4 @@
-"""Python's values as lines of JSON."""
+"""Encodes Python rows as JSON lines."""
 
 import base64
 import json
@@ -11,14 +11,14 @@ from uuid import UUID
 
 
 def encode(row: Mapping[str, Any]) -> bytes:
-    """One line, without its end. NaN and the infinities, which JSON lacks, become null."""
+    """Returns one JSON line without the newline. NaN and infinities become null, because JSON has neither."""
     try:
         return _ENCODER.encode(row).encode()
     except ValueError:
-        return _ENCODER.encode(_finite(row)).encode()
+        return _ENCODER.encode(_replace_non_finite(row)).encode()
 
 
-def _spell(value: Any) -> Any:
+def _to_json_value(value: Any) -> Any:
     if isinstance(value, Mapping):
         return dict(value)
     if isinstance(value, date | time):
@@ -30,12 +30,12 @@ def _spell(value: Any) -> Any:
     raise TypeError(f"a {type(value).__name__} cannot be sent to geosluice; turn it into text, a number or a dict")
 
 
-def _finite(value: Any) -> Any:
+def _replace_non_finite(value: Any) -> Any:
     if isinstance(value, Mapping):
-        return {name: _finite(item) for name, item in value.items()}
+        return {name: _replace_non_finite(item) for name, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_finite(item) for item in value]
+        return [_replace_non_finite(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-_ENCODER = json.JSONEncoder(separators=(",", ":"), allow_nan=False, default=_spell)
+_ENCODER = json.JSONEncoder(separators=(",", ":"), allow_nan=False, default=_to_json_value)

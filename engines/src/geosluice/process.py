@@ -1,4 +1,4 @@
-"""One geosluice process: its pipes, its last words and its end."""
+"""Starts and stops one geosluice subprocess, and handles its pipes."""
 
 from __future__ import annotations
 
@@ -19,49 +19,49 @@ from typing import IO, cast
 from .errors import GeosluiceError
 from .job import Job
 
-_DEFAULTS = {"linger": "10ms", "log-level": "warn"}
-_TAIL_LINES = 20
-_LONGEST_MESSAGE = 4096
+_DEFAULT_OPTIONS = {"linger": "10ms", "log-level": "warn"}
+_MAX_STDERR_LINES = 20
+_MAX_STDERR_LINE_BYTES = 4096
 _GRACE_SECONDS = 2
-# `read` returns when the worker is gone, however it went. Linux's parent-death signal would not do: it follows the
-# thread that started the child, and engines end threads at will.
-_GUARD = f'read _; kill -s TERM -- "-$0" && sleep {_GRACE_SECONDS} && kill -s KILL -- "-$0"'
+# The worker's death closes the watchdog's stdin, so `read` returns and the script kills geosluice's process group.
+# Linux's PR_SET_PDEATHSIG is unsuitable: it fires when the parent thread exits, and engines end threads at any time.
+_WATCHDOG_SCRIPT = f'read _; kill -s TERM -- "-$0" && sleep {_GRACE_SECONDS} && kill -s KILL -- "-$0"'
 
 
 class Process:
-    """Threads drain both outputs at all times, so a write waits only for geosluice to want more rows."""
+    """Background threads drain stdout and stderr, so that a write cannot deadlock on a full output pipe."""
 
     def __init__(self, job: Job, flags: Sequence[str], *, echo: bool = True) -> None:
-        """`echo` passes its messages on to the worker's log."""
+        """With `echo`, the process's stderr is copied to the worker's log."""
         self._echo = echo
-        command = [_find(job.executable), job.command, "--format", "ndjson", "--to", "ndjson", *flags]
-        reading, writing = os.pipe()
-        with suppress(BrokenPipeError), open(writing, "wb") as config:
-            with open(reading, "rb"):
+        command = [_find_executable(job.executable), job.command, "--format", "ndjson", "--to", "ndjson", *flags]
+        read_fd, write_fd = os.pipe()
+        with suppress(BrokenPipeError), open(write_fd, "wb") as config:
+            with open(read_fd, "rb"):
                 self._popen = subprocess.Popen(
-                    [*command, "--config", f"/dev/fd/{reading}"],
+                    [*command, "--config", f"/dev/fd/{read_fd}"],
                     stdin=PIPE,
                     stdout=PIPE,
                     stderr=PIPE,
-                    pass_fds=[reading],
+                    pass_fds=[read_fd],
                     start_new_session=True,
                 )
-            self._guard = subprocess.Popen(
-                ["/bin/sh", "-c", _GUARD, str(self.pid)],
+            self._watchdog = subprocess.Popen(
+                ["/bin/sh", "-c", _WATCHDOG_SCRIPT, str(self.pid)],
                 stdin=PIPE,
                 stdout=DEVNULL,
                 stderr=DEVNULL,
                 start_new_session=True,
             )
-            config.write(json.dumps({**_DEFAULTS, **job.options}).encode())
-        self._config_name = f"/dev/fd/{reading}: "
+            config.write(json.dumps({**_DEFAULT_OPTIONS, **job.options}).encode())
+        self._config_prefix = f"/dev/fd/{read_fd}: "
         self._input = cast(IO[bytes], self._popen.stdin)
         self._output: SimpleQueue[list[bytes] | None] = SimpleQueue()
-        self._tail: deque[str] = deque(maxlen=_TAIL_LINES)
-        #: All of its output has been read.
-        self.ended = False
+        self._stderr_tail: deque[str] = deque(maxlen=_MAX_STDERR_LINES)
+        #: Whether `read` has reached the end of stdout.
+        self.at_eof = False
         self._threads = [
-            Thread(target=run, daemon=True) for run in (self._drain_rows, self._drain_messages, self._reap)
+            Thread(target=run, daemon=True) for run in (self._drain_stdout, self._drain_stderr, self._reap)
         ]
         for thread in self._threads:
             thread.start()
@@ -71,23 +71,23 @@ class Process:
         return self._popen.pid
 
     def write(self, data: bytes) -> None:
-        """If the process is gone, its output will end, and the reader finds out why."""
+        """Writes to stdin. A broken pipe is ignored, because the reader will see EOF and report the exit code."""
         with suppress(BrokenPipeError):
             self._input.write(data)
             self._input.flush()
 
-    def end_input(self) -> None:
+    def close_input(self) -> None:
         with suppress(BrokenPipeError):
             self._input.close()
 
     def read(self, *, wait: bool) -> list[bytes]:
-        """The whole lines that have come. `wait` holds on for at least one, or the end."""
+        """Returns the complete lines received so far. With `wait`, it blocks until there is a line or EOF."""
         lines: list[bytes] = []
         with suppress(Empty):
-            while not self.ended:
-                more = self._output.get(block=wait and not lines)
-                self.ended = more is None
-                lines += more or []
+            while not self.at_eof:
+                received = self._output.get(block=wait and not lines)
+                self.at_eof = received is None
+                lines += received or []
         return lines
 
     def wait(self) -> int:
@@ -96,51 +96,51 @@ class Process:
         return self._popen.returncode
 
     def stop(self) -> None:
-        """Asks first, so that answers reach the cache and `teardown` runs."""
+        """Sends SIGTERM before SIGKILL, so that geosluice can save its cache and run map's `teardown` hook."""
         self._popen.terminate()
-        self.end_input()
+        self.close_input()
         try:
             self._popen.wait(_GRACE_SECONDS)
         except subprocess.TimeoutExpired:
             self._popen.kill()
         self.wait()
 
-    def failure(self) -> GeosluiceError:
+    def exit_error(self) -> GeosluiceError:
         code = self.wait()
-        end = f"was killed by signal {-code}" if code < 0 else f"stopped with exit code {code}"
-        words = "".join(self._tail).replace(self._config_name, "").strip()
-        return GeosluiceError(f"{words}\ngeosluice {end}".strip(), code)
+        cause = f"was killed by signal {-code}" if code < 0 else f"stopped with exit code {code}"
+        stderr = "".join(self._stderr_tail).replace(self._config_prefix, "").strip()
+        return GeosluiceError(f"{stderr}\ngeosluice {cause}".strip(), code)
 
-    def _drain_rows(self) -> None:
+    def _drain_stdout(self) -> None:
         with cast(IO[bytes], self._popen.stdout) as pipe:
-            begun = bytearray()
+            partial = bytearray()
             while data := os.read(pipe.fileno(), 1 << 16):
-                whole, newline, rest = data.rpartition(b"\n")
+                complete, newline, rest = data.rpartition(b"\n")
                 if newline:
-                    self._output.put(bytes(begun + whole).split(b"\n"))
-                    begun.clear()
-                begun += rest
-        # A line that is still open was cut short by the process's death.
+                    self._output.put(bytes(partial + complete).split(b"\n"))
+                    partial.clear()
+                partial += rest
+        # A partial last line is dropped, because the process died while writing it. None signals EOF.
         self._output.put(None)
 
-    def _drain_messages(self) -> None:
+    def _drain_stderr(self) -> None:
         with cast(IO[bytes], self._popen.stderr) as pipe:
-            while line := pipe.readline(_LONGEST_MESSAGE).decode(errors="replace"):
-                self._tail.append(line)
+            while line := pipe.readline(_MAX_STDERR_LINE_BYTES).decode(errors="replace"):
+                self._stderr_tail.append(line)
                 if self._echo:
                     with suppress(OSError, ValueError):
                         sys.stderr.write(line)
 
     def _reap(self) -> None:
         self._popen.wait()
-        # What a map function started would live on, and hold the pipes open.
+        # Subprocesses started by a map function would otherwise survive and keep the pipes open.
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(self.pid, signal.SIGKILL)
-        self._guard.kill()
-        self._guard.communicate()
+        self._watchdog.kill()
+        self._watchdog.communicate()
 
 
-def _find(executable: str | None) -> str:
+def _find_executable(executable: str | None) -> str:
     name = executable or os.environ.get("GEOSLUICE_BIN") or "geosluice"
     path = shutil.which(name)
     if path is None:
