@@ -22,7 +22,7 @@ from support import KEY, REFUSED, ROOT, SPENT, children, cli, eventually
 
 from geosluice import GeosluiceError, Job
 from geosluice.beam import Enrich, Geocode, Map, Reverse
-from geosluice.beam.dofns import Ask
+from geosluice.beam.dofns import RunJobFn
 
 ONE_WORKER = ["--runner=FnApiRunner"]
 TWO_PROCESSES = [*ONE_WORKER, "--direct_num_workers=2", "--direct_running_mode=multi_processing"]
@@ -338,18 +338,18 @@ def test_a_child_killed_in_mid_bundle_loses_and_repeats_no_row(run, google):
 
 def test_a_bundle_that_failed_elsewhere_leaves_nothing_for_the_next(google):
     google.latency = 0.2
-    ask = Ask(Job.of("geocode", **google.options, bundle_size=2))
+    dofn = RunJobFn(Job.of("geocode", **google.options, bundle_size=2))
 
     def process(*names):
-        return [out for name in names for out in ask.process((name, {"address": name}), 0, None, None)]
+        return [out for name in names for out in dofn.process((name, {"address": name}), 0, None, None)]
 
-    ask.setup()
-    ask.start_bundle()
+    dofn.setup()
+    dofn.start_bundle()
     process("sent", "sent too", "buffered")
-    ask.start_bundle()
-    outputs = [*process("new"), *ask.finish_bundle()]
+    dofn.start_bundle()
+    outputs = [*process("new"), *dofn.finish_bundle()]
     assert len(children()) == 1
-    ask.teardown()
+    dofn.teardown()
     assert [(out.value[0], out.value[1].added["geo_formatted"]) for out in outputs] == [("new", "NEW")]
 
 

@@ -1,5 +1,5 @@
 # mypy: allow-untyped-calls
-"""Equal queries meet, are asked once, and are joined back to their rows."""
+"""Deduplicates queries across workers: it runs each distinct query once and joins the answer back to its rows."""
 
 from __future__ import annotations
 
@@ -18,88 +18,92 @@ from ..errors import GeosluiceError
 from ..job import Job
 from ..ndjson import encode
 from .channels import Answer
-from .dofns import Buffering
-from .rows import Columns, Row
+from .dofns import BufferingFn
+from .rows import Projection, Row
 from .windows import Packed, Unpack, pack
 
-#: The join spreads a query's rows over this many keys, so that no worker gets all of a hot one.
-_LANES = 63
-#: A query, and one bit for each lane in which rows wait for its answer. Beam's integers have 63 and a sign.
-Wanted = tuple[Row, int]
+#: The join key is salted, so that the rows of a hot query do not all go to one worker. 63 bits fit in Beam's int64.
+_SALT_COUNT = 63
+#: A query and a bitmask of the salts that its rows have.
+SaltedQuery = tuple[Row, int]
 
 
-def ask_once(rows: PCollection[Any], job: Job, ask: Callable[[PCollection[Any]], PCollection[Any]]) -> PCollection[Any]:
-    """Gives `(row, Answer)`. A bounded input meets across all its windows, and a stream within each."""
+def run_deduped(
+    rows: PCollection[Any], job: Job, run: Callable[[PCollection[Any]], PCollection[Any]]
+) -> PCollection[Any]:
+    """Returns `(row, Answer)` pairs. A bounded input is deduplicated across windows, and a stream within each one."""
     if not rows.is_bounded:
-        _check_stream(rows.windowing)
-    keyed = rows | "Key" >> ParDo(_Key(job))
+        _check_stream_windowing(rows.windowing)
+    keyed = rows | "Key" >> ParDo(_KeyByQueryFn(job))
     if rows.is_bounded:
         keyed |= "Across windows" >> WindowInto(GlobalWindows())
-    answers = ask(
+    answers = run(
         keyed
-        | "Queries" >> MapTuple(_query).with_output_types(tuple[bytes, Any])
-        | "Meet" >> CombinePerKey(_meet)
-        | "Distinct" >> MapTuple(lambda key, wanted: ((key, wanted[1]), wanted[0]))
+        | "Queries" >> MapTuple(_salted_query).with_output_types(tuple[bytes, Any])
+        | "Meet" >> CombinePerKey(_merge_salts)
+        | "Distinct" >> MapTuple(lambda key, merged: ((key, merged[1]), merged[0]))
     )
-    lanes = tuple[tuple[bytes, int], Any]
+    hint = tuple[tuple[bytes, int], Any]
     sides = {
-        "rows": keyed | "Waiting" >> MapTuple(lambda key, lane, _, row: ((key, lane), row)).with_output_types(lanes),
-        "answers": answers | "Spread" >> FlatMapTuple(_spread).with_output_types(lanes),
+        "rows": keyed | "Waiting" >> MapTuple(lambda key, salt, _, row: ((key, salt), row)).with_output_types(hint),
+        "answers": answers | "Spread" >> FlatMapTuple(_copy_to_salts).with_output_types(hint),
     }
     joined: PCollection[Any] = (
-        sides | "Join" >> CoGroupByKey() | "Share" >> FlatMapTuple(_share) | "Joined" >> Unpack(rows.windowing)
+        sides | "Join" >> CoGroupByKey() | "Share" >> FlatMapTuple(_attach_answer) | "Joined" >> Unpack(rows.windowing)
     )
     return joined
 
 
-def _check_stream(windowing: Any) -> None:
-    """Otherwise a row and its answer could reach the join in different panes."""
-    closes = not isinstance(windowing.windowfn, GlobalWindows) and not windowing.windowfn.is_merging()
-    if not (closes and windowing.triggerfn == DefaultTrigger() and windowing.allowed_lateness == 0):
+def _check_stream_windowing(windowing: Any) -> None:
+    """Refuses any windowing under which a row and its answer could reach the join in different panes."""
+    has_fixed_end = not isinstance(windowing.windowfn, GlobalWindows) and not windowing.windowfn.is_merging()
+    if not (has_fixed_end and windowing.triggerfn == DefaultTrigger() and windowing.allowed_lateness == 0):
         raise GeosluiceError(
             "on a stream, dedupe=True needs fixed or sliding windows, the default trigger and no allowed lateness; "
             "a shared cache= works with any"
         )
 
 
-class _Key(Buffering):
-    _columns: Columns | None = None
+class _KeyByQueryFn(BufferingFn):
+    """Yields `(hash of the query, salt, query, packed row)` for each row."""
+
+    _projection: Projection | None = None
     _count = 0
 
     def start_bundle(self) -> None:
         super().start_bundle()
         self._count = 0
 
-    def flush(self, elements: list[WindowedValue], *, last: bool) -> Iterator[WindowedValue]:
-        reads_all = self._job.command == "map" and "from" not in self._job.options
-        if elements and not reads_all and not self._columns:
-            self._columns = Columns(self._job, [element.value for element in elements])
+    def flush(self, elements: list[WindowedValue], *, end_of_bundle: bool) -> Iterator[WindowedValue]:
+        uses_whole_row = self._job.command == "map" and "from" not in self._job.options
+        if elements and not uses_whole_row and not self._projection:
+            self._projection = Projection(self._job, [element.value for element in elements])
         for element in elements:
-            query = self._columns.query(element.value) if self._columns else element.value
-            # Workers may have seen other unread columns, or another order.
-            cells = {name: query[name] for name in sorted(query) if reads_all or query[name] is not None}
+            query = self._projection.to_query(element.value) if self._projection else element.value
+            # The hash must be the same on every worker, although their unused columns and column order may differ.
+            canonical = {name: query[name] for name in sorted(query) if uses_whole_row or query[name] is not None}
             self._count += 1
-            key = hashlib.blake2b(encode(cells), digest_size=16).digest()
-            yield element.with_value((key, self._count % _LANES, query, pack(element)))
+            key = hashlib.blake2b(encode(canonical), digest_size=16).digest()
+            yield element.with_value((key, self._count % _SALT_COUNT, query, pack(element)))
 
 
-def _query(key: bytes, lane: int, query: Row, _: Packed) -> tuple[bytes, Wanted]:
-    return key, (query, 1 << lane)
+def _salted_query(key: bytes, salt: int, query: Row, _: Packed) -> tuple[bytes, SaltedQuery]:
+    return key, (query, 1 << salt)
 
 
-def _meet(wanted: Iterable[Wanted]) -> Wanted:
-    met: Wanted = ({}, 0)
-    for query, lanes in wanted:
-        met = (met[0] or query, met[1] | lanes)
-    return met
+def _merge_salts(equal_queries: Iterable[SaltedQuery]) -> SaltedQuery:
+    merged: SaltedQuery = ({}, 0)
+    for query, salt_mask in equal_queries:
+        merged = (merged[0] or query, merged[1] | salt_mask)
+    return merged
 
 
-def _spread(token: tuple[bytes, int], answer: Answer) -> Iterator[tuple[tuple[bytes, int], Answer]]:
-    key, lanes = token
-    return (((key, lane), answer) for lane in range(_LANES) if lanes >> lane & 1)
+def _copy_to_salts(context: tuple[bytes, int], answer: Answer) -> Iterator[tuple[tuple[bytes, int], Answer]]:
+    key, salt_mask = context
+    return (((key, salt), answer) for salt in range(_SALT_COUNT) if salt_mask >> salt & 1)
 
 
-def _share(_: Any, sides: dict[str, Any]) -> Iterator[Packed]:
+def _attach_answer(_: Any, sides: dict[str, Any]) -> Iterator[Packed]:
     if not sides["answers"]:
         raise GeosluiceError("rows reached the join without their answer; use a shared cache= in place of dedupe=True")
     answer = sides["answers"][0]

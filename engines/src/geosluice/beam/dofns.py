@@ -1,5 +1,5 @@
 # mypy: allow-untyped-calls
-"""The steps that every transform shares: gather rows, ask geosluice, and sort out its answers."""
+"""The DoFns that all the transforms share. They buffer rows, run the job, count metrics and append the answers."""
 
 from __future__ import annotations
 
@@ -14,21 +14,21 @@ from apache_beam.utils.windowed_value import WindowedValue
 
 from ..errors import GeosluiceError
 from ..job import Job
-from .channels import Answer, Channel, open_channel, prefix_of
+from .channels import Answer, Channel, column_prefix, open_channel
 
-FAILED = "failed"
-#: Sorting and counting need these, whichever fields the user chose.
-NEEDED_FIELDS = ("status", "error", "cached", "attempts", "wait_ms")
+FAILED_TAG = "failed"
+#: These fields are always requested, because the failed output and the metrics need them.
+REQUIRED_FIELDS = ("status", "error", "cached", "attempts", "wait_ms")
 _STATUSES = ("ok", "imprecise", "no_match", "skipped", "error")
 _NAMESPACE = "geosluice"
 
 
-class Buffering(DoFn):
-    """Holds elements, each with its window, timestamp and pane, until there are `bundle-size` or the bundle ends."""
+class BufferingFn(DoFn):
+    """Buffers windowed elements, and calls `flush` when it has `bundle-size` of them or Beam's bundle ends."""
 
     def __init__(self, job: Job) -> None:
         self._job = job
-        self._size = job.options["bundle-size"]
+        self._max_buffered = job.options["bundle-size"]
         self._buffer: list[WindowedValue] = []
 
     def start_bundle(self) -> None:
@@ -42,71 +42,71 @@ class Buffering(DoFn):
         pane: Any = DoFn.PaneInfoParam,
     ) -> Iterator[Any]:
         self._buffer.append(WindowedValue(element, timestamp, (window,), pane))
-        if len(self._buffer) >= self._size:
+        if len(self._buffer) >= self._max_buffered:
             elements, self._buffer = self._buffer, []
-            yield from self.flush(elements, last=False)
+            yield from self.flush(elements, end_of_bundle=False)
 
     def finish_bundle(self) -> Iterator[Any]:
         elements, self._buffer = self._buffer, []
-        yield from self.flush(elements, last=True)
+        yield from self.flush(elements, end_of_bundle=True)
 
-    def flush(self, elements: list[WindowedValue], *, last: bool) -> Iterator[WindowedValue]:
+    def flush(self, elements: list[WindowedValue], *, end_of_bundle: bool) -> Iterator[WindowedValue]:
         raise NotImplementedError
 
 
-class Ask(Buffering):
-    """Puts `(token, row)` through one child, which outlives bundles."""
+class RunJobFn(BufferingFn):
+    """Sends `(context, row)` elements through one child, which is reused across bundles."""
 
     def __init__(self, job: Job) -> None:
         super().__init__(job)
         self._channel: Channel | None = None
-        self._unfinished = False
+        self._in_bundle = False
 
     def setup(self) -> None:
         self._channel = open_channel(self._job)
 
     def start_bundle(self) -> None:
         super().start_bundle()
-        # Another step may have failed the last bundle, and its rows' answers must not go to this one's.
-        if self._unfinished:
-            self._abandon()
+        # If another step failed the previous bundle, its pending answers must not be matched to this bundle's rows.
+        if self._in_bundle:
+            self._stop_child()
         if self._channel is None:
             self.setup()
-        self._unfinished = True
+        self._in_bundle = True
 
-    def flush(self, elements: list[WindowedValue], *, last: bool) -> Iterator[WindowedValue]:
+    def flush(self, elements: list[WindowedValue], *, end_of_bundle: bool) -> Iterator[WindowedValue]:
         assert self._channel
         try:
             if elements:
                 Metrics.counter(_NAMESPACE, "sent").inc(len(elements))
                 yield from self._channel.send(elements)
-            if last:
+            if end_of_bundle:
                 yield from self._channel.receive(wait=True)
-                self._unfinished = False
+                self._in_bundle = False
         except BaseException:
             # Not every runner calls `teardown` after a failure.
-            self._abandon()
+            self._stop_child()
             raise
 
     def teardown(self) -> None:
-        if self._channel and not self._unfinished:
-            # Every row is out by now, and the child's own message has reached the log.
+        if self._channel and not self._in_bundle:
+            # An error here loses nothing: every row has been emitted, and the child's message is already in the log.
             with suppress(GeosluiceError):
                 self._channel.child.close()
-        self._abandon()
+        self._stop_child()
 
-    def _abandon(self) -> None:
+    def _stop_child(self) -> None:
         channel, self._channel = self._channel, None
         if channel:
             channel.child.stop()
 
 
-class CountEffort(DoFn):
-    """Stands before any join, so that an answer that many rows share is counted once."""
+class CountCallStatsFn(DoFn):
+    """Counts cache hits, attempts and waiting time. It runs before dedupe's join, so a shared answer counts once."""
 
     def __init__(self, job: Job) -> None:
         names = {"cached": "cache_hits", "attempts": "attempts", "wait_ms": "wait_ms"}
-        self._counters = {prefix_of(job) + field: Metrics.counter(_NAMESPACE, name) for field, name in names.items()}
+        self._counters = {column_prefix(job) + key: Metrics.counter(_NAMESPACE, name) for key, name in names.items()}
 
     def process(self, element: tuple[Any, Answer]) -> Iterator[Any]:
         for column, counter in self._counters.items():
@@ -115,34 +115,34 @@ class CountEffort(DoFn):
         yield element
 
 
-class Append(DoFn):
-    """Adds each answer to its row. Only a failed row gets the `unasked` columns."""
+class AppendAnswerFn(DoFn):
+    """Appends each answer to its row. Only failed rows keep `extra_columns`, which the user did not request."""
 
-    def __init__(self, unasked: frozenset[str]) -> None:
-        self._unasked = unasked
-        self._rows = Metrics.counter(_NAMESPACE, "rows")
-        self._statuses = {status: Metrics.counter(_NAMESPACE, status) for status in _STATUSES}
+    def __init__(self, extra_columns: frozenset[str]) -> None:
+        self._extra_columns = extra_columns
+        self._row_counter = Metrics.counter(_NAMESPACE, "rows")
+        self._status_counters = {status: Metrics.counter(_NAMESPACE, status) for status in _STATUSES}
 
     def process(self, element: tuple[Mapping[str, Any], Answer]) -> Iterator[Any]:
         row, (status, added) = element
-        self._rows.inc()
-        self._statuses[status].inc()
-        whole = {**row, **added}
+        self._row_counter.inc()
+        self._status_counters[status].inc()
+        output = {**row, **added}
         if status == "error":
-            yield TaggedOutput(FAILED, whole)
+            yield TaggedOutput(FAILED_TAG, output)
             return
-        for name in self._unasked:
+        for name in self._extra_columns:
             if name not in row:
-                del whole[name]
-        yield whole
+                del output[name]
+        yield output
 
 
-class CountRows(DoFn):
-    """Table mode's rows are whole already."""
+class CountRowsFn(DoFn):
+    """Counts the rows of map's table mode, which have no answer to append."""
 
     def __init__(self) -> None:
-        self._rows = Metrics.counter(_NAMESPACE, "rows")
+        self._row_counter = Metrics.counter(_NAMESPACE, "rows")
 
     def process(self, element: Any) -> Iterator[Any]:
-        self._rows.inc()
+        self._row_counter.inc()
         yield element

@@ -1,4 +1,4 @@
-"""Which of a row's values go to geosluice, and which of its columns come back."""
+"""Converts Beam elements to rows, and selects the values that go to geosluice and come back from it."""
 
 from __future__ import annotations
 
@@ -23,42 +23,42 @@ def as_row(element: Any) -> Mapping[str, Any]:
     )
 
 
-class Columns:
-    """Settled by the first rows, as on the command line."""
+class Projection:
+    """The columns that a job reads and writes. They are inferred from the first rows, as on the command line."""
 
     def __init__(self, job: Job, rows: Iterable[Mapping[str, Any]]) -> None:
         sample: Row = {}
         for row in rows:
-            sample = _outline(row, sample)
-        told = describe(job, sample)
+            sample = _merge_skeleton(row, sample)
+        description = describe(job, sample)
         select = job.options.get("select", ())
         selected = {pair.split("=")[0].strip() for pair in ([select] if isinstance(select, str) else select)}
-        self._blank = dict.fromkeys(sample)
-        self._written = [
+        self._null_row = dict.fromkeys(sample)
+        self._added_columns = [
             column.name
-            for column in told.columns
+            for column in description.columns
             if column.type or column.name in selected or column.name not in sample
         ]
-        self._numbers = [column.name for column in told.columns if column.type == "number"]
-        self._read = {*told.uses, *(self._written if job.options.get("update") else ())}
+        self._float_columns = [column.name for column in description.columns if column.type == "number"]
+        self._used_columns = {*description.uses, *(self._added_columns if job.options.get("update") else ())}
 
-    def query(self, row: Mapping[str, Any]) -> Row:
-        """The values that the job reads. Other columns stay as nulls, since options may count columns."""
-        return self._blank | {name: value if name in self._read else None for name, value in row.items()}
+    def to_query(self, row: Mapping[str, Any]) -> Row:
+        """Keeps the values that the job reads. The rest become null, since options may refer to columns by position."""
+        return self._null_row | {name: value if name in self._used_columns else None for name, value in row.items()}
 
-    def added(self, output: Row) -> Row:
-        added: Row = {name: output.get(name) for name in self._written}
-        # JSON spells 47.0 as 47.
-        return added | {name: float(added[name]) for name in self._numbers if isinstance(added[name], int)}
+    def added_values(self, output: Row) -> Row:
+        added: Row = {name: output.get(name) for name in self._added_columns}
+        # geosluice writes 47.0 as 47, which Python parses as an int.
+        return added | {name: float(added[name]) for name in self._float_columns if isinstance(added[name], int)}
 
 
-def _outline(value: Any, earlier: Any) -> Any:
-    """The members that either has, at any depth, without their values."""
+def _merge_skeleton(value: Any, earlier: Any) -> Any:
+    """Merges the nested keys of `value` into the skeleton `earlier`. A skeleton has a row's keys but no values."""
     if isinstance(value, Mapping):
         known = earlier if isinstance(earlier, dict) else {}
         return known | {
-            name: _outline(member, known.get(name)) for name, member in value.items() if isinstance(name, str)
+            name: _merge_skeleton(member, known.get(name)) for name, member in value.items() if isinstance(name, str)
         }
     if isinstance(value, list | tuple) and not earlier:
-        return [_outline(member, None) for member in value]
+        return [_merge_skeleton(member, None) for member in value]
     return earlier

@@ -1,5 +1,5 @@
 # mypy: allow-untyped-calls
-"""The four commands as transforms from rows to rows."""
+"""The public PTransforms, one for each geosluice command."""
 
 from __future__ import annotations
 
@@ -15,13 +15,13 @@ from apache_beam.typehints.decorators import IOTypeHints
 from ..errors import GeosluiceError
 from ..job import Job
 from ..secrets import refuse_secrets
-from .channels import prefix_of
-from .dedupe import ask_once
-from .dofns import FAILED, NEEDED_FIELDS, Append, Ask, CountEffort, CountRows
+from .channels import column_prefix
+from .dedupe import run_deduped
+from .dofns import FAILED_TAG, REQUIRED_FIELDS, AppendAnswerFn, CountCallStatsFn, CountRowsFn, RunJobFn
 from .rows import Row, as_row
-from .windows import in_batches
+from .windows import rebatch
 
-#: The options that can hold no credential.
+#: Only these options appear in display data, because they cannot hold a credential.
 _SHOWN = ("provider", "address", "lat", "lng", "fields", "fn", "from", "into", "concurrency", "rate", "bundle-size")
 
 
@@ -31,7 +31,7 @@ class Results(NamedTuple):
     failed: PCollection[Row]
 
 
-class _Command(PTransform[Any, Any]):
+class _CommandTransform(PTransform[Any, Any]):
     _command: ClassVar[str]
 
     def __init__(
@@ -44,8 +44,8 @@ class _Command(PTransform[Any, Any]):
     ) -> None:
         """`options` are the command's flags: `key_file=` is `--key-file`, and `from_=` is `--from`.
 
-        `dedupe` makes equal queries meet across workers. On a stream, a row waits at most `batch_wait` (a second) for
-        a batch of `bundle_size` to fill; zero leaves the runner's bundles as they are.
+        `dedupe` runs each distinct query once across all workers. On a stream, a row waits at most `batch_wait`
+        (default: one second) for a batch of `bundle_size` to fill. Zero turns batching off.
         """
         super().__init__()
         job = Job.of(self._command, bundle_size=bundle_size, **options)
@@ -58,76 +58,77 @@ class _Command(PTransform[Any, Any]):
             raise GeosluiceError("dedupe=True needs into=, since table mode's rows cannot be joined back")
         if dedupe and job.options.get("no-dedupe"):
             raise GeosluiceError("dedupe=True and no_dedupe=True contradict each other; drop one")
-        self._given = job
-        self._job, self._unasked = _with_needed_fields(job)
+        self._user_job = job
+        self._job, self._extra_columns = _with_required_fields(job)
         self._dedupe = dedupe
         self._batch_wait = batch_wait
 
     def default_type_hints(self) -> IOTypeHints:
-        """Beam would read those of `expand`, and warn that `Results` is no PCollection."""
+        """Stops Beam from reading the annotations of `expand` and warning that `Results` is not a PCollection."""
         return IOTypeHints.empty()
 
     def display_data(self) -> dict[str, Any]:
-        options = self._given.options
+        options = self._user_job.options
         return {"dedupe": self._dedupe} | {name: str(options[name]) for name in _SHOWN if name in options}
 
     def expand(self, input_or_inputs: PCollection[Any]) -> Results:
         rows = input_or_inputs | "Rows" >> core.Map(as_row).with_output_types(Any)
         if self._dedupe:
-            answered = ask_once(rows, self._job, self._ask)
+            answered = run_deduped(rows, self._job, self._run_job)
         else:
-            answered = self._ask(rows | "Pair" >> core.Map(lambda row: (row, row)))
-        finish = Append(self._unasked) if self._job.one_for_each else CountRows()
-        outputs = answered | "Finish" >> core.ParDo(finish).with_outputs(FAILED, main="rows")
-        return Results(outputs.rows, outputs[FAILED])
+            answered = self._run_job(rows | "Pair" >> core.Map(lambda row: (row, row)))
+        finish = AppendAnswerFn(self._extra_columns) if self._job.one_for_each else CountRowsFn()
+        outputs = answered | "Finish" >> core.ParDo(finish).with_outputs(FAILED_TAG, main="rows")
+        return Results(outputs.rows, outputs[FAILED_TAG])
 
-    def _ask(self, pairs: PCollection[Any]) -> PCollection[Any]:
-        if wait := self._wait_for_batches(pairs):
-            pairs = in_batches(pairs, self._job.options["bundle-size"], wait.total_seconds())
-        answers: PCollection[Any] = pairs | "Ask" >> core.ParDo(Ask(self._job))
+    def _run_job(self, pairs: PCollection[Any]) -> PCollection[Any]:
+        if wait := self._effective_batch_wait(pairs):
+            pairs = rebatch(pairs, self._job.options["bundle-size"], wait.total_seconds())
+        answers: PCollection[Any] = pairs | "Ask" >> core.ParDo(RunJobFn(self._job))
         if self._command != "map":
-            answers |= "Count" >> core.ParDo(CountEffort(self._job))
+            answers |= "Count" >> core.ParDo(CountCallStatsFn(self._job))
         return answers
 
-    def _wait_for_batches(self, pairs: PCollection[Any]) -> timedelta | None:
-        # Runners have no state for windows that merge.
+    def _effective_batch_wait(self, pairs: PCollection[Any]) -> timedelta | None:
+        # GroupIntoBatches needs state, which runners do not support in merging windows.
         if pairs.is_bounded or pairs.windowing.windowfn.is_merging():
             return None
-        # Here timers hold no watermark, so a later grouping, like dedupe's join, drops a window's last batch as late.
+        # The direct runner's timers do not hold back the watermark, so a later grouping, such as dedupe's join, would
+        # drop each window's last batch as late data.
         if isinstance(pairs.pipeline.runner, BundleBasedDirectRunner | SwitchingDirectRunner):
             return None if self._dedupe else self._batch_wait
         return timedelta(seconds=1) if self._batch_wait is None else self._batch_wait
 
 
-def _with_needed_fields(job: Job) -> tuple[Job, frozenset[str]]:
-    """Also gives the columns that this adds to the user's choice."""
+def _with_required_fields(job: Job) -> tuple[Job, frozenset[str]]:
+    """Returns the job with `REQUIRED_FIELDS` added, and the columns that this adds to those the user chose."""
     fields = job.options.get("fields", "+")
     chosen = [name.strip() for name in (fields if isinstance(fields, str) else ",".join(fields)).split(",")]
     if chosen[0].startswith("+"):
         return job, frozenset()
-    unasked = [name for name in NEEDED_FIELDS if name not in chosen]
-    return job.with_options(fields=chosen + unasked), frozenset(prefix_of(job) + name for name in unasked)
+    missing = [name for name in REQUIRED_FIELDS if name not in chosen]
+    return job.with_options(fields=chosen + missing), frozenset(column_prefix(job) + name for name in missing)
 
 
-class Geocode(_Command):
-    """Addresses to coordinates."""
+class Geocode(_CommandTransform):
+    """Adds coordinates to rows that have an address."""
 
     _command = "geocode"
 
 
-class Reverse(_Command):
-    """Coordinates to addresses."""
+class Reverse(_CommandTransform):
+    """Adds an address to rows that have coordinates."""
 
     _command = "reverse"
 
 
-class Enrich(_Command):
-    """Any JSON API to columns."""
+class Enrich(_CommandTransform):
+    """Adds columns from a JSON API."""
 
     _command = "enrich"
 
 
-class Map(_Command):
-    """A JavaScript function over chunks of rows: a column with `into=`, and otherwise a table."""
+class Map(_CommandTransform):
+    """Runs a JavaScript function on chunks of rows. With `into=` it fills that column; without, it yields new rows."""
 
     _command = "map"

@@ -1,5 +1,5 @@
 # mypy: allow-untyped-calls
-"""Takes elements through a grouping, and gives them their own window, timestamp and pane back."""
+"""Preserves each element's window, timestamp and pane through a grouping, which would otherwise replace them."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from apache_beam.transforms.util import GroupIntoBatches
 from apache_beam.utils.timestamp import Timestamp
 from apache_beam.utils.windowed_value import WindowedValue
 
+#: An element's value, timestamp in microseconds, window and pane.
 Packed = tuple[Any, int, Any, Any]
 
 
@@ -20,35 +21,35 @@ def pack(element: WindowedValue) -> Packed:
 
 
 class Unpack(ParDo):
-    """`windowing` is that of the elements when they were packed."""
+    """Restores packed elements. `windowing` is the strategy that they had when they were packed."""
 
     def __init__(self, windowing: Windowing) -> None:
-        super().__init__(_Unpack())
-        self._original = windowing
+        super().__init__(_UnpackFn())
+        self._original_windowing = windowing
 
     def get_windowing(self, inputs: Any) -> Windowing:
-        return self._original
+        return self._original_windowing
 
 
-class _Unpack(DoFn):
+class _UnpackFn(DoFn):
     def process(self, element: Packed) -> Iterator[Any]:
         value, micros, window, pane = element
         yield WindowedValue(value, Timestamp(micros=micros), (window,), pane)
 
 
-def in_batches(elements: PCollection[Any], size: int, seconds: float) -> PCollection[Any]:
-    """A stream's bundles are often one element. A whole batch reaches the next step within one bundle."""
+def rebatch(elements: PCollection[Any], size: int, max_wait_seconds: float) -> PCollection[Any]:
+    """Delivers each batch to the next step in one bundle, because a stream's bundles often hold only one element."""
     batched: PCollection[Any] = (
         elements
-        | "Pack" >> Map(_packed).with_output_types(tuple[int, Any])
-        | GroupIntoBatches.WithShardedKey(size, seconds)
+        | "Pack" >> Map(_pack_with_key).with_output_types(tuple[int, Any])
+        | GroupIntoBatches.WithShardedKey(size, max_wait_seconds)
         | "Unbatch" >> FlatMap(lambda batch: batch[1]).with_output_types(Any)
         | "Unbatched" >> Unpack(elements.windowing)
     )
     return batched
 
 
-def _packed(
+def _pack_with_key(
     element: Any, timestamp: Any = DoFn.TimestampParam, window: Any = DoFn.WindowParam, pane: Any = DoFn.PaneInfoParam
 ) -> tuple[int, Packed]:
     return 0, pack(WindowedValue(element, timestamp, (window,), pane))
