@@ -1,4 +1,4 @@
-"""geosluice on Apache Spark. Options are the command's flags as keywords; `returns` gives Spark types to the result."""
+"""Runs geosluice on Apache Spark. Options are the command's flags as keywords; `returns` sets the result's types."""
 
 from .columns import column, register
 from .frames import enrich, geocode, map, reverse

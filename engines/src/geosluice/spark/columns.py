@@ -1,4 +1,4 @@
-"""A job as one expression, for `withColumn` and for SQL."""
+"""Runs a job as a column expression or a SQL function."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -9,30 +9,30 @@ from pyspark.sql.types import DataType, StructType
 
 from ..errors import GeosluiceError
 from ..job import Job
-from .schema import Returns, describe_added, quoted, schema_of, struct_of
-from .worker import FROM_JSON, TO_JSON, line_function
+from .schema import Returns, describe_added, output_schema, parse_struct, quote_name
+from .worker import FROM_JSON_OPTIONS, TO_JSON_OPTIONS, line_udf
 
 _PREFIX = "geosluice_"
-_ARGUMENTS = {"geocode": "address string", "reverse": "lat double, lng double"}
-_SOLE_INPUT = {"geocode": "address", "reverse": "lat"}
+_DEFAULT_SQL_ARGUMENTS = {"geocode": "address string", "reverse": "lat double, lng double"}
+_SINGLE_INPUT_OPTION = {"geocode": "address", "reverse": "lat"}
 
 
 def column(
     command: str, /, *inputs: str | Column | Mapping[str, str | Column], returns: Returns = None, **options: Any
 ) -> Column:
-    """Inputs are columns' names, expressions by name, or one expression, which is named `value`.
+    """Returns the job as an expression: a scalar if the job adds one column, and otherwise a struct.
 
-    The result is a scalar where the job adds one column, and else a struct.
+    Each input is a column name, a dict of named expressions, or a single expression, which is named `value`.
     """
     named: dict[str, str | Column] = {}
-    for given in inputs:
-        more = {"value": given} if isinstance(given, Column) else {given: given} if isinstance(given, str) else given
-        if named.keys() & more.keys():
+    for item in inputs:
+        entries = {"value": item} if isinstance(item, Column) else {item: item} if isinstance(item, str) else item
+        if named.keys() & entries.keys():
             raise GeosluiceError('each input needs a name of its own, as in {"street": upper("a"), "city": "b"}')
-        named.update(more)
-    job, schema = _plan(command, list(named), returns, options)
+        named.update(entries)
+    job, schema = _prepare(command, list(named), returns, options)
     cells = [(col(cell) if isinstance(cell, str) else cell).alias(name) for name, cell in named.items()]
-    row = from_json(line_function(job)(to_json(struct(*cells), TO_JSON)), schema, FROM_JSON)
+    row = from_json(line_udf(job)(to_json(struct(*cells), TO_JSON_OPTIONS)), schema, FROM_JSON_OPTIONS)
     return (row[schema.names[0]] if len(schema) == 1 else row.cast(_unprefixed(schema))).alias(command)
 
 
@@ -46,36 +46,36 @@ def register(
     returns: Returns = None,
     **options: Any,
 ) -> None:
-    """Makes `column` a SQL function of this session. `takes` declares its arguments, as in "id long, name string"."""
+    """Registers the job as a temporary SQL function. `takes` declares its arguments, as in "id long, name string"."""
     name = name or command
-    arguments = struct_of(takes or _ARGUMENTS.get(command, "value string"), "takes")
-    job, schema = _plan(command, arguments.names, returns, options)
-    lines = f"{_PREFIX}lines_of_{name}"
-    spark.udf.register(lines, line_function(job))
-    cells = ", ".join(quoted(argument) for argument in arguments.names)
-    line = f"{quoted(lines)}(to_json(struct({cells}), {_sql_map(TO_JSON)}))"
-    row = f"from_json({line}, {_sql_text(schema.json())}, {_sql_map(FROM_JSON)})"
-    result: DataType = schema[0].dataType if len(schema) == 1 else _unprefixed(schema)
-    body = f"{row}.{quoted(schema.names[0])}" if len(schema) == 1 else row
-    returned = StructType().add("r", result).toDDL().removeprefix("r ")
+    arguments = parse_struct(takes or _DEFAULT_SQL_ARGUMENTS.get(command, "value string"), "takes")
+    job, schema = _prepare(command, arguments.names, returns, options)
+    udf_name = f"{_PREFIX}lines_of_{name}"
+    spark.udf.register(udf_name, line_udf(job))
+    cells = ", ".join(quote_name(argument) for argument in arguments.names)
+    line = f"{quote_name(udf_name)}(to_json(struct({cells}), {_sql_map(TO_JSON_OPTIONS)}))"
+    row = f"from_json({line}, {_sql_string(schema.json())}, {_sql_map(FROM_JSON_OPTIONS)})"
+    result_type: DataType = schema[0].dataType if len(schema) == 1 else _unprefixed(schema)
+    body = f"{row}.{quote_name(schema.names[0])}" if len(schema) == 1 else row
+    result_ddl = StructType().add("r", result_type).toDDL().removeprefix("r ")
     spark.sql(
-        f"CREATE OR REPLACE TEMPORARY FUNCTION {quoted(name)}({arguments.toDDL()}) RETURNS {returned} "
+        f"CREATE OR REPLACE TEMPORARY FUNCTION {quote_name(name)}({arguments.toDDL()}) RETURNS {result_ddl} "
         f"NOT DETERMINISTIC RETURN {body}"
     )
 
 
-def _plan(command: str, names: list[str], returns: Returns, options: dict[str, Any]) -> tuple[Job, StructType]:
+def _prepare(command: str, names: list[str], returns: Returns, options: dict[str, Any]) -> tuple[Job, StructType]:
     if not names:
         raise GeosluiceError(f'{command} needs a column to read, as in column("{command}", "address")')
     defaults: dict[str, Any] = {}
     if command == "map":
         defaults = {"from": names, "into": "result"}
-    elif command in _SOLE_INPUT:
-        # A prefix keeps a field such as `lat` apart from an input of that name.
-        defaults = {"prefix": _PREFIX, _SOLE_INPUT[command]: names[0] if len(names) == 1 else None}
-    given = Job.of(command, **options)
-    job = given.with_options(**defaults).with_options(**given.options)
-    return job, schema_of(job, describe_added(job, dict.fromkeys(names)).columns, returns)
+    elif command in _SINGLE_INPUT_OPTION:
+        # The prefix stops an output field such as `lat` from clashing with an input of the same name.
+        defaults = {"prefix": _PREFIX, _SINGLE_INPUT_OPTION[command]: names[0] if len(names) == 1 else None}
+    user_job = Job.of(command, **options)
+    job = user_job.with_options(**defaults).with_options(**user_job.options)
+    return job, output_schema(job, describe_added(job, dict.fromkeys(names)).columns, returns)
 
 
 def _unprefixed(schema: StructType) -> StructType:
@@ -85,9 +85,9 @@ def _unprefixed(schema: StructType) -> StructType:
     return renamed
 
 
-def _sql_text(text: str) -> str:
+def _sql_string(text: str) -> str:
     return "'" + text.replace("\\", "\\\\").replace("'", "\\'") + "'"
 
 
 def _sql_map(entries: Mapping[str, str]) -> str:
-    return f"map({', '.join(_sql_text(text) for entry in entries.items() for text in entry)})"
+    return f"map({', '.join(_sql_string(text) for entry in entries.items() for text in entry)})"

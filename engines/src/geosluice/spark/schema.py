@@ -1,6 +1,7 @@
-"""Between geosluice's columns and Spark's types."""
+"""Converts between geosluice's column descriptions and Spark schemas."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from pyspark.sql.types import BooleanType, DataType, DoubleType, LongType, StringType, StructField, StructType
@@ -11,32 +12,33 @@ from ..job import Job
 
 Returns = str | DataType | None
 
-_TYPES: dict[str | None, DataType] = {"integer": LongType(), "number": DoubleType(), "boolean": BooleanType()}
-_NO_COLUMN = "$none"
+_SPARK_TYPES: dict[str | None, DataType] = {"integer": LongType(), "number": DoubleType(), "boolean": BooleanType()}
+#: Giving `--keep` this placeholder removes every real input column from the description.
+_PLACEHOLDER = "$none"
 
 
 def describe_added(job: Job, sample: Mapping[str, Any]) -> Description:
-    """Tells of only those columns that the job fills, be they in the input already."""
-    told = describe(job.with_options(keep=_NO_COLUMN), sample)
-    return Description(told.uses, told.open, tuple(column for column in told.columns if column.name != _NO_COLUMN))
+    """Describes only the columns that the job writes, including any that the input already has."""
+    description = describe(job.with_options(keep=_PLACEHOLDER), sample)
+    return replace(description, columns=tuple(column for column in description.columns if column.name != _PLACEHOLDER))
 
 
-def schema_of(job: Job, columns: Iterable[Column], returns: Returns) -> StructType:
-    """`returns` is the type of map's `into`, or else the types of some of the columns."""
-    described = _struct(columns)
+def output_schema(job: Job, columns: Iterable[Column], returns: Returns) -> StructType:
+    """Builds the schema of `columns`. `returns` overrides the type of map's `into`, or of the columns it names."""
+    described = _to_struct(columns)
     if returns is None:
         return described
-    given = struct_of(returns, "returns", job.options.get("into"))
-    for name in given.names:
+    overrides = parse_struct(returns, "returns", job.options.get("into"))
+    for name in overrides.names:
         if name not in described.names:
             raise GeosluiceError(f'returns= names "{name}", but the new columns are {", ".join(described.names)}')
-    return StructType([given[field.name] if field.name in given.names else field for field in described])
+    return StructType([overrides[field.name] if field.name in overrides.names else field for field in described])
 
 
-def struct_of(given: str | DataType, keyword: str, name: str | None = None) -> StructType:
-    parsed = DataType.fromDDL(given) if isinstance(given, str) else given
-    if name is not None:
-        return StructType([StructField(name, parsed)])
+def parse_struct(declared: str | DataType, keyword: str, field_name: str | None = None) -> StructType:
+    parsed = DataType.fromDDL(declared) if isinstance(declared, str) else declared
+    if field_name is not None:
+        return StructType([StructField(field_name, parsed)])
     if not isinstance(parsed, StructType):
         raise GeosluiceError(f'{keyword}= needs names and types, as in "name string, staff long"')
     return parsed
@@ -48,16 +50,17 @@ def skeleton(struct: StructType) -> dict[str, Any]:
     }
 
 
-def quoted(name: str) -> str:
+def quote_name(name: str) -> str:
     return f"`{name.replace('`', '``')}`"
 
 
-def _struct(columns: Iterable[Column]) -> StructType:
-    # Read as a string, any other value gives its JSON text.
+def _to_struct(columns: Iterable[Column]) -> StructType:
+    # Other types default to string, because `from_json` then keeps any value as its JSON text.
     return StructType(
         [
             StructField(
-                column.name, _struct(column.members) if column.members else _TYPES.get(column.type, StringType())
+                column.name,
+                _to_struct(column.members) if column.members else _SPARK_TYPES.get(column.type, StringType()),
             )
             for column in columns
         ]

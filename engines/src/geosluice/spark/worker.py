@@ -1,4 +1,4 @@
-"""The part that runs in a task. The JVM writes and parses the JSON, so Python only passes lines along."""
+"""The functions that run in Spark tasks. The JVM writes and parses the JSON, so Python only passes lines along."""
 
 from collections.abc import Callable, Iterator
 from itertools import chain
@@ -13,33 +13,34 @@ from ..child import Child
 from ..job import Job
 from ..secrets import refuse_secrets
 
-LINE = "line"
-TO_JSON = {
+LINE_COLUMN = "line"
+TO_JSON_OPTIONS = {
     "ignoreNullFields": "false",
     "timestampFormat": "yyyy-MM-dd'T'HH:mm:ss.SSSSSSXXX",
     "timestampNTZFormat": "yyyy-MM-dd'T'HH:mm:ss.SSSSSS",
 }
-# Otherwise a value of another type than declared would silently become null.
-FROM_JSON = {"mode": "FAILFAST"}
+# Without FAILFAST, a value that does not match its declared type would silently become null.
+FROM_JSON_OPTIONS = {"mode": "FAILFAST"}
 
 
-def line_function(job: Job) -> Callable[..., Column]:
-    """One line for each line. The row's other columns wait in the JVM."""
+def line_udf(job: Job) -> Callable[..., Column]:
+    """Returns a UDF that maps each JSON line to the job's output line. The row's other columns stay in the JVM."""
     refuse_secrets(job)
 
     def geosluice(batches: Iterator[pa.Array]) -> Iterator[pa.Array]:
         return _stream(job, batches)
 
-    # Spark may run a deterministic function once for each use of its result.
+    # Spark may evaluate a deterministic UDF once per use of its result, which would repeat the requests.
     return arrow_udf(geosluice, StringType()).asNondeterministic()  # type: ignore[call-overload,no-any-return]
 
 
 def table_function(job: Job) -> Callable[[Iterator[pa.RecordBatch]], Iterator[pa.RecordBatch]]:
+    """Returns a `mapInArrow` function for map's table mode, which may change the number of rows."""
     refuse_secrets(job)
 
     def geosluice(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         for lines in _stream(job, (batch.column(0) for batch in batches)):
-            yield pa.record_batch([lines], names=[LINE])
+            yield pa.record_batch([lines], names=[LINE_COLUMN])
 
     return geosluice
 
