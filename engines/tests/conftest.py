@@ -2,10 +2,16 @@ import os
 import uuid
 
 import pytest
-from support import ENVIRONMENT, Google
+from support import ENVIRONMENT, Google, children, eventually
 
-# Set before any engine starts, since its workers inherit them. TEST_RUN tells this run's processes from others'.
+# Workers inherit these variables, so they are set before any engine starts. TEST_RUN identifies this run's processes.
 os.environ.update(ENVIRONMENT, TEST_RUN=uuid.uuid4().hex)
+
+
+@pytest.fixture(autouse=True)
+def no_process_is_left():
+    yield
+    assert eventually(lambda: not children())
 
 
 @pytest.fixture

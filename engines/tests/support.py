@@ -1,8 +1,9 @@
-"""A Google-like server on loopback, the real CLI, and a look at the processes. The benchmark uses them too."""
+"""Helpers for the tests and the benchmark: a mock Google server, a CLI runner and a list of child processes."""
 
 import asyncio
 import json
 import os
+import signal
 import subprocess
 import sys
 import threading
@@ -17,7 +18,9 @@ BIN = str(ROOT / "bin" / "geosluice.js")
 KEY = "test-key-5f1c9a7e3b"
 REFUSED = {"status": "REQUEST_DENIED", "error_message": "The provided API key is invalid."}
 SPENT = {"status": "OVER_QUERY_LIMIT", "error_message": "You have exceeded your daily request quota for this API."}
-#: What workers inherit.
+#: The values of these fields do not depend on timing, so runs can be compared.
+FIELDS = "status,lat,lng,precision,formatted,provider,error"
+#: Workers inherit these environment variables.
 ENVIRONMENT = {
     "GEOSLUICE_BIN": BIN,
     "GEOSLUICE_GOOGLE_KEY": KEY,
@@ -28,7 +31,7 @@ ENVIRONMENT = {
 
 
 def answer(query):
-    """A query with "nowhere" has no match, one with "invalid" is an error, and any other has a place of its own."""
+    """A query with "nowhere" has no match, one with "invalid" is an error, and any other is hashed to a location."""
     if "nowhere" in query:
         return {"status": "ZERO_RESULTS", "results": []}
     if "invalid" in query:
@@ -40,17 +43,17 @@ def answer(query):
 
 
 class Google:
-    """Answers any path by its `address` or `latlng`. `before(query)` may act, and may return another body."""
+    """A mock of Google's geocoder. The `before(query)` hook runs on each request, and may return a replacement body."""
 
     def __init__(self, latency=0.0):
         self.latency = latency
         self.before = lambda query: None
         self.queries = []
         self.keys = set()
-        #: Of each request, when it came and how many were in flight with it.
+        #: These record each request's arrival time and the number of requests then in flight.
         self.times = []
         self.in_flight = []
-        self._open = 0
+        self._active = 0
         ready = threading.Event()
         self._thread = threading.Thread(target=lambda: asyncio.run(self._listen(ready)), daemon=True)
         self._thread.start()
@@ -85,19 +88,19 @@ class Google:
 
     async def _reply(self, parameters):
         query = parameters.get("address") or parameters.get("latlng", "")
-        self._open += 1
+        self._active += 1
         self.queries.append(query)
         self.keys.add(parameters.get("key"))
         self.times.append(time.monotonic())
-        self.in_flight.append(self._open)
+        self.in_flight.append(self._active)
         body = self.before(query) or answer(query)
         await asyncio.sleep(self.latency)
-        self._open -= 1
+        self._active -= 1
         return body
 
 
 def cli(command, rows, **options):
-    """What the command line makes of these rows."""
+    """Runs the rows through the CLI and returns its output rows."""
     flags = [f"--{name.replace('_', '-')}={value}" for name, value in options.items()]
     text = "".join(f"{json.dumps(row)}\n" for row in rows)
     done = subprocess.run([BIN, command, "--format=ndjson", "-q", *flags], input=text.encode(), capture_output=True)
@@ -106,21 +109,36 @@ def cli(command, rows, **options):
 
 
 def children():
-    """The command line of each geosluice that an adapter started for this run, by process id."""
+    """Returns the command line of each geosluice process that an adapter started in this run, by process id."""
     found = {}
     for folder in Path("/proc").glob("[0-9]*"):
         with suppress(OSError):
-            words = (folder / "cmdline").read_bytes().decode(errors="replace").split("\0")
-            if BIN not in words or "--config" not in words:
+            argv = (folder / "cmdline").read_bytes().decode(errors="replace").split("\0")
+            if BIN not in argv or "--config" not in argv:
                 continue
             if f"TEST_RUN={os.environ['TEST_RUN']}".encode() in (folder / "environ").read_bytes().split(b"\0"):
-                found[int(folder.name)] = " ".join(words)
+                found[int(folder.name)] = " ".join(argv)
     return found
 
 
-def eventually(holds, seconds=20):
+def kill_children_at(google, request_count):
+    """Kills every child when the server gets that many requests. The returned list is then filled with their ids."""
+    killed = []
+
+    def before(query):
+        if len(google.queries) == request_count:
+            killed.extend(children())
+            for pid in killed:
+                with suppress(ProcessLookupError):
+                    os.kill(pid, signal.SIGKILL)
+
+    google.before = before
+    return killed
+
+
+def eventually(condition, seconds=20):
     deadline = time.monotonic() + seconds
-    while not holds():
+    while not condition():
         if time.monotonic() > deadline:
             return False
         time.sleep(0.05)

@@ -1,9 +1,8 @@
-"""The runner is always named: Beam's default one downloads a program."""
+"""Every test names its runner, because Beam's default runner downloads a binary."""
 
 import json
 import os
 import pickle
-import signal
 import subprocess
 import sys
 from collections import Counter, namedtuple
@@ -18,7 +17,7 @@ from apache_beam.options.pipeline_options import PipelineOptions
 from apache_beam.testing.test_stream import TestStream as Stream
 from apache_beam.transforms.display import DisplayData
 from apache_beam.transforms.window import FixedWindows, Sessions, SlidingWindows, TimestampedValue
-from support import KEY, REFUSED, ROOT, SPENT, children, cli, eventually
+from support import FIELDS, KEY, REFUSED, ROOT, SPENT, children, cli, kill_children_at
 
 from geosluice import GeosluiceError, Job
 from geosluice.beam import Enrich, Geocode, Map, Reverse
@@ -29,17 +28,9 @@ TWO_PROCESSES = [*ONE_WORKER, "--direct_num_workers=2", "--direct_running_mode=m
 #: The only local runner that retries a bundle.
 RETRYING = ["--runner=BundleBasedDirectRunner"]
 STREAMING = [*RETRYING, "--streaming"]
-#: The fields that do not depend on timing.
-FIELDS = "status,lat,lng,precision,formatted,provider,error"
 
 Seen = namedtuple("Seen", "row time window")
 Outcome = namedtuple("Outcome", "rows failed seen counters")
-
-
-@pytest.fixture(autouse=True)
-def no_process_is_left():
-    yield
-    assert eventually(lambda: not children())
 
 
 @pytest.fixture
@@ -79,13 +70,13 @@ def by_id(rows):
 
 
 def addresses(count, distinct=None):
-    odd = {0: "nowhere {}", 1: "invalid {}", 2: ""}
+    special = {0: "nowhere {}", 1: "invalid {}", 2: ""}
     numbers = (index % (distinct or count) for index in range(count))
-    return [{"id": index, "address": odd.get(n % 100, "{} Rue Émile").format(n)} for index, n in enumerate(numbers)]
+    return [{"id": index, "address": special.get(n % 100, "{} Rue Émile").format(n)} for index, n in enumerate(numbers)]
 
 
 def timed(rows, windows):
-    """A row's time is its id, in seconds."""
+    """Creates windowed rows. Each row's timestamp is its id, in seconds."""
     return beam.Create(rows) | beam.Map(lambda row: TimestampedValue(row, row["id"])) | beam.WindowInto(windows)
 
 
@@ -97,8 +88,8 @@ def streamed(rows, step, windows):
     return stream.advance_watermark_to_infinity() | beam.WindowInto(windows)
 
 
-def total(column):
-    """Of each window, as the id of a row."""
+def window_totals(column):
+    """Returns a step that sums `column` in each window and emits the sum as a row's id."""
 
     def then(rows):
         sums = rows | beam.Map(lambda row: (0, row[column])) | beam.CombinePerKey(sum)
@@ -158,11 +149,11 @@ def test_a_stream_forms_batches_when_they_are_full_or_their_window_ends(run, mod
 
 def test_a_stream_is_in_time_for_a_later_grouping(run, google):
     source = streamed([{"id": index, "address": "Elm"} for index in range(6)], 2, FixedWindows(3))
-    outcome = run(source, Geocode(**google.options), STREAMING, then=total("id"))
+    outcome = run(source, Geocode(**google.options), STREAMING, then=window_totals("id"))
     assert outcome.rows == [{"id": 0 + 1 + 2}, {"id": 3 + 4 + 5}]
 
 
-def test_other_runners_batch_a_stream_unasked_and_still_join_its_answers(run, google):
+def test_other_runners_batch_a_stream_by_default_and_still_join_its_answers(run, google):
     @beam.ptransform_fn
     def unbounded(rows):
         rows = rows | beam.Map(dict)
@@ -311,25 +302,12 @@ def test_dedupe_leaves_windows_that_merge_able_to_merge(run, module):
     fn = module("export default async ({ values }) => values.map((word) => word.length);")
     source = timed([{"id": index, "word": "abc"} for index in (0, 1, 2, 50)], Sessions(5))
 
-    outcome = run(source, Map(fn=fn, from_="word", into="size", dedupe=True), then=total("size"))
+    outcome = run(source, Map(fn=fn, from_="word", into="size", dedupe=True), then=window_totals("size"))
     assert (outcome.rows, outcome.counters["sent"]) == ([{"id": 3}, {"id": 9}], 1)
 
 
-def kill_at(google, count):
-    killed = []
-
-    def before(query):
-        if len(google.queries) == count:
-            killed.extend(children())
-            for pid in killed:
-                os.kill(pid, signal.SIGKILL)
-
-    google.before = before
-    return killed
-
-
 def test_a_child_killed_in_mid_bundle_loses_and_repeats_no_row(run, google):
-    rows, killed = addresses(900), kill_at(google, 500)
+    rows, killed = addresses(900), kill_children_at(google, 500)
     outcome = run(rows, Geocode(**google.options, fields=FIELDS, bundle_size=100), RETRYING)
     assert killed
     assert len(google.queries) > 891
@@ -354,7 +332,7 @@ def test_a_bundle_that_failed_elsewhere_leaves_nothing_for_the_next(google):
 
 
 def test_a_killed_child_fails_the_bundle(run, google):
-    kill_at(google, 20)
+    kill_children_at(google, 20)
     with pytest.raises(Exception, match="killed by signal 9"):
         run(addresses(200), Geocode(**google.options))
 
@@ -364,7 +342,7 @@ def test_a_killed_child_fails_the_bundle(run, google):
     [(REFUSED, TWO_PROCESSES, "API key is invalid(?s:.*)exit code 3"), (SPENT, RETRYING, "quota(?s:.*)exit code 75")],
     ids=["refused key", "spent quota"],
 )
-def test_a_stop_fails_the_bundle_in_geosluices_words(run, google, reply, flags, words):
+def test_a_stop_fails_the_bundle_with_geosluices_message(run, google, reply, flags, words):
     google.before = lambda query: reply
     with pytest.raises(Exception, match=words) as raised:
         run(addresses(50), Geocode(**google.options), flags)

@@ -44,13 +44,16 @@ def test_the_executable_option_wins_and_a_missing_one_is_explained():
 
 
 def test_describing_sends_nothing(google):
-    told = describe(Job.of("geocode", fields="lat", **google.options), {"id": None, "address": "1 Elm St"})
-    assert told.uses == ("address",)
-    assert [(column.name, column.type) for column in told.columns][1:] == [("address", None), ("geo_lat", "number")]
+    description = describe(Job.of("geocode", fields="lat", **google.options), {"id": None, "address": "1 Elm St"})
+    assert description.uses == ("address",)
+    assert [(column.name, column.type) for column in description.columns][1:] == [
+        ("address", None),
+        ("geo_lat", "number"),
+    ]
     assert google.queries == []
 
 
-def test_values_that_json_lacks_are_spelled():
+def test_values_that_json_lacks_are_converted():
     row = {"a": [float("nan")], "b": date(2020, 1, 2), "c": Decimal("1.10"), "d": b"\0"}
     assert encode(row) == b'{"a":[null],"b":"2020-01-02","c":"1.10","d":"AA=="}'
 

@@ -1,21 +1,17 @@
-import os
-import signal
-from contextlib import suppress
 from datetime import date, datetime
 from decimal import Decimal
 
 import pytest
 from pyspark.errors import PythonException
 from pyspark.sql import functions as F
-from support import KEY, REFUSED, SPENT, answer, children, cli, eventually, spark_session
+from support import FIELDS, KEY, REFUSED, SPENT, answer, children, cli, kill_children_at, spark_session
 
 from geosluice import GeosluiceError
 from geosluice import spark as gs
 
 # The second number lets a failed task run again, as it does on a cluster.
 LOCAL, CLUSTER = "local[2,2]", "local-cluster[2,1,1024]"
-FIELDS = "status,lat,lng,precision,formatted,provider,error"
-ODD = {0: None, 1: "nowhere", 2: "invalid", 3: 'Zoë\'s "Café"\n東京'}
+SPECIAL_ADDRESSES = {0: None, 1: "nowhere", 2: "invalid", 3: 'Zoë\'s "Café"\n東京'}
 
 
 def session(master):
@@ -25,7 +21,7 @@ def session(master):
 
 
 def shops(count):
-    return [{"id": n, "address": ODD.get(n % 500, f"{n % 7000} Elm St")} for n in range(count)]
+    return [{"id": n, "address": SPECIAL_ADDRESSES.get(n % 500, f"{n % 7000} Elm St")} for n in range(count)]
 
 
 def frame_of(spark, rows, schema="id long, address string"):
@@ -38,12 +34,6 @@ def rows_of(frame):
 
 def latitude(address):
     return answer(address)["results"][0]["geometry"]["location"]["lat"]
-
-
-@pytest.fixture(autouse=True)
-def no_process_is_left():
-    yield
-    assert eventually(lambda: not children())
 
 
 class OnEachMaster:
@@ -72,17 +62,8 @@ class OnEachMaster:
         assert rows_of(gs.map(frame_of(spark, rows), fn=fn)) == cli("map", rows, fn=fn)
 
     def test_killing_a_child_in_mid_task_loses_and_duplicates_no_row(self, spark, google):
-        killed = []
-
-        def kill(query):
-            # Late enough for the task to have handed rows on.
-            if len(google.queries) == 2500:
-                killed.extend(children())
-                for pid in killed:
-                    with suppress(ProcessLookupError):
-                        os.kill(pid, signal.SIGKILL)
-
-        google.before = kill
+        # The kill comes late enough that the task has already emitted rows.
+        killed = kill_children_at(google, 2500)
         frame = spark.range(0, 4000, 1, 2).withColumn("address", F.format_string("%d Elm St", "id"))
         found = gs.geocode(frame, fields="lat", bundle_size=50, concurrency=8, **google.options).collect()
         assert killed
