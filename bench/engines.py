@@ -1,4 +1,4 @@
-"""Spark and Beam, with two workers each, against one CLI process. Linux only.
+"""Compares Spark and Beam, with two workers each, against one CLI process. It runs only on Linux.
 
 python bench/engines.py [--rows N] [spark] [beam]
 """
@@ -17,8 +17,8 @@ sys.path[:0] = [str(ENGINES / "src"), str(ENGINES / "tests")]
 from support import ENVIRONMENT, Google, cli, spark_session  # noqa: E402
 
 LATENCY = 0.05
-FEW = 200
-TARGET = 1.5
+SMALL_JOB_ROWS = 200
+MIN_SPEEDUP = 1.5
 
 
 def shop(number):
@@ -68,7 +68,7 @@ RUNNERS = {"cli": on_cli, "spark": on_spark, "beam": on_beam}
 
 
 def cpu_seconds():
-    """Of this process and all below it, ended or not."""
+    """Returns the CPU time of this process and all its descendants, including those that have exited."""
     stats = {}
     for path in Path("/proc").glob("[0-9]*/stat"):
         with suppress(OSError):
@@ -81,22 +81,22 @@ def cpu_seconds():
     return ticks(os.getpid()) / os.sysconf("SC_CLK_TCK")
 
 
-def cpu_for_each_row(name, options, count):
-    """A large job less a small one, after a job that warms the engine up."""
+def cpu_per_row(name, options, count):
+    """Subtracts a small job's CPU time from a large one's to exclude start-up. A first job warms the engine up."""
     with RUNNERS[name](options) as run:
         costs = []
-        for rows in (FEW, FEW, count):
+        for rows in (SMALL_JOB_ROWS, SMALL_JOB_ROWS, count):
             before = cpu_seconds()
             run(rows)
             costs.append(cpu_seconds() - before)
-    return (costs[2] - costs[1]) / (count - FEW)
+    return (costs[2] - costs[1]) / (count - SMALL_JOB_ROWS)
 
 
 def measure(name, count):
-    # A process of its own keeps the engine's CPU time apart from the server's.
+    # The engine runs in a separate process, so that the server's CPU time is not counted.
     with Google(LATENCY) as google, ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-        cpu = process.submit(cpu_for_each_row, name, google.options, count).result()
-    assert len(google.times) == count + 2 * FEW
+        cpu = process.submit(cpu_per_row, name, google.options, count).result()
+    assert len(google.times) == count + 2 * SMALL_JOB_ROWS
     # The first and last tenth are left out, since workers start, and so finish, at different times.
     times = google.times[-count:][count // 10 : -count // 10]
     return (len(times) - 1) / (times[-1] - times[0]), cpu
@@ -116,8 +116,8 @@ def main():
     print("| Runner | Rows/s | Against the CLI | CPU for each row | CPU for 100 million rows |" + "\n|" + " --- |" * 5)
     for name, (rate, cpu) in results.items():
         print(f"| {name} | {rate:.0f} | {ratios[name]:.2f} | {cpu * 1000:.2f} ms | {cpu * 1e8 / 3600:.0f} h |")
-    if short := [name for name in arguments.engines if ratios[name] < TARGET]:
-        sys.exit(f"below the target of {TARGET}: {', '.join(short)}")
+    if too_slow := [name for name in arguments.engines if ratios[name] < MIN_SPEEDUP]:
+        sys.exit(f"below the target of {MIN_SPEEDUP}: {', '.join(too_slow)}")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Geocodes a file of JSON lines on any runner. Flags that are not its own go to Beam.
+"""Geocodes a file of JSON lines on any runner. Unknown flags are passed to Beam.
 
 python beam_geocode.py --input shops.ndjson --output located --runner FnApiRunner
 """
@@ -20,11 +20,11 @@ def main() -> None:
     parser.add_argument("--dedupe", action="store_true", help="pay once for equal addresses, across all workers")
     for name in ("address", "provider", "base_url", "key_file", "fields", "rate", "shared_rate", "cache"):
         parser.add_argument(f"--{name}", help=f"geosluice's --{name.replace('_', '-')}")
-    known, for_beam = parser.parse_known_args()
+    known, beam_flags = parser.parse_known_args()
     options = vars(known)
     source, target, runner = options.pop("input"), options.pop("output"), options.pop("runner")
 
-    with beam.Pipeline(options=PipelineOptions([f"--runner={runner}", *for_beam])) as pipeline:
+    with beam.Pipeline(options=PipelineOptions([f"--runner={runner}", *beam_flags])) as pipeline:
         lines = pipeline | beam.io.ReadFromText(source) | beam.Filter(str.strip)
         results = lines | beam.Map(json.loads) | Geocode(**options)
         for name, rows in results._asdict().items():
