@@ -11,9 +11,9 @@ import { messageOf } from "../util/errors.js";
 export interface CommandSpec<Name extends CommandName> {
   description: string;
   examples?: string;
-  /** As commander takes it: `[file...]`, and its help. */
+  /** The positional argument, such as `[file...]`, and its help. */
   argument?: [syntax: string, help: string];
-  /** It should import its code only when called, so that `--help` stays quick. */
+  /** The action. It imports its code only when called, so that `--help` stays quick. */
   run: (args: string[], settings: Settings<Name>) => Promise<void>;
 }
 

@@ -6,11 +6,11 @@ import type { Reply, Request } from "../http/message.js";
 import { DEFAULT_RETRIES } from "../options/table.js";
 import type { Settings } from "../options/types.js";
 import type { Context } from "../task/context.js";
-import { judgeForbidden } from "./forbidden.js";
+import { classifyForbidden } from "./forbidden.js";
 import { type ReplyConditions, readReply, type StoredReply } from "./reply.js";
 import type { RequestTemplate } from "./request.js";
 
-export interface Query extends Request {
+export interface ApiQuery extends Request {
   /** Gives the request a new key, when its stored answer turned out to be a refusal. */
   again?: string;
 }
@@ -23,15 +23,15 @@ export async function openApi(
   signals: ReplyConditions,
   options: Settings<"enrich">,
   context: Context,
-): Promise<Ask<Query, StoredReply>> {
+): Promise<Ask<ApiQuery, StoredReply>> {
   const { secrets } = context;
   const { rate: rates = [], retries = method === "GET" ? DEFAULT_RETRIES : 0 } = options;
   const sample = fill(() => ANY_CELL);
   const send = await connect(name, rates, { ...options, retries }, context, sample);
   const once = method !== "GET" && retries === 0;
   const read = (reply: Reply): Outcome<StoredReply> => readReply(reply, signals);
-  const ask: Ask<Query, StoredReply> = (request) => send(() => request, read, { once });
-  return context.ledger.wrap(judgeForbidden(ask, name, context), {
+  const ask: Ask<ApiQuery, StoredReply> = (request) => send(() => request, read, { once });
+  return context.ledger.wrap(classifyForbidden(ask, name, context), {
     name,
     rates,
     settings: ["enrich", method],

@@ -48,7 +48,7 @@ function escapeFor(type: string, { column }: TemplatePosition): Escape {
   throw new GeosluiceError(`--body: {${column}} cannot be escaped for ${type}; send JSON, a form, XML or plain text`);
 }
 
-/** Returns its members that hold text. The samples complete no escape or number, so it is valid with any value. */
+/** Checks that the body is valid JSON for any row, by filling in samples. Returns its string members. */
 function checkJson(template: Template): [string, string][] {
   const members: [string, string][] = [];
   const sample = fill(template, () => ({ text: `x${HOLE}`, json: () => "null" }));

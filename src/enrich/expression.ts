@@ -9,9 +9,9 @@ type Tree = ReturnType<typeof compile>;
 
 const LITERALS = /'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|`(?:[^`\\]|\\.)*`/g;
 
-/** Our own, so that the change to `to_string` reaches no other user of the package. */
+/** A private interpreter, so that overriding `to_string` affects no other user of the package. */
 const interpreter = new (TreeInterpreter.constructor as new () => typeof TreeInterpreter)();
-/** Those of the evaluation that is under way. */
+/** The long integers of the document being evaluated, which `to_string` needs. */
 let integers = new LongIntegers([]);
 interpreter.runtime.registerFunction(
   "to_string",

@@ -4,10 +4,10 @@ import type { Ask } from "../flow/outcome.js";
 import type { Context } from "../task/context.js";
 import { GeosluiceError } from "../util/errors.js";
 
-const ENOUGH_REFUSALS = 20;
+const MAX_HELD_REFUSALS = 20;
 
 /** Holds the first 403s back until that is known, so that a bad key leaves no error rows in the journal. */
-export function judgeForbidden<Query, Answer>(
+export function classifyForbidden<Query, Answer>(
   ask: Ask<Query, Answer>,
   name: string,
   { usage, stop, signal }: Context,
@@ -23,7 +23,7 @@ export function judgeForbidden<Query, Answer>(
     // Answers are remembered by their secrets, so a known one shows that this key was good.
     admitted ||= usage.cache_hits > 0;
     if (admitted || signal.aborted) releaseAll();
-    else if (held[0] && (open === 0 || held.length >= ENOUGH_REFUSALS)) {
+    else if (held[0] && (open === 0 || held.length >= MAX_HELD_REFUSALS)) {
       stop(new GeosluiceError(`${name} refused the key or the client: ${held[0].reason}`, "key_refused"));
     }
   };

@@ -4,7 +4,7 @@
 const MAY_HOLD_ONE = /\d{16}/;
 /** Strings and other numbers are matched too, so that digits within them are passed over. */
 const TOKENS = /"[^"\\]*(?:\\.[^"\\]*)*"|\d[\d.eE+-]*/g;
-const LARGEST_STAND_IN = 1e308;
+const MAX_STAND_IN = 1e308;
 
 export function mayHoldLongInteger(text: string): boolean {
   return MAY_HOLD_ONE.test(text);
@@ -14,13 +14,13 @@ export class LongIntegers {
   readonly #standIns = new Map<string, number>();
   readonly #digits = new Map<number, string>();
 
-  /** For those in these JSON texts. Signs stay where they are. */
+  /** Assigns stand-ins to the long integers in these JSON texts. Minus signs stay in the text. */
   constructor(texts: string[]) {
     const tokens = texts.filter(mayHoldLongInteger).flatMap((text) => text.match(TOKENS) ?? []);
     const long = tokens.filter((token) => /^\d+$/.test(token) && !Number.isSafeInteger(Number(token)));
     let last = 0;
     for (const digits of [...new Set(long)].sort((a, b) => a.length - b.length || (a < b ? -1 : 1))) {
-      last = Math.max(Math.min(Number(digits), LARGEST_STAND_IN), last * (1 + Number.EPSILON));
+      last = Math.max(Math.min(Number(digits), MAX_STAND_IN), last * (1 + Number.EPSILON));
       this.#standIns.set(digits, last);
       this.#digits.set(last, digits);
     }

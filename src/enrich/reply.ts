@@ -7,7 +7,7 @@ import { jsonValue, topLevelTexts } from "../table/json-text.js";
 import { describeLimit } from "../util/limits.js";
 import { type Expression, JsonDocument } from "./expression.js";
 
-/** As it is stored. Expressions are applied afterwards, so that other expressions can use it again. */
+/** A reply as it is stored. Expressions are applied afterwards, so that a later run can select other values. */
 export interface StoredReply {
   code: number;
   /** JSON on one line, or nothing for an empty body. */

@@ -36,7 +36,7 @@ export function enrichTask(settings: Settings<"enrich">): Task {
         if (values.every((value) => value === undefined)) return `it has none of the columns ${selected.join(", ")}`;
         return values.some((value) => textOf(value) !== "") ? { status: "ok", values, stats: NO_STATS } : undefined;
       };
-      // By the cells and not the request, since shards may have tokens of their own.
+      // Rows are sharded by their cells and not by the request, since each shard may have its own token.
       const cells = reads.map(cellReader);
       const identify = (row: InputRow): string => JSON.stringify(cells.map((cell) => filledText(cell(row), true)));
       return appendFields(

@@ -8,7 +8,7 @@ import type { Secrets } from "../util/secrets.js";
 /** One value of a row. A blank one has no text. */
 export interface TemplateValue {
   text: string;
-  /** As a JSON value of its own. */
+  /** The value as JSON text. */
   json: () => string;
 }
 
@@ -22,7 +22,7 @@ export interface TemplatePosition {
   before: string;
   /** The rest, as it was written. */
   after: string;
-  /** None for a secret. */
+  /** The placeholder's column; unset for `{env:NAME}`. */
   column: string | undefined;
 }
 
@@ -77,7 +77,7 @@ export function fill(template: Template, cells: TemplateValues): string {
   return text;
 }
 
-/** With `HOLE` for each column. */
+/** The template's text, with `HOLE` in place of each column. */
 export function outline(template: Template): string {
   return template.map((piece) => (typeof piece === "string" ? piece : HOLE)).join("");
 }

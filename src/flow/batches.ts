@@ -1,7 +1,7 @@
-// Puts single queries to a batch endpoint, and finds the one that spoils a batch by halving it.
+// Gathers single queries into batch calls. A batch that fails is halved until the query at fault is found.
 import { type Ask, type CallResult, type CallStats, type FinalOutcome, NO_STATS } from "./outcome.js";
 
-/** One verdict for each query, in their order; none where the reply has no answer that is surely this query's. */
+/** One outcome for each query, in their order; undefined where the reply has no answer that is surely that query's. */
 export type AskMany<Query, Answer> = (
   queries: Query[],
   options: { lookups: number; retries: number },
@@ -16,7 +16,7 @@ export interface BatchOptions {
 interface PendingQuery<Query, Answer> {
   query: Query;
   stats: CallStats;
-  /** How often a readable reply failed it. */
+  /** How many readable replies have lacked an answer for this query. */
   misses: number;
   resolve: (result: CallResult<Answer>) => void;
   reject: (error: unknown) => void;
@@ -33,7 +33,7 @@ export function batched<Query, Answer>(askMany: AskMany<Query, Answer>, options:
   let timer: NodeJS.Timeout | undefined;
 
   const send = (batch: Batch, first = false): void => {
-    // A part of a batch that failed is quicker halved again than retried.
+    // Halves of a failed batch get no retries, since halving them again is quicker.
     const call = { lookups: first ? batch.length : 0, retries: first || batch.length === 1 ? retries : 0 };
     const queries = batch.map(({ query }) => query);
     askMany(queries, call).then(

@@ -1,11 +1,11 @@
-// The one gate that all requests to a service pass. It keeps the queue and the timer; the rules are its parts.
+// The queue that all requests to a service pass. It owns the timer; `Pace`, `Outage` and `GiveUpTimer` hold the rules.
 import Denque from "denque";
 import { MAX_TIMER_MS } from "../util/duration.js";
 import { GiveUpTimer } from "./give-up.js";
 import { type FaultHistory, Outage } from "./outage.js";
 import type { Outcome } from "./outcome.js";
 import type { Pace } from "./pacing/pace.js";
-import type { Sending } from "./pacing/traffic.js";
+import type { SentRequest } from "./pacing/traffic.js";
 import type { Pool } from "./pool.js";
 
 /** One query, or batch of queries, across its attempts. */
@@ -16,10 +16,10 @@ export interface GateCall extends FaultHistory {
 }
 
 export interface Permit {
-  /** When it had a slot and waited only for the pace. */
+  /** When the call had a pool slot and waited only for the pace. */
   readonly slotAt: number;
   readonly request: number;
-  readonly sending: Sending;
+  readonly sending: SentRequest;
 }
 
 export interface GateOptions {
@@ -49,7 +49,7 @@ export class Gate {
   readonly #fresh = new Denque<QueuedCall>();
   #inFlight = 0;
   #slotAt: number | undefined;
-  /** The part of the wait for our turn that is not yet excused. */
+  /** The wait for our own pace that has not yet been taken off the give-up timer. */
   #turn: { from: number; at: number } | undefined;
   #timer: { at: number; handle: NodeJS.Timeout } | undefined;
 
@@ -64,7 +64,7 @@ export class Gate {
     options.signal.addEventListener("abort", () => this.#releaseWaiters());
   }
 
-  /** Resolves to a pass, which must go to `leave`, or to nothing if the run stops first. */
+  /** Resolves to a permit, which must be given to `leave`, or to nothing if the run stops first. */
   enter(call: GateCall): Promise<Permit | undefined> {
     if (this.#options.signal.aborted) return Promise.resolve(undefined);
     const first = call.throttles > 0 && call.throttles <= MAX_PRIORITY_THROTTLES;
@@ -81,7 +81,7 @@ export class Gate {
     const wasOut = this.#outage.active;
     this.#inFlight--;
     this.#excludeOwnWait(now);
-    this.#pace.back(permit.sending, outcome, now);
+    this.#pace.record(permit.sending, outcome, now);
     const free = this.#record(call, permit, outcome, now);
     const untried = this.#fresh.length + this.#throttled.length + Number(outcome.kind === "throttled");
     this.#outage.review(untried, this.#inFlight, now);
@@ -92,7 +92,7 @@ export class Gate {
     return free;
   }
 
-  /** Nothing is being asked, so the time until the next query is no trouble of the service's. */
+  /** No call is open, so the time until the next one does not count towards giving up. */
   noteIdle(): void {
     this.#giveUpTimer.reset(performance.now());
   }
@@ -142,7 +142,7 @@ export class Gate {
     return this.#faulted.isEmpty() ? this.#fresh : this.#faulted;
   }
 
-  /** If not, sets the timer. */
+  /** Whether a call may go now. If not, sets the timer for when it may. */
   #isDue(cost: number, now: number): boolean {
     this.#excludeOwnWait(now);
     const { pausedUntil } = this.#pace;

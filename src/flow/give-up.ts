@@ -1,4 +1,4 @@
-// When to stop trying: the time for which queries have met only throttling or faults. Pure; times are in ms.
+// `--give-up-after`: times how long queries have met only throttling or faults. Pure; times are in ms.
 import { formatDuration } from "../util/duration.js";
 
 /** A host that was never reached is more likely mistyped than restarting. */
@@ -23,7 +23,7 @@ export class GiveUpTimer {
     this.#failing = { since: this.#failing?.since ?? Math.max(sentAt, this.#resetAt), reason };
   }
 
-  /** A wait of our own making does not count. */
+  /** Takes a wait for `--rate` off the clock. */
   exclude(ms: number): void {
     if (this.#failing) this.#failing.since += ms;
   }
@@ -39,7 +39,7 @@ export class GiveUpTimer {
     return `gave no answer for ${formatDuration(this.#limitMs)} (--give-up-after): ${reason}`;
   }
 
-  /** Why a pause that the server asks for is too long to sit out, if it is. */
+  /** Returns an error message if a pause that the server asks for is too long to wait out. */
   validatePause(pauseMs: number): string | undefined {
     if (pauseMs <= this.#limitMs) return undefined;
     const limit = formatDuration(this.#limitMs);

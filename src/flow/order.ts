@@ -35,7 +35,7 @@ class Notifier {
     });
   }
 
-  /** Wakes it after this turn of the event loop, so that results that come together leave together. */
+  /** Wakes the waiter after this tick of the event loop, so that results that come together are written together. */
   notify(): void {
     if (this.#wake) setImmediate(this.#wake);
     this.#wake = undefined;
@@ -70,7 +70,7 @@ class ReorderBuffer<Bundle, Out> {
     }
   }
 
-  /** No more is started. The first failure is the cause; the others follow from it. */
+  /** Stops starting work. Only the first failure is kept, since the others follow from it. */
   fail(error: unknown): void {
     this.failure ??= { error };
     this.#endFeeding();
@@ -95,7 +95,7 @@ class ReorderBuffer<Bundle, Out> {
     for (let from = 0; from < starts.length && this.feeding; from += STARTS_PER_TICK) {
       for (const start of starts.slice(from, from + STARTS_PER_TICK)) this.#add(start(), weight);
       this.progress.notify();
-      // They reach the pool only after this turn.
+      // Started rows reach the pool's queue only after this tick.
       await nextTurn();
       while (pool.saturated && this.feeding) await this.#room.wait();
     }

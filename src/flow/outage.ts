@@ -4,9 +4,9 @@ import type { Fault } from "./outcome.js";
 
 /** What is known of one query's earlier faults. */
 export interface FaultHistory {
-  /** It has failed while others were answered. */
+  /** The query has failed while others were answered, so its faults cost retries. */
   blamed?: boolean;
-  /** The number of the outage that last excused it. */
+  /** The number of the last outage in which it failed. Such a fault is excused: it costs no retry. */
   excusedIn?: number;
 }
 
@@ -81,7 +81,7 @@ export class Outage {
     if (this.#pending.length === 0) return;
     const allFail = this.active || this.#streak.faults >= FAULTS_IN_A_ROW;
     const noOtherLeft = untried === 0 && inFlight === 0;
-    if (!this.reached || (untried > 0 && allFail) || (noOtherLeft && this.#wentAway())) {
+    if (!this.reached || (untried > 0 && allFail) || (noOtherLeft && this.#becameUnreachable())) {
       this.#hold ??= { since: now, afterRequest: this.#requests, probeAt: now + PROBE_MS.least };
       this.#decide(true, () => true);
     } else if (noOtherLeft) {
@@ -95,8 +95,8 @@ export class Outage {
     this.#decide(true, () => true);
   }
 
-  /** With no fresh query to probe with, this is the only sign: a service that did answer now turns all away. */
-  #wentAway(): boolean {
+  /** With no fresh query to probe with, the only sign of an outage is a service that used to answer and now cannot be reached. */
+  #becameUnreachable(): boolean {
     const turnedAway = ({ fault, request }: PendingFault): boolean =>
       fault.scope !== undefined && request > this.#latestAnswered;
     const several = this.active || this.#pending.length > 1;

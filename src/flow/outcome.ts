@@ -54,7 +54,7 @@ export class Usage {
   cache_hits = 0;
   throttled = 0;
   retries = 0;
-  /** Only in a chain. */
+  /** Counts by provider; set only in a chain. */
   providers?: Record<string, SourceCounts>;
 }
 

@@ -1,5 +1,5 @@
 export interface PoolClient {
-  /** There is room now. */
+  /** Called when a slot may be free. */
   take: () => void;
   /** How many of its calls wait for their first turn. */
   backlog?: () => number;
@@ -23,12 +23,12 @@ export class Pool {
     return this.#free > 0;
   }
 
-  /** Enough waits to keep it busy. A row that is started costs ten times the memory of one that is only read. */
+  /** Enough calls are queued to keep the pool busy. A started row takes ten times the memory of one that is only read. */
   get saturated(): boolean {
     return this.#clients.reduce((sum, { backlog }) => sum + (backlog?.() ?? 0), 0) >= this.#maxBacklog;
   }
 
-  /** The latest to join is asked first: it works on rows that an earlier one passed on, which are older. */
+  /** The latest client is served first: later in a chain, it has the older rows. */
   join(client: PoolClient): void {
     this.#clients.unshift(client);
   }

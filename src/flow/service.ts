@@ -26,7 +26,7 @@ export interface CallOptions {
   retries?: number;
 }
 
-/** One attempt. It reports trouble as an outcome, and never rejects. */
+/** One attempt. It reports a failure as an outcome, and never rejects. */
 export type Attempt<Answer> = () => Promise<Outcome<Answer>>;
 
 interface Call<Answer> extends GateCall {

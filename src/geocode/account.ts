@@ -18,7 +18,7 @@ export interface AccountOptions {
 }
 
 export interface Account {
-  /** It is one of the provider's own hosts. */
+  /** The base URL is one of the provider's own hosts. */
   isPublic: boolean;
   /** A public host needs a key, and there is none. */
   lacksKey: boolean;

@@ -21,7 +21,11 @@ export function chain<Query>(
   });
   if (links.length > 1) usage.providers = Object.fromEntries(links.map(({ name, counts }) => [name, counts]));
 
-  const judge = ({ outcome, stats }: CallResult<Answer>, provider: string, query: string): GeocodeResult & Judged => {
+  const toResult = (
+    { outcome, stats }: CallResult<Answer>,
+    provider: string,
+    query: string,
+  ): GeocodeResult & Judged => {
     if (outcome.kind !== "answer") return { status: "error", error: outcome.reason, query, provider, stats };
     const { answer } = outcome;
     const status = !answer.place ? "no_match" : rank(answer) <= PRECISIONS.indexOf(minPrecision) ? "ok" : "imprecise";
@@ -43,12 +47,12 @@ export function chain<Query>(
         missed = error;
         continue;
       }
-      const found = judge(result, name, show(query));
+      const found = toResult(result, name, show(query));
       counts[found.status]++;
       counts.lookups += Number(found.stats.attempts > 0);
       counts.cache_hits += Number(found.stats.cached);
       stats = best ? addStats(stats, found.stats) : found.stats;
-      // Of equal places the first counts; without any, the last word does.
+      // The most precise answer wins, and the first among equals. If none matches, the last provider's status counts.
       if (!best?.answer?.place || rank(found.answer) < rank(best.answer)) best = found;
       if (found.status === "ok") break;
     }
@@ -68,7 +72,7 @@ interface Judged {
   status: "ok" | "imprecise" | "no_match" | "error";
 }
 
-/** The lower, the finer. */
+/** A lower rank is more precise. */
 function rank(answer: Answer | undefined): number {
   return answer?.place ? PRECISIONS.indexOf(answer.place.precision) : PRECISIONS.length;
 }

@@ -1,4 +1,4 @@
-// One provider with all that stands before it, stacked: objection -> ledger -> batches -> pace.
+// One provider with its layers, stacked: validation -> ledger -> batches -> pace.
 
 import { type Ask, NO_STATS } from "../flow/outcome.js";
 import type { GeoCommand } from "../options/table.js";

@@ -3,7 +3,7 @@
 import { hash } from "node:crypto";
 import type { RunContext } from "../flow/context.js";
 import type { CallResult, Outcome } from "../flow/outcome.js";
-import { OwnPace, type Pace } from "../flow/pacing/pace.js";
+import { LocalPace, type Pace } from "../flow/pacing/pace.js";
 import { type CallOptions, Service } from "../flow/service.js";
 import type { Rate } from "../options/parsers.js";
 import type { RowCommand } from "../options/table.js";
@@ -16,7 +16,7 @@ export type NetworkOptions = Settings<RowCommand> & { retries: number };
 
 export interface SendOptions extends CallOptions {
   timeout?: number;
-  /** It may have side effects, so it is not sent again once it may have arrived. */
+  /** The request may have side effects, so it is not sent again once it may have arrived. */
   once?: boolean;
 }
 
@@ -50,7 +50,7 @@ export async function connect(
   const { retries, giveUpAfter, concurrency, sharedRate } = options;
   const pace: Pace =
     sharedRate === undefined
-      ? new OwnPace(rates)
+      ? new LocalPace(rates)
       : (await import("../flow/pacing/shared-pace.js")).sharedPace(
           sharedRate,
           { account: accountOf(name, sample), rates, concurrency },

@@ -31,7 +31,7 @@ export function parseBody({ text }: Reply): unknown {
   }
 }
 
-/** The status, with the server's own words: `detail`, or the start of the body. */
+/** The status and the server's message, which is `detail` or else the start of the body. */
 export function describeReply({ status, text }: Reply, detail?: string): string {
   const words = (detail || text.slice(0, 2000).replace(/<[^>]*>/g, " ")).replace(/[\s\p{Cc}]+/gu, " ").trim();
   return `HTTP ${status}${words && `: ${words.slice(0, 300)}`}`;

@@ -1,4 +1,4 @@
-// How long a server asks us to keep silent. Strict: nonsense falls back to ordinary pacing.
+// Reads `Retry-After` and rate-limit headers. Values that do not parse are ignored.
 import { header, type Reply } from "./message.js";
 
 const SECONDS = /^\d+(\.\d+)?$/;

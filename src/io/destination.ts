@@ -15,7 +15,7 @@ export interface Destination {
 }
 
 export interface Target {
-  /** As the user wrote it; none for standard output. */
+  /** The path as the user wrote it; unset for standard output. */
   name?: string;
   /** The regular file that will be made or replaced, behind any symbolic links. None for a device or a pipe. */
   file?: string;
@@ -46,11 +46,11 @@ export function findTarget(name: string | undefined): Target {
 
 export async function openDestination(target: Target): Promise<Destination> {
   const { name } = target;
-  if (name === undefined) return reporting("standard output", standardOutput());
-  const plain = await (target.file ? wholeFile(target.file, target.stats) : device(name)).catch((error) => {
+  if (name === undefined) return withWriteErrors("standard output", standardOutput());
+  const plain = await (target.file ? atomicFile(target.file, target.stats) : device(name)).catch((error) => {
     throw fileError("write", name, error);
   });
-  return reporting(name, /\.gz$/i.test(name) ? gzipped(plain) : plain);
+  return withWriteErrors(name, /\.gz$/i.test(name) ? gzipped(plain) : plain);
 }
 
 function standardOutput(): Destination {
@@ -62,15 +62,15 @@ function standardOutput(): Destination {
   };
 }
 
-function through(handle: FileHandle): Destination {
+function fromHandle(handle: FileHandle): Destination {
   return { write: (chunk) => handle.writeFile(chunk), finish: () => handle.close(), close: () => handle.close() };
 }
 
 async function device(name: string): Promise<Destination> {
-  return through(await open(name, "a"));
+  return fromHandle(await open(name, "a"));
 }
 
-async function wholeFile(file: string, older: Stats | undefined): Promise<Destination> {
+async function atomicFile(file: string, older: Stats | undefined): Promise<Destination> {
   const partial = `${file}.partial`;
   await rm(partial, { force: true });
   const handle = await open(partial, "wx", 0o600);
@@ -81,7 +81,7 @@ async function wholeFile(file: string, older: Stats | undefined): Promise<Destin
     await handle.close();
     await rename(partial, file);
   };
-  return { ...through(handle), finish };
+  return { ...fromHandle(handle), finish };
 }
 
 const GZIP_MEMBER_BYTES = 1 << 20;
@@ -106,10 +106,10 @@ function gzipped(inner: Destination): Destination {
   };
 }
 
-function reporting(name: string, inner: Destination): Destination {
+function withWriteErrors(name: string, inner: Destination): Destination {
   const report = (error: unknown): never => {
-    const readerLeft = codeOf(error) === "EPIPE" || codeOf(error) === "ECONNRESET";
-    throw readerLeft
+    const pipeClosed = codeOf(error) === "EPIPE" || codeOf(error) === "ECONNRESET";
+    throw pipeClosed
       ? new GeosluiceError("the reader closed the pipe", "pipe_closed")
       : fileError("write", name, error);
   };

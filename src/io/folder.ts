@@ -27,10 +27,10 @@ export interface Folder {
 
 export function findFolder(name: string | undefined): Target {
   if (name === undefined || name === "-") throw new GeosluiceError("--partition-by needs -o FOLDER");
-  return attempt(name, () => {
+  return withWriteErrors(name, () => {
     const file = existsSync(name) ? realpathSync(name) : resolve(name);
     statSync(dirname(file));
-    for (const path of siblings(file)) checkOurs(path);
+    for (const path of siblings(file)) checkReplaceable(path);
     return { name, file };
   });
 }
@@ -39,7 +39,7 @@ function siblings(path: string): [whole: string, partial: string, older: string]
   return [path, `${path}.partial`, `${path}.replaced`];
 }
 
-function checkOurs(path: string): void {
+function checkReplaceable(path: string): void {
   if (!existsSync(path)) return;
   const refuse = (why: string): GeosluiceError =>
     new GeosluiceError(`${path} ${why}; move it away, or choose another -o`);
@@ -54,7 +54,7 @@ function checkOurs(path: string): void {
 
 export function openFolder({ name = "", file = name }: Target): Folder {
   const [whole, partial, older] = siblings(file);
-  attempt(name, () => {
+  withWriteErrors(name, () => {
     rmSync(partial, { recursive: true, force: true });
     mkdirSync(partial);
     writeFileSync(join(partial, MANIFEST), MANIFEST_HEAD);
@@ -63,20 +63,20 @@ export function openFolder({ name = "", file = name }: Target): Folder {
     // Opened for each write, since there may be more files than descriptors.
     file: (member) => {
       const path = join(partial, member);
-      attempt(name, () => appendFileSync(join(partial, MANIFEST), `${member}\n`));
+      withWriteErrors(name, () => appendFileSync(join(partial, MANIFEST), `${member}\n`));
       const finish = async (): Promise<void> => {
         const handle = await open(path, "a");
         await handle.sync().finally(() => handle.close());
       };
       return {
-        write: async (chunk) => void (chunk.length > 0 && attempt(name, () => appendFileSync(path, chunk))),
+        write: async (chunk) => void (chunk.length > 0 && withWriteErrors(name, () => appendFileSync(path, chunk))),
         finish: () => finish().catch((error) => Promise.reject(fileError("write", name, error))),
         close: async () => {},
       };
     },
     finish: () =>
-      attempt(name, () => {
-        checkOurs(whole);
+      withWriteErrors(name, () => {
+        checkReplaceable(whole);
         if (existsSync(whole)) {
           rmSync(older, { recursive: true, force: true });
           renameSync(whole, older);
@@ -87,7 +87,7 @@ export function openFolder({ name = "", file = name }: Target): Folder {
   };
 }
 
-function attempt<Value>(name: string, action: () => Value): Value {
+function withWriteErrors<Value>(name: string, action: () => Value): Value {
   try {
     return action();
   } catch (error) {

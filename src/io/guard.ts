@@ -10,7 +10,7 @@ import { GeosluiceError } from "../util/errors.js";
 import type { Target } from "./destination.js";
 import type { Input } from "./input.js";
 import type { Output } from "./output.js";
-import type { Origin } from "./source.js";
+import type { InputFile } from "./source.js";
 
 function identity(path: string): string {
   try {
@@ -45,13 +45,13 @@ export function checkPaths(inputs: string[], { output, cache, summary, rejects, 
 }
 
 /** Whether writing to the target would destroy one of the inputs, as `-o` or as standard output. */
-export function overwritesInput({ origins }: Input, { name, file, stats }: Target): boolean {
+export function overwritesInput({ files }: Input, { name, file, stats }: Target): boolean {
   const partial = file === undefined ? undefined : statSync(`${file}.partial`, { throwIfNoEntry: false });
-  return [name === undefined ? fstatSync(1) : stats, partial].some((written) => isInput(origins, written));
+  return [name === undefined ? fstatSync(1) : stats, partial].some((written) => isInput(files, written));
 }
 
-function isInput(origins: Origin[], file: Stats | undefined): boolean {
-  return origins.some(({ stats }) => stats.isFile() && stats.ino === file?.ino && stats.dev === file.dev);
+function isInput(inputs: InputFile[], file: Stats | undefined): boolean {
+  return inputs.some(({ stats }) => stats.isFile() && stats.ino === file?.ino && stats.dev === file.dev);
 }
 
 /** Wraps the main output, whose columns are given. */
@@ -67,7 +67,7 @@ export function guardInput(
   planned: { input: Columns; columns: Columns },
   options: Settings<RowCommand>,
 ): OutputGuard | undefined {
-  if (!isInput(input.origins, stats)) return undefined;
+  if (!isInput(input.files, stats)) return undefined;
   const lacksColumns = (names: Set<string>): boolean => planned.input.some((column) => !names.has(column.name));
   const causes = {
     "--limit": options.limit !== undefined,

@@ -8,20 +8,20 @@ import { CleanupStack } from "../util/cleanup.js";
 import { GeosluiceError } from "../util/errors.js";
 import type { Log } from "../util/log.js";
 import { sum } from "../util/numbers.js";
-import { extensionOf, locate, type Origin, openStream, readBytes } from "./source.js";
+import { extensionOf, type InputFile, locate, openStream, readBytes } from "./source.js";
 
 type OpenTable = Table & { format: InputFormat };
 
 export class Input {
-  readonly origins: Origin[];
+  readonly files: InputFile[];
   /** The headers of the files that have one. */
   readonly headers: Columns[] = [];
   readonly #options: ReadOptions;
   readonly #log: Log;
-  readonly #tables = new Map<Origin, OpenTable>();
-  readonly #cleanUps = new Map<Origin, CleanupStack>();
-  readonly #rowCounts = new Map<Origin, number>();
-  readonly #bytesRead = new Map<Origin, number>();
+  readonly #tables = new Map<InputFile, OpenTable>();
+  readonly #cleanUps = new Map<InputFile, CleanupStack>();
+  readonly #rowCounts = new Map<InputFile, number>();
+  readonly #bytesRead = new Map<InputFile, number>();
   readonly #guesses = new Map<string, Set<string>>();
   #ended = false;
   rowsRead = 0;
@@ -35,41 +35,41 @@ export class Input {
     }
     if (paths.indexOf("-") !== paths.lastIndexOf("-"))
       throw new GeosluiceError("standard input (-) can be read only once");
-    this.origins = (paths.length > 0 ? paths : ["-"]).map(locate);
+    this.files = (paths.length > 0 ? paths : ["-"]).map(locate);
     this.#options = options;
     this.#log = log;
   }
 
   get dynamicColumns(): boolean {
-    return this.headers.length < this.origins.length;
+    return this.headers.length < this.files.length;
   }
 
   get live(): boolean {
-    return this.origins.some(({ stats }) => !stats.isFile());
+    return this.files.some(({ stats }) => !stats.isFile());
   }
 
   /** Reads every header first, so that a bad last file is found before the first is paid for. */
   async readHeaders(): Promise<void> {
-    for (const [index, origin] of this.origins.entries()) {
-      const table = await this.#read(origin);
+    for (const [index, file] of this.files.entries()) {
+      const table = await this.#read(file);
       if (table.header) this.headers.push(table.header);
       if (index === 0) [this.format, this.style] = [table.format, table.style];
       // Later files are closed and opened again in their turn, since there may be more files than descriptors.
-      if (index > 0 && origin.path !== "-" && origin.stats.isFile()) {
-        await this.#release(origin);
-        this.#bytesRead.delete(origin);
-      } else this.#tables.set(origin, table);
+      if (index > 0 && file.path !== "-" && file.stats.isFile()) {
+        await this.#release(file);
+        this.#bytesRead.delete(file);
+      } else this.#tables.set(file, table);
     }
   }
 
   async *rows(): AsyncGenerator<InputRow[]> {
-    for (const origin of this.origins) {
-      const table = this.#tables.get(origin) ?? (await this.#read(origin));
+    for (const file of this.files) {
+      const table = this.#tables.get(file) ?? (await this.#read(file));
       for await (const rows of table.rows) {
         this.rowsRead += rows.length;
         yield rows;
       }
-      await this.#release(origin);
+      await this.#release(file);
     }
     this.#ended = true;
   }
@@ -77,36 +77,36 @@ export class Input {
   /** How many rows there will be, judged by the bytes so far; unknown for a pipe. */
   expectedRows(): number | undefined {
     if (this.#ended) return this.rowsRead;
-    if (this.#rowCounts.size === this.origins.length) return sum(this.#rowCounts.values());
+    if (this.#rowCounts.size === this.files.length) return sum(this.#rowCounts.values());
     if (this.live || this.rowsRead === 0 || this.#rowCounts.size > 0) return undefined;
-    const total = sum(this.origins.map(({ stats }) => stats.size));
+    const total = sum(this.files.map(({ stats }) => stats.size));
     const read = sum(this.#bytesRead.values());
     return Math.max(this.rowsRead, Math.round((this.rowsRead * total) / read));
   }
 
   async close(): Promise<void> {
-    for (const origin of this.origins) await this.#release(origin);
+    for (const file of this.files) await this.#release(file);
   }
 
-  async #read(origin: Origin): Promise<OpenTable> {
-    const { name, path, stats } = origin;
-    const stream = openStream(origin);
+  async #read(file: InputFile): Promise<OpenTable> {
+    const { name, path, stats } = file;
+    const stream = openStream(file);
     const cleanUps = new CleanupStack();
     cleanUps.defer(() => stream.destroy());
-    this.#cleanUps.set(origin, cleanUps);
+    this.#cleanUps.set(file, cleanUps);
     const { bytes, gzipped } = await readBytes(stream, name, (count) =>
-      this.#bytesRead.set(origin, (this.#bytesRead.get(origin) ?? 0) + count),
+      this.#bytesRead.set(file, (this.#bytesRead.get(file) ?? 0) + count),
     );
     const guesses = this.#guesses.get(name) ?? new Set();
     this.#guesses.set(name, guesses);
-    let unsaid: string[] | undefined = [];
-    const say = (news: string[]): void => this.#log.info(`Reading ${name}: ${news.join(", ")}`);
+    let pendingGuesses: string[] | undefined = [];
+    const logGuesses = (list: string[]): void => this.#log.info(`Reading ${name}: ${list.join(", ")}`);
     // Guesses from the first lines are logged together; later ones as they are made.
     const note = (guess: string): void => {
       if (guesses.has(guess)) return;
       guesses.add(guess);
-      if (unsaid) unsaid.push(guess);
-      else say([guess]);
+      if (pendingGuesses) pendingGuesses.push(guess);
+      else logGuesses([guess]);
     };
     const source: Source = {
       name,
@@ -115,16 +115,16 @@ export class Input {
       bytes,
       path: stats.isFile() && stream !== process.stdin && !gzipped ? path : undefined,
       defer: cleanUps.defer,
-      expect: (rows) => void this.#rowCounts.set(origin, rows),
+      expect: (rows) => void this.#rowCounts.set(file, rows),
       note,
     };
     const table = await readTable(source, this.#options);
-    if (unsaid.length > 0) say(unsaid);
-    unsaid = undefined;
+    if (pendingGuesses.length > 0) logGuesses(pendingGuesses);
+    pendingGuesses = undefined;
     return table;
   }
 
-  async #release(origin: Origin): Promise<void> {
-    await this.#cleanUps.get(origin)?.close();
+  async #release(file: InputFile): Promise<void> {
+    await this.#cleanUps.get(file)?.close();
   }
 }

@@ -9,7 +9,7 @@ import type { Destination } from "./destination.js";
 import type { Folder } from "./folder.js";
 import type { Output } from "./output.js";
 
-const LONGEST_NAME_BYTES = 120;
+const MAX_NAME_BYTES = 120;
 const RESERVED_ON_WINDOWS = /^(con|prn|aux|nul|com\d|lpt\d)$/i;
 
 export function partitioned(
@@ -53,7 +53,7 @@ export function fileNamer(): (value: string) => string {
   const taken = new Set<string>();
   return (value) => {
     const safe = value.normalize().replace(/[^\p{L}\p{N}\p{M}_-]+|^-/gu, "_");
-    const short = Buffer.from(safe).toString("utf8", 0, LONGEST_NAME_BYTES).replaceAll("\uFFFD", "");
+    const short = Buffer.from(safe).toString("utf8", 0, MAX_NAME_BYTES).replaceAll("\uFFFD", "");
     const folded = short.normalize("NFKC").toUpperCase().toLowerCase();
     if (value === "") return "~blank";
     if (short !== value || taken.has(folded) || RESERVED_ON_WINDOWS.test(short)) {

@@ -5,7 +5,7 @@ import { createGunzip } from "node:zlib";
 import { codeOf, fileError, GeosluiceError, messageOf } from "../util/errors.js";
 import { peek, totalLength } from "../util/peek.js";
 
-export interface Origin {
+export interface InputFile {
   path: string;
   name: string;
   stats: Stats;
@@ -15,7 +15,7 @@ export function extensionOf(path: string): string {
   return /\.(\w+)$/.exec(path.replace(/\.gz$/i, ""))?.[1]?.toLowerCase() ?? "";
 }
 
-export function locate(path: string): Origin {
+export function locate(path: string): InputFile {
   const name = path === "-" ? "standard input" : path;
   try {
     const stats = path === "-" ? fstatSync(0) : statSync(path);
@@ -26,11 +26,11 @@ export function locate(path: string): Origin {
   }
 }
 
-export function openStream({ path }: Origin): Readable {
+export function openStream({ path }: InputFile): Readable {
   return path === "-" || path === "/dev/stdin" ? process.stdin : createReadStream(path);
 }
 
-/** `onRead` hears of each chunk as it is stored, before any decompression. */
+/** `onRead` gets each chunk's size on disk, before any decompression. */
 export async function readBytes(
   stream: Readable,
   name: string,

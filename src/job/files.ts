@@ -21,7 +21,7 @@ export interface FileJob {
   expectedRows: () => number | undefined;
   /** Prints the job's columns for an engine, in place of running it. */
   describe: () => Promise<void>;
-  /** Runs the job to its end. `onRows` hears of the rows that were written. */
+  /** Runs the job to its end. `onRows` is called with the rows that were written. */
   write: (onRows: (rows: OutputRow[]) => void) => Promise<void>;
 }
 

@@ -43,7 +43,7 @@ interface PlaceFields extends LookupFields {
 
 type Prefixed<Prefix extends string, Fields> = { [Name in keyof Fields & string as `${Prefix}${Name}`]: Fields[Name] };
 
-/** With the default `fields` and `keep`. Fields that come on request are there by name, but untyped. */
+/** A result row under the default `fields` and `keep`. Optional fields are present by name, but untyped. */
 export type Geocoded<Row, Prefix extends string = "geo_"> = Row &
   Prefixed<Prefix, PlaceFields> &
   Record<string, unknown>;

@@ -11,7 +11,7 @@ export interface ShardFile {
   rows: () => AsyncIterable<InputRow[]>;
 }
 
-interface Head {
+interface ShardHead {
   row: InputRow;
   ordinal: number;
   label: string;
@@ -29,16 +29,16 @@ const prefixOf = memoizeByColumns((columns) => {
 
 const planOf = memoizeByColumns((columns) => {
   const added = ["row", "shard"].map((name) => `${prefixOf(columns)}${name}`);
-  const stamps = added.map(cellReader);
+  const shardCells = added.map(cellReader);
   // GeoJSON's reader puts the point after the properties, which hold it already.
   if (columns.at(-2)?.name === added[1] && columns.at(-1)?.name === "geometry") added.push("geometry");
   const kept = columns.map(({ name }) => !added.includes(name));
-  return { columns: columns.filter((_, index) => kept[index]), kept, stamps };
+  return { columns: columns.filter((_, index) => kept[index]), kept, stamps: shardCells };
 });
 
 class Cursor {
   readonly file: ShardFile;
-  head: Head | undefined;
+  head: ShardHead | undefined;
   readonly #chunks: AsyncIterator<InputRow[]>;
   #rows: InputRow[] = [];
   #at = 0;
@@ -81,7 +81,7 @@ export async function merge(files: ShardFile[]): Promise<{ columns: Columns; row
   return { columns: union(columnLists.map((columns) => planOf(columns).columns)), rows: interleave(cursors) };
 }
 
-/** What a function yields may differ from shard to shard. */
+/** Shards of `map` may differ in their columns and row counts, since the user's function decides both. */
 function isMapped(columns: Columns | undefined): boolean {
   return columns !== undefined && prefixOf(columns) === MAP_PREFIX;
 }
@@ -98,8 +98,8 @@ function checkHeaders(files: ShardFile[], sample: Columns | undefined): void {
 }
 
 /** A shard without rows cannot tell its number, so each empty file may stand for any one. */
-function checkLabels(heads: Head[], empty: number): void {
-  const countOf = ({ label }: Head): number => Number(LABEL.exec(label)?.[1]);
+function checkLabels(heads: ShardHead[], empty: number): void {
+  const countOf = ({ label }: ShardHead): number => Number(LABEL.exec(label)?.[1]);
   const [first] = heads;
   if (!first) return;
   const count = countOf(first);
@@ -111,10 +111,11 @@ function checkLabels(heads: Head[], empty: number): void {
       `shard ${foreign.label} is of another job than ${first.label} in ${first.row.file}; leave one out`,
     );
   }
-  const twin = heads.find((head) =>
+  const repeated = heads.find((head) =>
     heads.some((other) => other !== head && other.label === head.label && other.ordinal === head.ordinal),
   );
-  if (twin) throw inputError(twin.row.file, twin.row.line, `shard ${twin.label} is repeated; give each shard once`);
+  if (repeated)
+    throw inputError(repeated.row.file, repeated.row.line, `shard ${repeated.label} is repeated; give each shard once`);
   const given = new Set(heads.map(({ label }) => label));
   if (given.size + empty >= count) return;
   const labels = Array.from({ length: Math.min(count, given.size + 10) }, (_, index) => `${index + 1}/${count}`);
@@ -125,7 +126,7 @@ function checkLabels(heads: Head[], empty: number): void {
 
 async function* interleave(cursors: Cursor[]): AsyncGenerator<OutputRow[]> {
   let chunk: OutputRow[] = [];
-  let last: Head | undefined;
+  let last: ShardHead | undefined;
   for (;;) {
     const next = cursors.reduce((best, cursor) =>
       cursor.head && !(best.head && best.head.ordinal <= cursor.head.ordinal) ? cursor : best,
@@ -145,7 +146,7 @@ async function* interleave(cursors: Cursor[]): AsyncGenerator<OutputRow[]> {
   yield chunk;
 }
 
-function checkFollows({ row, ordinal }: Head, last: Head | undefined): void {
+function checkFollows({ row, ordinal }: ShardHead, last: ShardHead | undefined): void {
   if (ordinal === last?.ordinal) {
     throw inputError(
       row.file,

@@ -15,7 +15,7 @@ export type Rows<Row> = Iterable<Row> | AsyncIterable<Row>;
 
 export interface RunControls {
   signal?: AbortSignal;
-  /** Without it nothing is printed. `console` fits. */
+  /** Where messages go, such as `console`. Without it nothing is printed. */
   log?: Partial<Record<LogLevel, (message: string) => void>>;
 }
 

@@ -26,7 +26,7 @@ export interface RowSource {
   headers: Columns[];
   /** Some of the input has no header, so each row names its own columns. */
   dynamicColumns: boolean;
-  /** It is a pipe or the like, so more rows may be a long time coming. */
+  /** The source is a pipe or the like, so more rows may be a long time coming. */
   live: boolean;
   rows: () => AsyncIterable<InputRow[]>;
 }

@@ -5,8 +5,8 @@ import { type InputRow, jsonOf, type OutputRow } from "../table/row.js";
 import type { TaskPlan } from "../task/task.js";
 import { GeosluiceError } from "../util/errors.js";
 import type { Log } from "../util/log.js";
-import type { Bundle, Chunk, ChunkResult, ModuleRunner } from "./calls.js";
 import type { Mode } from "./mode.js";
+import type { BundleInfo, ChunkResult, ModuleRunner, RowChunk } from "./runner.js";
 
 export interface SplitOptions {
   runner: ModuleRunner;
@@ -14,7 +14,7 @@ export interface SplitOptions {
   batchSize: number;
   /** A bundle is done only as a whole, since its `finishBundle` needs all of its `state`. */
   atomic: boolean;
-  /** A failed chunk's rows have somewhere to go. */
+  /** A failed chunk's rows can be written, as nulls or to `--rejects`, so the run goes on. */
   continueOnError: boolean;
   resume: Resumable<ChunkResult[]>;
   log: Log;
@@ -32,7 +32,7 @@ export function splitter({
   const next = { bundle: 0, chunk: 0, row: 0 };
   let failure: { at: number; error: GeosluiceError } | undefined;
 
-  const cut = (rows: InputRow[]): Chunk[] =>
+  const cut = (rows: InputRow[]): RowChunk[] =>
     Array.from({ length: Math.ceil(rows.length / batchSize) }, (_, index) => {
       const own = rows.slice(index * batchSize, (index + 1) * batchSize);
       const start = next.row;
@@ -40,7 +40,7 @@ export function splitter({
       return { chunkIndex: next.chunk++, inputRange: { start, end: next.row }, rows: own };
     });
 
-  const runChunk = async (chunk: Chunk, bundle: Bundle, begin: () => Promise<unknown>): Promise<ChunkResult> => {
+  const runChunk = async (chunk: RowChunk, bundle: BundleInfo, begin: () => Promise<unknown>): Promise<ChunkResult> => {
     const rows = readable(chunk.rows);
     if (rows.length === 0) return { texts: [] };
     const result = await runner.chunk({ ...chunk, rows }, bundle, () => {
@@ -71,13 +71,13 @@ export function splitter({
 
   return (rows) => {
     const inputRange = { start: next.row, end: next.row + rows.length };
-    const bundle: Bundle = { bundleIndex: next.bundle++, inputRange, state: {} };
+    const bundle: BundleInfo = { bundleIndex: next.bundle++, inputRange, state: {} };
     let begun: Promise<unknown> | undefined;
     const begin = (): Promise<unknown> => {
       begun ??= runner.hook("startBundle", bundle);
       return begun;
     };
-    const runAll = async (chunks: Chunk[]): Promise<ChunkResult[]> => {
+    const runAll = async (chunks: RowChunk[]): Promise<ChunkResult[]> => {
       const running = chunks.map((chunk) => runChunk(chunk, bundle, begin));
       // No chunk may still be running at teardown.
       await Promise.allSettled(running);
@@ -86,7 +86,7 @@ export function splitter({
       await begin();
       return [...results, { texts: await runner.hook("finishBundle", bundle) }];
     };
-    const piece = (chunks: Chunk[]) => async (): Promise<OutputRow[]> => {
+    const piece = (chunks: RowChunk[]) => async (): Promise<OutputRow[]> => {
       const results = await resume(
         () => identify(chunks),
         () => runAll(chunks),
@@ -104,7 +104,7 @@ function readable(rows: InputRow[]): InputRow[] {
   return rows.filter(({ problem }) => !problem);
 }
 
-function identify(chunks: Chunk[]): string {
+function identify(chunks: RowChunk[]): string {
   const cells = ({ columns, values, problem }: InputRow): unknown =>
     problem ? null : values.map((value, index) => [columns[index]?.name, value === undefined ? null : jsonOf(value)]);
   return JSON.stringify(chunks.map(({ chunkIndex, inputRange, rows }) => [chunkIndex, inputRange, rows.map(cells)]));

@@ -70,7 +70,7 @@ export async function callUser<Value>(
       currentSite.run({ ...site, since: performance.now() }, () => use(context)),
       expired,
     ]);
-    // Code that saw the stop may have ended early, and half a result must not pass for a whole one.
+    // Code that watched the signal may have ended early, and a partial result must not pass for a whole one.
     if (readSignal || fetch.wasCutOff()) stop.throwIfAborted();
     return value;
   } finally {

@@ -70,7 +70,7 @@ function check(yielded: unknown, column: Column): Value {
 }
 
 function fromColumns(columns: Columns, from: string): string[] {
-  // A struct that went through a flat format.
+  // A struct that was written to a flat format comes back as its `NAME.key` columns.
   const spread = matchColumn(columns, from) === undefined ? membersIn(columns, from) : [];
   return spread.length > 0 ? spread.map(({ name }) => name) : selectColumns(columns, from, "--from");
 }

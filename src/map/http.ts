@@ -19,7 +19,7 @@ export interface Fetcher extends Http {
 /** The request had its own retries, so running its chunk again would only multiply them. */
 export class HttpFailure extends Error {}
 
-interface Query {
+interface HttpQuery {
   request: Request;
   retries: number | undefined;
 }
@@ -30,7 +30,7 @@ const WITHOUT_BODY = new Set([204, 205, 304]);
 export function createHttp(options: Settings<"map">, context: Context): () => () => Fetcher {
   const own = { ...context, pool: new Pool(options.concurrency) };
   const hosts = new Map<string, Promise<Send>>();
-  const ask: Ask<Query, Reply> = lookupBudget(options.maxLookups)(async ({ request, retries }: Query) => {
+  const ask: Ask<HttpQuery, Reply> = lookupBudget(options.maxLookups)(async ({ request, retries }: HttpQuery) => {
     const { host } = new URL(request.url);
     if (!hosts.has(host)) hosts.set(host, connect(host, options.rate ?? [], options, own));
     return ((await hosts.get(host)) as Send)(() => request, read, { retries, once: retries === 0 });
@@ -40,7 +40,7 @@ export function createHttp(options: Settings<"map">, context: Context): () => ()
     return () => {
       const turns = new Map<string, number>();
       let cutOff = false;
-      const send = async (query: Query): Promise<Reply> => {
+      const send = async (query: HttpQuery): Promise<Reply> => {
         const { outcome } = await ask(query).catch((reason) => {
           cutOff = true;
           if (reason instanceof GeosluiceError) context.stop(reason);
@@ -63,7 +63,7 @@ export function createHttp(options: Settings<"map">, context: Context): () => ()
   };
 }
 
-function toQuery(url: string | URL, { method = "GET", headers, body, retries }: HttpInit): Query {
+function toQuery(url: string | URL, { method = "GET", headers, body, retries }: HttpInit): HttpQuery {
   // The parser's own message would quote the URL, and any key in it.
   if (!/^https?:/i.test(String(url)) || !URL.canParse(String(url)))
     throw new HttpFailure("http needs a whole http(s) URL");
@@ -84,7 +84,7 @@ function toHeaders(headers: HttpInit["headers"]): Record<string, string> {
   }
 }
 
-/** As with `fetch`, a 4xx is the function's to judge. */
+/** As with `fetch`, a 4xx is returned to the function. */
 function read(reply: Reply): Outcome<Reply> {
   return readThrottling(reply, () => ({ kind: "answer", answer: reply }));
 }

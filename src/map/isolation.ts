@@ -1,4 +1,4 @@
-// Keeps a user's module from harming the process that it runs in. The command line uses this; a library must not.
+// Protects the process from a user's module: stray output, uncaught errors and endless loops. Not for the library.
 
 import { Worker } from "node:worker_threads";
 import type { Settings } from "../options/types.js";

@@ -14,7 +14,7 @@ const TYPES: Record<ColumnType, RegExp> = {
   json: /^(json|object|array|struct)$/,
 };
 
-const SPELLINGS: Partial<Record<ColumnType, RegExp>> = {
+const PATTERNS: Partial<Record<ColumnType, RegExp>> = {
   integer: /^-?(0|[1-9]\d*)$/,
   number: /^-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?$/,
   boolean: /^(true|false)$/,
@@ -38,9 +38,9 @@ export function parseSchema(schema: unknown, unnamed: string | undefined): Colum
 /** Text that spells the type passes too, since a CSV cell can be nothing else. */
 export function conform(value: Value, { name, type }: Column): Value {
   if (value === undefined || value === null || type === undefined || type === "json") return value ?? null;
-  const spelling = SPELLINGS[type];
-  if (spelling ? value === "" : typeof value === "string") return spelling ? null : value;
-  if (spelling?.test(textOf(value))) return new Json(textOf(value));
+  const pattern = PATTERNS[type];
+  if (pattern ? value === "" : typeof value === "string") return pattern ? null : value;
+  if (pattern?.test(textOf(value))) return new Json(textOf(value));
   throw new InvalidOutputError(`"${name}" is ${jsonOf(value).slice(0, 80)}, but the schema says ${type}`);
 }
 

@@ -18,9 +18,9 @@ import {
 import type { Mode } from "./mode.js";
 import { conformAll, InvalidOutputError } from "./schema.js";
 
-/** Cells such as `1.10`, which JavaScript would spell another way. `{ ...row }` carries a symbol along. */
-const SPELLINGS = Symbol("spellings");
-type Spellings = Map<string, { plain: string; written: Json }>;
+/** The original text of cells such as `1.10`, which JavaScript would rewrite. A symbol key survives `{ ...row }`. */
+const ORIGINAL_TEXTS = Symbol("spellings");
+type OriginalTexts = Map<string, { plain: string; written: Json }>;
 
 export function tableMode(input: Columns, schema: Columns | undefined, { keep }: Settings<"map">): Mode {
   const kept = keptColumns({ columns: schema ?? input, dynamicColumns: !schema }, keep);
@@ -42,7 +42,7 @@ export function tableMode(input: Columns, schema: Columns | undefined, { keep }:
     columns: kept?.map(columnOf) ?? schema ?? [],
     dynamicColumns: !kept && !schema,
     onePerRow: false,
-    valueOf: withSpellings,
+    valueOf: withOriginalTexts,
     encode(yielded) {
       if (!isRecord(yielded))
         throw new InvalidOutputError("it yielded something that is no row; yield objects, or use --into NAME");
@@ -62,21 +62,21 @@ export function tableMode(input: Columns, schema: Columns | undefined, { keep }:
   };
 }
 
-function withSpellings(row: InputRow): object {
+function withOriginalTexts(row: InputRow): object {
   const object = toObject(row);
-  const spellings: Spellings = new Map();
+  const originals: OriginalTexts = new Map();
   for (const [index, written] of row.values.entries()) {
     if (!(written instanceof Json)) continue;
     const plain = jsonOf(fromPlain(toPlain(written)));
-    if (plain !== written.text) spellings.set(row.columns[index]?.name ?? "", { plain, written });
+    if (plain !== written.text) originals.set(row.columns[index]?.name ?? "", { plain, written });
   }
-  return spellings.size > 0 ? Object.assign(object, { [SPELLINGS]: spellings }) : object;
+  return originals.size > 0 ? Object.assign(object, { [ORIGINAL_TEXTS]: originals }) : object;
 }
 
-function entriesOf(yielded: { [SPELLINGS]?: Spellings }): [string, Value][] {
+function entriesOf(yielded: { [ORIGINAL_TEXTS]?: OriginalTexts }): [string, Value][] {
   return Object.entries(yielded).map(([name, plain]) => {
     const value = fromPlain(plain);
-    const spelling = yielded[SPELLINGS]?.get(name);
-    return [name, spelling?.plain === jsonOf(value) ? spelling.written : value];
+    const original = yielded[ORIGINAL_TEXTS]?.get(name);
+    return [name, original?.plain === jsonOf(value) ? original.written : value];
   });
 }

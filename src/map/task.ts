@@ -8,20 +8,20 @@ import type { Task } from "../task/task.js";
 import { CleanupStack } from "../util/cleanup.js";
 import { GeosluiceError } from "../util/errors.js";
 import { splitter } from "./bundles.js";
-import { type ChunkResult, ModuleRunner, type RunnerOptions } from "./calls.js";
 import { columnMode } from "./column-mode.js";
 import type { Mode } from "./mode.js";
 import type { UserModule } from "./module.js";
+import { type ChunkResult, ModuleRunner, type RunnerOptions } from "./runner.js";
 import { parseSchema } from "./schema.js";
 import { tableMode } from "./table-mode.js";
 
-export interface Code {
+export interface ModuleSource {
   load: () => Promise<UserModule>;
   /** Changes when the code does. */
   fingerprint: () => unknown;
 }
 
-export function mapTask(settings: Settings<"map">, code: Code): Task {
+export function mapTask(settings: Settings<"map">, code: ModuleSource): Task {
   const { from, into, keep, batchSize, shard, partition = shard ?? { index: 0, count: 1 } } = settings;
   if (from !== undefined && into === undefined)
     throw new GeosluiceError("--from needs --into NAME, the column to fill");

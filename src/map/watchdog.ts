@@ -1,4 +1,4 @@
-// A thread that breaks into the main one when its heartbeat has stopped. Only the inspector can do that.
+// A worker thread that interrupts the main one when its heartbeat stops. Only the inspector can do that.
 import { Session } from "node:inspector";
 import { workerData } from "node:worker_threads";
 

@@ -4,7 +4,7 @@ import { basename } from "node:path";
 import { findTarget, openDestination } from "../io/destination.js";
 import { overwritesInput } from "../io/guard.js";
 import { Input } from "../io/input.js";
-import type { Origin } from "../io/source.js";
+import type { InputFile } from "../io/source.js";
 import type { Settings } from "../options/types.js";
 import { withPaths } from "../table/nested.js";
 import { type InputRow, union } from "../table/row.js";
@@ -20,7 +20,7 @@ type PageOptions = Settings<"report">;
 
 export async function writePage(files: string[], options: PageOptions, log: Log): Promise<void> {
   const input = new Input(files, { ...options, hints: { isKnownHeader: isMainField } }, log);
-  const origin = input.origins[0] as Origin;
+  const origin = input.files[0] as InputFile;
   const target = findTarget(options.output);
   if (target.name === undefined && process.stdout.isTTY) {
     throw new GeosluiceError("the page is not for a terminal; write it with -o PAGE.html");

@@ -19,7 +19,7 @@ export interface CacheStats {
 export interface Cache {
   store: (ttlMs: number) => Store;
   stats: (ttlMs?: number) => CacheStats | Promise<CacheStats>;
-  /** These two return how many they removed. */
+  /** `prune` and `clear` return how many entries they removed. */
   prune: (ttlMs?: number) => number | Promise<number>;
   clear: () => number | Promise<number>;
   close: () => void | Promise<void>;

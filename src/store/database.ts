@@ -10,7 +10,7 @@ export const FORMAT_VERSION = 1;
 /** "GEOS" in ASCII. */
 const APPLICATION_ID = 0x47454f53;
 const MIN_DATABASE_BYTES = 512;
-/** Checking reads the whole file. In a larger one, damage is found when it is met. */
+/** The integrity check reads the whole file, so a larger one is checked only as its entries are read. */
 const MAX_CHECKED_BYTES = 64 << 20;
 
 export const SCHEMA = `

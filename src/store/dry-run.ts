@@ -8,7 +8,7 @@ import { sum } from "../util/numbers.js";
 import type { LookupSource } from "./ledger.js";
 import { Ledger, type LedgerOptions } from "./ledger.js";
 
-export interface Plan {
+export interface DryRunPlan {
   rows: number;
   distinct_queries: number;
   cache_hits: number;
@@ -59,7 +59,7 @@ export class DryRunLedger extends Ledger {
     for await (const rows of chunks) this.#rows += rows.length;
   }
 
-  plan(): Plan {
+  plan(): DryRunPlan {
     const paid = this.#sources.filter(({ source, misses }) => !source.free && misses > 0);
     const times = paid.map(({ source, misses }) => Math.round(minTimeMs(source.rates, misses)));
     return {
@@ -73,7 +73,7 @@ export class DryRunLedger extends Ledger {
   }
 }
 
-export function describePlan(plan: Plan): string {
+export function describePlan(plan: DryRunPlan): string {
   return [
     "Dry run: nothing was sent or written.",
     `rows:             ${plan.rows}`,

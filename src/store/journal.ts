@@ -12,7 +12,7 @@ const LOCK_TRIES = 5;
 export class Journal {
   readonly path: string;
   readonly store: Store;
-  /** It held answers when it was opened. */
+  /** The journal held answers when it was opened. */
   readonly resumed: boolean;
   readonly #database: Database;
 
@@ -43,7 +43,7 @@ export class Journal {
         // On a full disk the entries stay in the side file, where the next run finds them.
       }
     } else {
-      // While the lock is still ours.
+      // The files are removed before closing, while the lock is still held.
       for (const suffix of ["-wal", "-journal", ""]) rmSync(this.path + suffix, { force: true });
     }
     this.#database.close();

@@ -25,7 +25,7 @@ export interface LookupSource<Query> {
   identify: (query: Query) => string;
   show: (query: Query) => string;
   rates: readonly Rate[];
-  /** It costs nothing, and is quicker to ask than to store. */
+  /** The source costs nothing, and asking it is quicker than storing its answers. */
   free?: boolean;
   /** In a chain, it gets only queries that an earlier source has had. */
   fallback?: boolean;
@@ -87,7 +87,7 @@ export class Ledger {
     };
   }
 
-  /** For work that is no look-up and never repeats within a run. */
+  /** Journals work that is not a look-up and never repeats within a run, such as a chunk of `map`. */
   async resumable<Value>(
     name: string,
     settings: unknown,

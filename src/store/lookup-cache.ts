@@ -1,6 +1,6 @@
 // Read-through cache over the journal, the cache and the scratch store. Concurrent look-ups of one key share a request.
 import { type CallResult, type FinalOutcome, NO_STATS, type Usage } from "../flow/outcome.js";
-import type { Entry, Store } from "./store.js";
+import type { Store, StoreEntry } from "./store.js";
 import { decodeOutcome, encodeOutcome } from "./value.js";
 
 export interface Tier {
@@ -14,7 +14,7 @@ interface PendingRead {
   reject: (error: unknown) => void;
 }
 
-/** Well within the quarter of a second that a crash may cost. */
+/** The manual promises that a crash costs at most a quarter of a second of answers. */
 const SAVE_AFTER_MS = 100;
 const MAX_UNSAVED = 1000;
 
@@ -22,16 +22,16 @@ export class LookupCache {
   readonly #tiers: Tier[];
   readonly #usage: Usage;
   readonly #fail: (error: unknown) => void;
-  /** What is on its way, or back but not yet on a shelf. */
+  /** Look-ups that are in flight, or finished but not yet stored. */
   readonly #inFlight = new Map<string, Promise<CallResult<unknown>>>();
   readonly #saving = new Set<Promise<void>>();
   #reads: PendingRead[] = [];
-  #unsaved: { entry: Entry; outcome: FinalOutcome<unknown> }[] = [];
+  #unsaved: { entry: StoreEntry; outcome: FinalOutcome<unknown> }[] = [];
   #timer: NodeJS.Timeout | undefined;
   /** Some query ended in a fault, so it is worth asking again. */
   sawFault = false;
 
-  /** `fail` hears of a shelf that cannot be written, since paying on would then be paying twice. */
+  /** `fail` is called when a tier cannot be read or written, since going on would mean paying twice. */
   constructor(tiers: Tier[], usage: Usage, fail: (error: unknown) => void) {
     this.#tiers = tiers;
     this.#usage = usage;
@@ -50,7 +50,7 @@ export class LookupCache {
     return this.#unsaved.length > 0;
   }
 
-  /** Shelves that are files are written before this returns its promise, which also waits for earlier saves. */
+  /** File tiers are written synchronously, before this returns. The promise also waits for earlier saves. */
   async save(): Promise<void> {
     const saving: Promise<void> = this.#write().finally(() => this.#saving.delete(saving));
     await Promise.all(this.#saving.add(saving));
@@ -66,7 +66,7 @@ export class LookupCache {
       if (entries.length > 0) await store.put(entries);
     });
     await Promise.all(writes).catch((error) => {
-      // There may be room again by the time that the run ends.
+      // The entries are kept for the next save, since the disk may have room by then.
       this.#unsaved.unshift(...unsaved);
       throw error;
     });
@@ -103,7 +103,7 @@ export class LookupCache {
     return { outcome, stats: CACHED };
   }
 
-  /** The questions of one bundle go to the shelves together, and are answered in their order. */
+  /** Reads from one tick go to the tiers as one batch, and resolve in their order. */
   #read(key: string): Promise<string | undefined> {
     return new Promise((resolve, reject) => {
       if (this.#reads.push({ key, resolve, reject }) === 1) queueMicrotask(() => void this.#readBatch());

@@ -1,6 +1,6 @@
 import type { Cache } from "./cache.js";
 
-/** A mistyped URL counts too, since a message about a path would show its password. */
+/** Whether `--cache` names Redis. A mistyped URL counts too, or a message about the path would show its password. */
 export function isUrl(place: string): boolean {
   return /^\s*(rediss?:|[a-z][\w+]+:\/\/)/i.test(place);
 }

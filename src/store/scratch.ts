@@ -1,4 +1,4 @@
-// A run's own memory, in a private file that loses its name at once, so that not even kill -9 leaves it behind.
+// A run's temporary store. Its file is unlinked at once, so that not even kill -9 leaves it behind.
 import { randomUUID } from "node:crypto";
 import { rmSync } from "node:fs";
 import { tmpdir } from "node:os";

@@ -1,7 +1,7 @@
 // The store in an SQLite database.
 import type Sqlite from "libsql";
 import { type Database, damaged, withFileErrors } from "./database.js";
-import type { Entry, Store } from "./store.js";
+import type { Store, StoreEntry } from "./store.js";
 import { checksum, wholeMs } from "./value.js";
 
 const SPACE = 0x20;
@@ -15,7 +15,7 @@ export class SqliteStore implements Store {
   constructor(database: Database, path: string, ttlMs: number) {
     this.#path = path;
     this.#ttlMs = wholeMs(ttlMs);
-    // Each row that crosses to or from libsql costs more than SQLite's work on it, so a batch crosses as one value.
+    // Passing a row to or from libsql costs more than SQLite's work on it, so a batch is passed as one value.
     const select = `SELECT CAST(group_concat(key || ' ' || checksum || ' ' || value || char(0), '') AS BLOB) FROM answers
       WHERE key IN (SELECT value FROM json_each(?)) AND stored_at > ?`;
     const insert = `INSERT OR REPLACE INTO answers
@@ -37,7 +37,7 @@ export class SqliteStore implements Store {
     return keys.map((key) => found.get(key));
   }
 
-  put(entries: Entry[]): void {
+  put(entries: StoreEntry[]): void {
     const bytes = Buffer.allocUnsafe(entries.reduce((sum, { value }) => sum + Buffer.byteLength(value), 0));
     let at = 0;
     const places = entries.map(({ key, source, value }) => {

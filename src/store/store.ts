@@ -1,10 +1,10 @@
-// Verdicts by key. The journal, the cache and a run's scratch space all fill this one interface.
+// Outcomes by key. The journal, the cache and a run's scratch space all implement this interface.
 
-export interface Entry {
+export interface StoreEntry {
   key: string;
-  /** Who was asked, for statistics. */
+  /** The provider or host that answered, for `cache stats`. */
   source: string;
-  /** The verdict, as JSON. */
+  /** The outcome, as `encodeOutcome` writes it. */
   value: string;
 }
 
@@ -12,5 +12,5 @@ export interface Store {
   /** The values, in the order of the keys; none for a key that is unknown or too old. */
   get: (keys: string[]) => (string | undefined)[] | Promise<(string | undefined)[]>;
   /** All or none. Once this is done, the entries outlive the process. */
-  put: (entries: Entry[]) => void | Promise<void>;
+  put: (entries: StoreEntry[]) => void | Promise<void>;
 }

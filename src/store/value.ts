@@ -1,4 +1,4 @@
-// A verdict as stored text: one line of JSON and, after it, any raw reply as it came. Escaping that would cost more than storing it.
+// An outcome as stored text: a line of JSON, and then any raw reply unescaped, since escaping it is slow.
 import { crc32 } from "node:zlib";
 import type { FinalOutcome } from "../flow/outcome.js";
 

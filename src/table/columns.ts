@@ -96,7 +96,7 @@ export function wordsOf(header: string): string[] {
   return plain.match(/[a-z]+|\d+/g) ?? [];
 }
 
-/** As `wordsOf` gives them, joined. */
+/** Headers that mean a country, as the joined words of `wordsOf`. */
 export const COUNTRY_HEADERS =
   "country countrycode countryiso iso2 iso3 pays codepays land staat landercode pais paese";
 

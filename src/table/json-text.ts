@@ -54,15 +54,15 @@ export function jsonValue(text: string): Json {
 
 /** Python writes NaN and Infinity unquoted, which is not JSON. NaN is pandas's missing value. */
 function withoutPythonNumbers(text: string): string {
-  let mended = "";
+  let repaired = "";
   for (let from = 0; from < text.length; ) {
     const quote = text.indexOf('"', from);
     const [start, end] = quote < 0 ? [text.length, text.length] : [quote, stringEnd(text, quote) + 1];
     const bare = text.slice(from, start).replace(/\bNaN\b/g, "null");
-    mended += bare.replace(/-?\bInfinity\b/g, '"$&"') + text.slice(start, end);
+    repaired += bare.replace(/-?\bInfinity\b/g, '"$&"') + text.slice(start, end);
     from = end;
   }
-  return mended;
+  return repaired;
 }
 
 export interface Members {
@@ -77,8 +77,8 @@ export function membersOf(text: string): Members | string {
   try {
     JSON.parse(text);
   } catch {
-    const mended = withoutPythonNumbers(text);
-    return mended === text ? "not valid JSON" : membersOf(mended);
+    const repaired = withoutPythonNumbers(text);
+    return repaired === text ? "not valid JSON" : membersOf(repaired);
   }
   if (!text.trimStart().startsWith("{")) return "not a JSON object";
   const members = new Map<string, Value>();

@@ -18,7 +18,7 @@ export function isNested(value: Value): value is Json {
   return value instanceof Json && (value.text.startsWith("{") || value.text.startsWith("["));
 }
 
-/** `shape`, with the paths that these rows show. They are found only if asked for, which most runs never do. */
+/** Adds to each column the nested paths that these rows show. They are found lazily, since few runs need them. */
 export function withPaths(columns: Columns, rows: readonly Row[]): Columns {
   const samples = new Map<string, Value[]>();
   for (const row of rows) {

@@ -21,11 +21,11 @@ export interface Column {
   /** The header as it was written, where that was blank, padded or repeated. */
   readonly label?: string;
   readonly type?: ColumnType;
-  /** Its type in the Parquet or Arrow file that it came from; `tentative` where a function may have changed it. */
+  /** The type in the Parquet or Arrow input; `tentative` where a `map` function may have changed it. */
   readonly native?: NativeType & { tentative?: boolean };
-  /** Its text comes from a server, so CSV output guards it against being run as a formula. */
+  /** The text comes from a server, so CSV output guards it against being run as a formula. */
   readonly untrusted?: boolean;
-  /** An object in it is a struct, which flat formats spread over `NAME.key` columns. Lists the members known beforehand. */
+  /** Set on a struct column, which flat formats spread over `NAME.key` columns. Lists the known members. */
   readonly struct?: Columns;
   /** The members that the first rows' objects show in it, by their whole paths: `location.street`. */
   readonly paths?: readonly string[];

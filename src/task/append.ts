@@ -60,16 +60,16 @@ export function appendFields<Query extends object, Result extends LookupResult>(
     const values = sources.map(({ read, field }) => (field ? retype(read(row), field) : read(row)));
     return rowFrom(row, columns, values, "ok");
   };
-  const unasked = (row: InputRow, status: Status, error?: string): OutputRow =>
+  const withoutLookup = (row: InputRow, status: Status, error?: string): OutputRow =>
     finish(row, { status, error, stats: NO_STATS } as Result);
   const start = (row: InputRow): OutputRow | Promise<OutputRow> => {
-    if (row.problem) return unasked(row, "error", row.problem);
+    if (row.problem) return withoutLookup(row, "error", row.problem);
     const known = overridden?.(row);
     if (known) return finish(row, known);
     if (isDone(row)) return copy(row);
     const query = lookup.queryOf(row);
-    if (!query) return unasked(row, "skipped");
-    if ("invalid" in query) return unasked(row, "error", `${atLine(row.file, row.line)}: ${query.invalid}`);
+    if (!query) return withoutLookup(row, "skipped");
+    if ("invalid" in query) return withoutLookup(row, "error", `${atLine(row.file, row.line)}: ${query.invalid}`);
     return lookup.find(query).then((result) => finish(row, result));
   };
   const layOutFirst = (bundle: InputRow[]): InputRow[] => {
@@ -105,7 +105,7 @@ function addedFields<Result>(
   return [...selected, ...prefixed];
 }
 
-interface Layout<Result> {
+interface OutputLayout<Result> {
   columns: Columns;
   /** For each output column: its cell in the input row, and the field that fills it anew. */
   sources: { read: (row: Row) => Value; field: Field<Result> | undefined }[];
@@ -116,7 +116,7 @@ function layOut<Result>(
   kept: string[] | undefined,
   fields: Field<Result>[],
   options: AppendOptions,
-): Layout<Result> {
+): OutputLayout<Result> {
   const inputAt = positions(input);
   const clash = fields.find(({ name }) => inputAt.has(name));
   if (clash && !options.update && !options.overwrite) {

@@ -1,4 +1,4 @@
-// One connection to Redis. It rides out a short absence; after a longer one every command fails at once.
+// One connection to Redis. It reconnects after a short outage; after a longer one every command fails at once.
 import { Redis, type RedisOptions } from "ioredis";
 import { codeOf, GeosluiceError, messageOf } from "./errors.js";
 import { Secrets } from "./secrets.js";
@@ -8,7 +8,7 @@ export const REDIS_FORMAT = 1;
 export const KEY_PREFIX = `geosluice:${REDIS_FORMAT}:`;
 
 const MAX_SILENCE_S = 4;
-/** Silence is counted in ticks, so that a stall of this process is not held against Redis. */
+/** The time without a reply is counted in ticks, so that a stall of this process is not blamed on Redis. */
 const TICKS_PER_SECOND = 4;
 const RECONNECT_MS = 200;
 const CONFIGURATION_ERROR = /WRONGPASS|NOAUTH|NOPERM|DB index|invalid password|CERT|MOVED|CROSSSLOT/;
@@ -16,7 +16,7 @@ const CONFIGURATION_ERROR = /WRONGPASS|NOAUTH|NOPERM|DB index|invalid password|C
 export type Script = (keys: string[], args: (string | number)[]) => Promise<unknown>;
 
 export class RedisConnection {
-  /** Its address, without the login. */
+  /** The server's address for messages, without the login. */
   readonly name: string;
   readonly #redis: Redis;
   readonly #secrets = new Secrets();

@@ -1,14 +1,14 @@
 // Keeps keys out of everything that is printed or stored.
 
 const MASK = "[redacted]";
-/** A shorter secret may stand in honest text by chance, so it is masked only where it looks like a secret. */
-const UNMISTAKABLE = /^(?!\d+$).{8,}$/s;
+/** A shorter secret may occur in ordinary text by chance, so it is masked only after `=`, `Bearer` and the like. */
+const LONG_SECRET = /^(?!\d+$).{8,}$/s;
 
-function literal(text: string): string {
+function escapeRegExp(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
 }
 
-/** Shorter still, a value that equals the secret is more likely data. */
+/** A whole value in a reply that equals a secret is masked from this length. A shorter one is more likely data. */
 const MIN_ECHO_LENGTH = 5;
 
 function inJson(text: string): string {
@@ -52,19 +52,19 @@ export class Secrets {
     // A whole JSON string that is no member's name, or a whole segment of a path.
     const echoes = [...this.#echoed]
       .filter((text) => text.length >= MIN_ECHO_LENGTH)
-      .map((text) => `|(?<=["/])${literal(text)}(?=[/?]|\\\\*"(?!\\s*:))`);
+      .map((text) => `|(?<=["/])${escapeRegExp(text)}(?=[/?]|\\\\*"(?!\\s*:))`);
     this.#inData = new RegExp(this.#pattern("(?<==|Bearer |Basic |Token )") + echoes.join(""), "g");
     this.#inMessages = new RegExp(this.#pattern("(?<![\\w-])"), "g");
   }
 
-  /** For a secret that may stand anywhere in a request, to a server that may repeat any of it. */
+  /** Adds a secret that the server may echo anywhere in its reply. */
   addEchoed(secret: string): void {
     if (secret === "") return;
     for (const encoding of encodingsOf(secret)) this.#echoed.add(encoding);
     this.add(secret);
   }
 
-  /** For replies, which must keep their meaning. */
+  /** Redacts a reply. It masks short secrets more sparingly than `redactMessage`, so that data stays intact. */
   redactData(text: string): string {
     return this.#inData ? text.replace(this.#inData, MASK) : text;
   }
@@ -80,7 +80,7 @@ export class Secrets {
   #pattern(beforeShort: string): string {
     const longestFirst = [...this.#encodings].sort((a, b) => b.length - a.length);
     const choices = longestFirst.map((text) =>
-      UNMISTAKABLE.test(text) ? literal(text) : `${beforeShort}${literal(text)}(?![\\w-])`,
+      LONG_SECRET.test(text) ? escapeRegExp(text) : `${beforeShort}${escapeRegExp(text)}(?![\\w-])`,
     );
     return choices.join("|");
   }

@@ -3,7 +3,7 @@ import type { Rate } from "../../options/parsers.js";
 import type { Outcome } from "../outcome.js";
 import { Ceiling } from "./ceiling.js";
 import { Pacer } from "./pacer.js";
-import type { Sending } from "./traffic.js";
+import type { SentRequest } from "./traffic.js";
 
 export interface PaceListener {
   /** The pace's answers have changed. */
@@ -12,20 +12,20 @@ export interface PaceListener {
 }
 
 export interface Pace {
-  /** The end of the silence that the service asked for. */
+  /** The end of the pause that the service asked for. */
   readonly pausedUntil: number;
   /** How long the service's refusals hold us back. This wait counts towards giving up. */
   heldUntil: () => number;
-  /** The turn of the first of `waiting` requests. This wait is of our own making, and does not count. */
+  /** When the first of `waiting` requests may go under the stated rates. This wait does not count towards giving up. */
   dueAt: (cost: number, now: number, waiting: number) => number;
-  send: (now: number, cost: number) => Sending;
-  back: (sending: Sending, outcome: Outcome<unknown>, now: number) => void;
+  send: (now: number, cost: number) => SentRequest;
+  record: (sending: SentRequest, outcome: Outcome<unknown>, now: number) => void;
   /** For a pace that is kept elsewhere. It answers Infinity while it finds out. */
   listen?: (listener: PaceListener) => void;
 }
 
 /** The pace of a process that has the quota to itself. */
-export class OwnPace implements Pace {
+export class LocalPace implements Pace {
   readonly #ceiling: Ceiling;
   readonly #pacer = new Pacer();
   pausedUntil = 0;
@@ -42,12 +42,12 @@ export class OwnPace implements Pace {
     return this.#ceiling.readyAt(cost);
   }
 
-  send(now: number, cost: number): Sending {
+  send(now: number, cost: number): SentRequest {
     this.#ceiling.send(now, cost);
     return this.#pacer.send(now, cost);
   }
 
-  back(sending: Sending, { kind, pauseMs }: Outcome<unknown>, now: number): void {
+  record(sending: SentRequest, { kind, pauseMs }: Outcome<unknown>, now: number): void {
     if (kind === "throttled") this.#pacer.refused(sending, now, Boolean(pauseMs));
     else this.#pacer.admitted(sending, now);
     if (pauseMs) this.pausedUntil = Math.max(this.pausedUntil, now + pauseMs);

@@ -1,7 +1,7 @@
 // Learns a quota from the refusals that all processes meet: Lua that works on `now`, the table `pace` and the sorted set
 // `traffic`, which holds by time the requests not refused. It follows `flow/pacer.ts`, but busy processes send in clumps
 // and report late, so it trusts only what passed over a whole window, and is slower to hold everyone.
-import { LONGEST_WINDOW_MS, REFUSALS_TO_HOLD, SHORTEST_WINDOW_MS, SMALLEST_SAMPLE } from "./pacer.js";
+import { MAX_WINDOW_MS, MIN_SAMPLE, MIN_WINDOW_MS, REFUSALS_TO_HOLD } from "./pacer.js";
 
 /** A shorter run of refusals may be one clump that grazed the limit. */
 const RUN_TO_HOLD_MS = 40;
@@ -25,11 +25,11 @@ local function nextWholeSecond(after)
 end
 
 local function setWindow(ms)
-  pace.windowMs = math.min(math.max(ms, ${SHORTEST_WINDOW_MS}), ${LONGEST_WINDOW_MS})
+  pace.windowMs = math.min(math.max(ms, ${MIN_WINDOW_MS}), ${MAX_WINDOW_MS})
 end
 
 local function sampleMs()
-  return math.max(pace.windowMs or ${SHORTEST_WINDOW_MS}, ${SMALLEST_SAMPLE} / pace.limit)
+  return math.max(pace.windowMs or ${MIN_WINDOW_MS}, ${MIN_SAMPLE} / pace.limit)
 end
 
 local function learnedRate()
@@ -68,11 +68,11 @@ local function reopen(run, openedAt)
   local waited, cycle = openedAt - run.first, openedAt - (pace.openedAt or run.first)
   if pace.limit and run.toldToWait and cycle > 2 * waited then
     setWindow(4 * waited)
-    pace.limit = 0.96 * (goodput(earliest(run.first - ${SHORTEST_WINDOW_MS}), run.first) or pace.limit)
+    pace.limit = 0.96 * (goodput(earliest(run.first - ${MIN_WINDOW_MS}), run.first) or pace.limit)
   elseif pace.limit and waited < sampleMs() / 3 then
     return cut(openedAt)
   else
-    local from = earliest(openedAt - (pace.limit and math.max(sampleMs(), 2.5 * waited) or ${LONGEST_WINDOW_MS}))
+    local from = earliest(openedAt - (pace.limit and math.max(sampleMs(), 2.5 * waited) or ${MAX_WINDOW_MS}))
     local span, rate = openedAt - from, goodput(from, openedAt)
     if not rate then return end
     local whole = math.max(1, math.floor(span / 1000 + 0.5)) * 1000

@@ -9,8 +9,8 @@ import type { RunContext } from "../context.js";
 import type { Outcome } from "../outcome.js";
 import { evenGapMs, wholeRate } from "./ceiling.js";
 import type { Pace, PaceListener } from "./pace.js";
-import { type Grant, type Question, type Reply, type Report, SLACK_MS, TURNS } from "./shared-turns.js";
-import type { Sending } from "./traffic.js";
+import { type Grant, type GrantReply, type GrantRequest, type Report, SLACK_MS, TURNS } from "./shared-turns.js";
+import type { SentRequest } from "./traffic.js";
 
 export interface Quota {
   /** Equal for all processes that spend this quota. */
@@ -39,24 +39,24 @@ export function sharedPace(url: string, quota: Quota, context: RunContext): Pace
 }
 
 class SharedPace implements Pace {
-  readonly #ask: (question: Pick<Question, "reports" | "wish">) => Promise<Reply>;
+  readonly #ask: (question: Pick<GrantRequest, "reports" | "wish">) => Promise<GrantReply>;
   readonly #stop: (reason: unknown) => void;
   /** `dueAt` is on this process's clock. */
   readonly #grants = new Denque<{ grant: Grant; dueAt: number }>();
-  readonly #out = new Map<Sending, Grant>();
+  readonly #out = new Map<SentRequest, Grant>();
   readonly #concurrency: number;
   readonly #lateMs: number;
   #reports: Report[] = [];
-  #wish: Question["wish"];
+  #wish: GrantRequest["wish"];
   #denied = { until: 0, held: false, inLine: false };
-  #talk: Promise<void> | undefined;
+  #roundTrip: Promise<void> | undefined;
   #listener: PaceListener | undefined;
   pausedUntil = 0;
 
   constructor(script: Script, quota: Quota, stop: (reason: unknown) => void) {
     const keys = ["state", "traffic", "log"].map((part) => `${KEY_PREFIX}pace:${quota.account}:${part}`);
     const ceilings = { windows: quota.rates.map(wholeRate), gapMs: evenGapMs(quota.rates) };
-    this.#ask = (question) => script(keys, [JSON.stringify({ ...ceilings, ...question })]) as Promise<Reply>;
+    this.#ask = (question) => script(keys, [JSON.stringify({ ...ceilings, ...question })]) as Promise<GrantReply>;
     this.#concurrency = quota.concurrency;
     this.#lateMs = quota.rates.length > 0 ? SLACK_MS : LATE_WITHOUT_CEILING_MS;
     this.#stop = stop;
@@ -82,17 +82,17 @@ class SharedPace implements Pace {
     // The batches behind this one may be of other sizes.
     const count = cost > 1 ? 1 : Math.max(1, Math.min(waiting, this.#concurrency - this.#out.size));
     this.#wish = { cost, count, inLine };
-    this.#talk ??= this.#exchange();
+    this.#roundTrip ??= this.#exchange();
     return Number.POSITIVE_INFINITY;
   }
 
-  send(now: number, cost: number): Sending {
+  send(now: number, cost: number): SentRequest {
     const sending = { at: now, cost, refused: false };
     this.#out.set(sending, this.#grants.shift()?.grant as Grant);
     return sending;
   }
 
-  back(sending: Sending, { kind, pauseMs = 0 }: Outcome<unknown>, now: number): void {
+  record(sending: SentRequest, { kind, pauseMs = 0 }: Outcome<unknown>, now: number): void {
     if (pauseMs) this.pausedUntil = Math.max(this.pausedUntil, now + pauseMs);
     this.#report(this.#out.get(sending) as Grant, kind === "throttled" ? "refused" : "admitted", pauseMs);
     this.#out.delete(sending);
@@ -101,12 +101,12 @@ class SharedPace implements Pace {
   /** The last reports still go, since a pause among them is for the others too. */
   async close(): Promise<void> {
     this.#wish = undefined;
-    await this.#talk;
+    await this.#roundTrip;
   }
 
   #report(grant: Grant, fate: Report["fate"], pauseMs = 0): void {
     this.#reports.push({ ...grant, fate, pauseMs: Math.min(pauseMs, MAX_TIMER_MS) });
-    this.#talk ??= this.#exchange();
+    this.#roundTrip ??= this.#exchange();
   }
 
   /** One round trip at a time, which carries all that has come up since the last. After a failure there is no other. */
@@ -116,12 +116,12 @@ class SharedPace implements Pace {
         await new Promise(setImmediate);
         const question = { reports: this.#reports, wish: this.#wish };
         this.#reports = [];
-        this.#heed(await this.#ask(question), question.wish);
+        this.#apply(await this.#ask(question), question.wish);
         // The gate wishes anew if it still has to.
         this.#wish = undefined;
         this.#listener?.wake();
       } while (this.#wish || this.#reports.length > 0);
-      this.#talk = undefined;
+      this.#roundTrip = undefined;
     } catch (error) {
       // The whole run stops: it is not this provider that failed, so a chain must not go on to the next.
       this.#stop(error);
@@ -129,7 +129,7 @@ class SharedPace implements Pace {
     }
   }
 
-  #heed([redisNow, pausedUntil, grants, askAt, held]: Reply, wish: Question["wish"]): void {
+  #apply([redisNow, pausedUntil, grants, askAt, held]: GrantReply, wish: GrantRequest["wish"]): void {
     const offset = performance.now() - redisNow;
     if (pausedUntil > redisNow) this.pausedUntil = Math.max(this.pausedUntil, pausedUntil + offset);
     if (!wish) return;

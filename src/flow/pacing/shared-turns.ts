@@ -4,7 +4,7 @@ import type { Rate } from "../../options/parsers.js";
 import { LUA_NOW } from "../../util/redis.js";
 import { CATCH_UP_MS } from "./ceiling.js";
 import { LEARNING } from "./shared-learning.js";
-import { HISTORY_LIMIT } from "./traffic.js";
+import { MAX_HISTORY } from "./traffic.js";
 
 /** Leave to send one request. `at` is on Redis's clock. */
 export interface Grant {
@@ -18,7 +18,7 @@ export interface Report extends Grant {
   pauseMs: number;
 }
 
-export interface Question {
+export interface GrantRequest {
   /** The stated ceilings, and the gap that spreads one unit of cost evenly. */
   windows: Rate[];
   gapMs: number;
@@ -28,7 +28,7 @@ export interface Question {
 }
 
 /** Times are on Redis's clock. `askAt` comes with a wish that is not granted; `held` says that refusals are the cause. */
-export type Reply = [
+export type GrantReply = [
   now: number,
   pausedUntil: number,
   grants: [id: number, at: number][],
@@ -43,7 +43,7 @@ export const SLACK_MS = 40;
 /** A probe's process may have died. */
 const PROBE_MS = 1000;
 /** A refund moves every later entry of the log, which must stay cheap. */
-const MOST_RENUMBERED = 200;
+const MAX_RENUMBERED = 200;
 const IDLE_MS = 600_000;
 /**
  * A slow start, so that the first overshoot is the same for any number of processes. Each request takes a credit, and
@@ -80,7 +80,7 @@ local function refund(report)
   if isProbe(report) then pace.run.probeAt = now end
   local entry = logEntry(report.id, report.at)
   local total = redis.call('ZSCORE', log, entry)
-  if not total or redis.call('ZCOUNT', log, total, '+inf') > ${MOST_RENUMBERED} then return end
+  if not total or redis.call('ZCOUNT', log, total, '+inf') > ${MAX_RENUMBERED} then return end
   redis.call('ZREM', log, entry)
   for _, later in ipairs(redis.call('ZRANGEBYSCORE', log, total, '+inf')) do
     redis.call('ZINCRBY', log, -report.cost, later)
@@ -139,7 +139,7 @@ local function grant(wish)
     table.insert(grants, record(math.floor(at), wish.cost, total))
   end
   if probing then pace.run.probeAt = now + ${PROBE_MS} end
-  redis.call('ZREMRANGEBYRANK', traffic, 0, ${-HISTORY_LIMIT - 1})
+  redis.call('ZREMRANGEBYRANK', traffic, 0, ${-MAX_HISTORY - 1})
   redis.call('ZREMRANGEBYSCORE', log, 0, total - 2 * pace.keepCost)
   return grants
 end

@@ -1,14 +1,14 @@
 // The recent requests, and what they tell of a server's quota. Times are in ms, rates in cost for each ms.
 import Denque from "denque";
 
-export interface Sending {
+export interface SentRequest {
   readonly at: number;
   /** In the provider's units: a batch may count as many queries. */
   readonly cost: number;
   refused: boolean;
 }
 
-export const HISTORY_LIMIT = 20_000;
+export const MAX_HISTORY = 20_000;
 const SECOND = 1000;
 
 /** A span that is nearly whole seconds is taken for a window of that length, measured a little off. */
@@ -18,13 +18,13 @@ export function windowNear(span: number): number {
 }
 
 export class Traffic {
-  readonly #history = new Denque<Sending>([], { capacity: HISTORY_LIMIT });
+  readonly #history = new Denque<SentRequest>([], { capacity: MAX_HISTORY });
   /** When the server's window last opened, as far as we saw. */
   openedAt = Number.NaN;
   /** The same, but never too early: the first requests reach the server only after the connections are made. */
   #openBy: number | undefined;
 
-  add(at: number, cost: number): Sending {
+  add(at: number, cost: number): SentRequest {
     const sending = { at, cost, refused: false };
     if (this.#history.isEmpty()) this.openedAt = at;
     this.#history.push(sending);
@@ -43,7 +43,7 @@ export class Traffic {
   passed(from: number, to: number): number {
     let cost = 0;
     for (let index = this.#history.length - 1; index >= 0; index--) {
-      const sending = this.#history.peekAt(index) as Sending;
+      const sending = this.#history.peekAt(index) as SentRequest;
       if (sending.at < from) break;
       if (sending.at < to && !sending.refused) cost += sending.cost;
     }
@@ -57,8 +57,8 @@ export class Traffic {
     return passed > 0 ? passed / (to - from) : undefined;
   }
 
-  /** A meter that refills all the time lets some through amid a burst of refusals, at just its rate. */
-  trickle(first: Sending, last: Sending): number | undefined {
+  /** A meter that refills continuously lets some requests through amid a burst of refusals, at just its rate. */
+  refillRate(first: SentRequest, last: SentRequest): number | undefined {
     const passed = this.passed(first.at, last.at);
     const span = last.at - first.at;
     return passed >= 3 * first.cost && span < SECOND / 5 ? passed / span : undefined;

@@ -14,11 +14,11 @@ import type { UserModule } from "./module.js";
 import { InvalidOutputError } from "./schema.js";
 import type { BundleContext, SetupContext } from "./types.js";
 
-export type Bundle = Omit<BundleContext, keyof SetupContext>;
+export type BundleInfo = Omit<BundleContext, keyof SetupContext>;
 
-export interface Chunk {
+export interface RowChunk {
   chunkIndex: number;
-  inputRange: Bundle["inputRange"];
+  inputRange: BundleInfo["inputRange"];
   rows: InputRow[];
 }
 
@@ -45,7 +45,7 @@ export class ModuleRunner {
   }
 
   /** Returns the rows that `finishBundle` yields. */
-  async hook(name: "setup" | "startBundle" | "finishBundle" | "teardown", bundle?: Bundle): Promise<string[]> {
+  async hook(name: "setup" | "startBundle" | "finishBundle" | "teardown", bundle?: BundleInfo): Promise<string[]> {
     const hook = this.#module[name] as ((context: object) => unknown) | undefined;
     if (!hook) return [];
     const { signal } = this.#context;
@@ -73,7 +73,7 @@ export class ModuleRunner {
   }
 
   /** `before` runs in the chunk's slot, and what it throws stops the run. */
-  async chunk({ rows, ...place }: Chunk, bundle: Bundle, before: () => unknown): Promise<ChunkResult> {
+  async chunk({ rows, ...place }: RowChunk, bundle: BundleInfo, before: () => unknown): Promise<ChunkResult> {
     const { signal, log } = this.#context;
     const site = this.#site(`chunk ${place.chunkIndex}`, place);
     const fetcher = this.#http();
@@ -125,7 +125,7 @@ export class ModuleRunner {
     }
   }
 
-  #site(name: string, place: Partial<Omit<Chunk, "rows"> & Bundle>): CallSite {
+  #site(name: string, place: Partial<Omit<RowChunk, "rows"> & BundleInfo>): CallSite {
     const { partitionIndex } = this.#options;
     const { inputRange } = place;
     const rows = inputRange ? `, rows ${inputRange.start}-${inputRange.end - 1}` : "";
