@@ -4,7 +4,7 @@ import { createRequire } from "node:module";
 
 const require = createRequire(import.meta.url);
 
-/** Where two languages give one spelling to different countries, the earlier wins. */
+/** If two languages use the same spelling for different countries, the earlier language wins. */
 const LANGUAGES = "en es fr de pt it nl pl sv da nb fi cs hu ro tr id vi el ru uk ar he zh ja ko th".split(" ");
 
 /** Everyday names that the ISO lists lack. */
@@ -31,6 +31,15 @@ const INFORMAL_NAMES: Record<string, string[]> = {
   VN: ["Viet Nam"],
 };
 
+/** Territories that have their own ISO code, but whose addresses are often filed under another country. */
+export const TERRITORIES: Record<string, string[]> = {
+  CN: ["HK", "MO"],
+  FI: ["AX"],
+  FR: ["GP", "MQ", "GF", "RE", "YT", "PM", "BL", "MF", "NC", "PF", "WF"],
+  GB: ["IM", "JE", "GG"],
+  US: ["PR", "VI", "GU", "AS", "MP"],
+};
+
 let alpha3ByCode: Map<string, string> | undefined;
 let codeByAlpha3: Map<string, string> | undefined;
 let codeByName: Map<string, string> | undefined;
@@ -48,20 +57,15 @@ function nameKey(name: string): string {
     .replace(/^the |[^\p{L}\p{N}]/gu, "");
 }
 
-/** Every known `[name, alpha-2]` pair, the most trusted first. */
+/** Yields every known name with its alpha-2 code, the most trusted names first. */
 export function* countryNames(): Generator<[name: string, code: string]> {
   for (const language of LANGUAGES) {
     const names: Record<string, string | string[]> = require(`i18n-iso-countries/langs/${language}.json`).countries;
-    for (const [code, spellings] of Object.entries(language === "en" ? withInformal(names) : names)) {
-      for (const name of [spellings].flat()) yield [name, code];
+    const informal = language === "en" ? INFORMAL_NAMES : {};
+    for (const [code, spellings] of Object.entries(names)) {
+      for (const name of [spellings, informal[code] ?? []].flat()) yield [name, code];
     }
   }
-}
-
-function withInformal(names: Record<string, string | string[]>): Record<string, string[]> {
-  return Object.fromEntries(
-    Object.entries(names).map(([code, spellings]) => [code, [spellings, INFORMAL_NAMES[code] ?? []].flat()]),
-  );
 }
 
 function indexNames(): Map<string, string> {
@@ -73,7 +77,7 @@ function indexNames(): Map<string, string> {
   return index;
 }
 
-/** The upper-case alpha-2 code for an alpha-2 code, an alpha-3 code or a name. */
+/** Converts an alpha-2 code, an alpha-3 code or a name to the upper-case alpha-2 code. */
 export function countryCode(text: string): string | undefined {
   const upper = text.trim().toUpperCase();
   if (codes().has(upper)) return upper;
@@ -87,7 +91,7 @@ export function alpha3(code: string): string | undefined {
   return codes().get(code.toUpperCase());
 }
 
-/** The short English name, or the code itself when it names no country. */
+/** Returns the short English name, or the code itself if it is unknown. */
 export function countryName(code: string): string {
   if (!alpha3(code)) return code;
   englishNames ??= new Intl.DisplayNames("en", { type: "region" });

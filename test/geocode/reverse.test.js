@@ -4,7 +4,7 @@ import { test } from "node:test";
 import fc from "fast-check";
 import { Gazetteer } from "../../dist/geocode/gazetteer/gazetteer.js";
 import { nearestPlace } from "../../dist/geocode/gazetteer/index.js";
-import { INDEX_FILE } from "../../dist/geocode/gazetteer/layout.js";
+import { INDEX_FILE } from "../../dist/geocode/gazetteer/index-file.js";
 import { isPointHeader, pointReader } from "../../dist/geocode/query/point.js";
 import { assertEnds } from "../support/assertions.js";
 import { column, run } from "../support/cli.js";

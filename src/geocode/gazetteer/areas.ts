@@ -1,28 +1,29 @@
-// Answers an address that names a country, state or county and nothing finer.
+// Handles an address that names only a country, state or county.
 
+import type { TownMatch } from "./evidence.js";
 import { NONE } from "./gazetteer.js";
+import { keyOf } from "./normalize.js";
+import { LOG_POPULATION } from "./plausibility.js";
 import type { Query } from "./query.js";
 import { joinTokens } from "./tokens.js";
-import type { TownMatch } from "./towns.js";
-import { FILLERS, PLACEHOLDERS } from "./vocabulary.js";
-import { keyOf } from "./words.js";
+import { PLACEHOLDERS, STOP_WORDS } from "./vocabulary.js";
 
-/** The finest area that fits every name, or `NONE` when the address says anything else too. */
-export function chooseArea({ gazetteer, tokens, qualifiers, scope }: Query): number {
+/** Returns the smallest area that fits every name, or `NONE` if the address holds anything but areas. */
+export function chooseArea({ gazetteer, tokens, qualifiers, knownCountry }: Query): number {
   const isOnlyAreas = tokens.every(
-    ({ text }, index) => FILLERS.has(text) || qualifiers.some(({ start, end }) => start <= index && index < end),
+    ({ text }, index) => STOP_WORDS.has(text) || qualifiers.some(({ start, end }) => start <= index && index < end),
   );
   if (!isOnlyAreas) return NONE;
   const isPlaceholder = PLACEHOLDERS.has(joinTokens(tokens));
   if (isPlaceholder && tokens[0]?.role !== "country") return NONE;
   const fits = (area: number): boolean =>
-    (scope === NONE || gazetteer.belongsTo(area, scope)) &&
+    (knownCountry === NONE || gazetteer.belongsTo(area, knownCountry)) &&
     qualifiers.every(({ areas }) => areas.some((outer) => gazetteer.belongsTo(area, outer)));
   for (const { areas, isCode, start, end } of qualifiers) {
     // A lone abbreviation could be any of several countries and states.
-    if (isCode && areas.length > 1 && qualifiers.length === 1 && scope === NONE) continue;
+    if (isCode && areas.length > 1 && qualifiers.length === 1 && knownCountry === NONE) continue;
     const fitting = areas.filter(fits);
-    // "England" is a state's own name, and only an informal one for the country.
+    // "England" is a state's primary name, and only an informal one for the country.
     const name = joinTokens(tokens, start, end);
     const area =
       fitting.find((id) => gazetteer.kind(id) === tokens[start]?.role) ??
@@ -33,14 +34,15 @@ export function chooseArea({ gazetteer, tokens, qualifiers, scope }: Query): num
   return NONE;
 }
 
-/** For a name that both bear: "Berlin" and "New York" are cities, "Texas" and "Mexico" are not. */
+/** Decides between a town and an area of one name: "Berlin" and "New York" are cities, "Texas" and "Mexico" are not. */
 export function outranksArea({ gazetteer, tokens }: Query, match: TownMatch, area: number): boolean {
   const { town, mention, isAlternateName } = match;
   const role = tokens[mention.start]?.role;
   if (role === "state" || role === "county") return false;
-  const kind = gazetteer.kind(area);
   if (role === "city") return true;
-  if (kind === "country") return !isAlternateName && gazetteer.contains(area, town) && gazetteer.size(town) >= 5;
-  // A county is seldom named alone, and a state is often named after its city: there a far smaller town wins.
-  return gazetteer.size(town) > gazetteer.size(area) - (kind === "county" || gazetteer.contains(area, town) ? 2 : 1.1);
+  const kind = gazetteer.kind(area);
+  const isInside = gazetteer.contains(area, town);
+  if (kind === "country") return !isAlternateName && isInside && gazetteer.logPopulation(town) >= LOG_POPULATION.city;
+  // A county is seldom named alone, and a state is often named after its city, so there a far smaller town wins.
+  return gazetteer.logPopulation(town) > gazetteer.logPopulation(area) - (kind === "county" || isInside ? 2 : 1.1);
 }

@@ -4,12 +4,12 @@ import { createHash } from "node:crypto";
 import { readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { packageFile, SOURCE_PACKAGES } from "./builder/sources.js";
-import { decodeColumns, encodeColumns, INDEX_FILE } from "./layout.js";
+import { decodeIndex, encodeIndex, INDEX_FILE } from "./index-file.js";
 
-const SHARED_MODULES = ["../countries.js", "distance.js", "layout.js", "vocabulary.js", "words.js"];
+const SHARED_MODULES = ["../countries.js", "distance.js", "index-file.js", "normalize.js", "vocabulary.js"];
 
-/** Changes whenever the builder's code or the version of a data package does. */
-function currentStamp(): Buffer {
+/** The fingerprint changes with the builder's code and with the version of each data package. */
+function currentFingerprint(): Buffer {
   const builderModules = readdirSync(new URL("builder", import.meta.url))
     .filter((name) => name.endsWith(".js"))
     .map((name) => `builder/${name}`);
@@ -21,20 +21,20 @@ function currentStamp(): Buffer {
   return hash.digest();
 }
 
-function isBuiltWith(stamp: Buffer): boolean {
+function isBuiltWith(fingerprint: Buffer): boolean {
   try {
-    return stamp.equals(decodeColumns(readFileSync(INDEX_FILE)).stamp);
+    return fingerprint.equals(decodeIndex(readFileSync(INDEX_FILE)).fingerprint);
   } catch {
-    // Missing, cut short or in an older layout: all call for a new one.
+    // The file is missing, truncated or in an older format, so it must be rebuilt.
     return false;
   }
 }
 
-const stamp = currentStamp();
-if (!isBuiltWith(stamp)) {
+const fingerprint = currentFingerprint();
+if (!isBuiltWith(fingerprint)) {
   const { collectFeatures } = await import("./builder/collect.js");
   const { packFeatures } = await import("./builder/pack.js");
-  const draft = `${fileURLToPath(INDEX_FILE)}.${process.pid}.tmp`;
-  writeFileSync(draft, encodeColumns({ stamp, ...packFeatures(collectFeatures()) }));
-  renameSync(draft, INDEX_FILE);
+  const temporary = `${fileURLToPath(INDEX_FILE)}.${process.pid}.tmp`;
+  writeFileSync(temporary, encodeIndex({ fingerprint, ...packFeatures(collectFeatures()) }));
+  renameSync(temporary, INDEX_FILE);
 }

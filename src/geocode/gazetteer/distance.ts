@@ -1,6 +1,6 @@
-const KM_PER_DEGREE = 111.2;
+export const KM_PER_DEGREE = 111.2;
 
-/** A flat-map estimate: close enough to tell neighbours from namesakes. */
+/** The equirectangular approximation is fast, and exact enough to tell a nearby town from a distant one. */
 export function roughKm(latA: number, lngA: number, latB: number, lngB: number): number {
   const lngGap = Math.abs(lngA - lngB);
   const across = Math.min(lngGap, 360 - lngGap) * Math.cos(((latA + latB) * Math.PI) / 360);

@@ -1,44 +1,37 @@
-// Read access to the index. A feature (country, state, county, town or postcode) is just its id.
-import type { Point } from "../../util/geo.js";
+// Read access to the index. A feature (a country, state, county, town or postcode) is represented by its id.
 
+import type { Point } from "../../util/geo.js";
+import { TERRITORIES } from "../countries.js";
 import { roughKm } from "./distance.js";
 import {
   codeKey,
-  decodeColumns,
+  decodeIndex,
+  type FeatureKind,
+  featureOf,
   type IndexArrays,
   KeyHash,
   KINDS,
-  type Kind,
-  SIZE_STEPS,
-  UNITS_PER_DEGREE,
-} from "./layout.js";
-import { TERRITORIES } from "./territories.js";
+  SCALE,
+} from "./index-file.js";
 
+/** The id that stands for no feature. */
 export const NONE = 0;
 
-export function featureOf(posting: number): number {
-  return posting >>> 2;
-}
-
-export function namingOf(posting: number): number {
-  return posting & 3;
-}
-
 function degrees(units = 0): number {
-  return units / UNITS_PER_DEGREE;
+  return units / SCALE.degrees;
 }
 
 export class Gazetteer {
-  readonly #columns: IndexArrays;
+  readonly #arrays: IndexArrays;
   readonly #labels: Buffer;
   readonly #areaLabels = new Map<number, string>();
   readonly #countryCodes: string;
-  /** For each country, the one whose territory it is, or `NONE`. */
+  /** Maps each territory to the country that it belongs to, and every other country to `NONE`. */
   readonly #sovereigns: Uint16Array;
 
   constructor(file: Uint8Array) {
-    this.#columns = decodeColumns(file);
-    const { labels, countryCodes } = this.#columns;
+    this.#arrays = decodeIndex(file);
+    const { labels, countryCodes } = this.#arrays;
     this.#labels = Buffer.from(labels.buffer, labels.byteOffset, labels.byteLength);
     this.#countryCodes = Buffer.from(countryCodes).toString("latin1");
     this.#sovereigns = new Uint16Array(this.range("country").end);
@@ -47,13 +40,14 @@ export class Gazetteer {
     }
   }
 
-  /** The postings under a key: areas first, then towns from the largest down. */
-  lookUp({ bucket, check }: KeyHash): number[] | undefined {
-    const { bucketStarts, checks, postings } = this.#columns;
+  /** Returns a key's postings: areas first, then towns in descending order of population. */
+  lookUp(key: string | KeyHash): number[] | undefined {
+    const { bucket, checksum } = typeof key === "string" ? new KeyHash().add(key) : key;
+    const { bucketStarts, checksums, postings } = this.#arrays;
     const end = bucketStarts[bucket + 1] ?? 0;
     let found: number[] | undefined;
     for (let slot = bucketStarts[bucket] ?? 0; slot < end; slot++) {
-      if (checks[slot] !== check) continue;
+      if (checksums[slot] !== checksum) continue;
       found ??= [];
       found.push(postings[slot] ?? 0);
     }
@@ -61,60 +55,60 @@ export class Gazetteer {
   }
 
   byKey(key: string): number {
-    return featureOf(this.lookUp(new KeyHash().add(key))?.[0] ?? NONE);
+    return featureOf(this.lookUp(key)?.[0] ?? NONE);
   }
 
   countryByCode(code: string): number {
     return this.byKey(codeKey.country(code));
   }
 
-  /** All features of one kind are the ids from `first` up to, but not including, `end`. */
-  range(kind: Kind): { first: number; end: number } {
+  /** The features of one kind have consecutive ids. `end` is exclusive. */
+  range(kind: FeatureKind): { first: number; end: number } {
     const index = KINDS.indexOf(kind);
-    return { first: this.#columns.kindEnds[index - 1] ?? 1, end: this.#columns.kindEnds[index] ?? 1 };
+    return { first: this.#arrays.kindEnds[index - 1] ?? 1, end: this.#arrays.kindEnds[index] ?? 1 };
   }
 
-  kind(id: number): Kind {
-    const { kindEnds } = this.#columns;
+  kind(id: number): FeatureKind {
+    const { kindEnds } = this.#arrays;
     let index = 0;
     while (index < KINDS.length - 1 && id >= (kindEnds[index] ?? 0)) index++;
     return KINDS[index] ?? "postcode";
   }
 
   point(id: number): Point {
-    const { lat, lng } = this.#columns;
+    const { lat, lng } = this.#arrays;
     return { lat: degrees(lat[id]), lng: degrees(lng[id]) };
   }
 
   km(from: number, to: number): number {
-    const { lat, lng } = this.#columns;
+    const { lat, lng } = this.#arrays;
     return roughKm(degrees(lat[from]), degrees(lng[from]), degrees(lat[to]), degrees(lng[to]));
   }
 
-  /** The base-10 logarithm of the population: 5 is 100,000 people. */
-  size(id: number): number {
-    return (this.#columns.size[id] ?? 0) / SIZE_STEPS;
+  /** The base is 10, so 5 means 100,000 people. */
+  logPopulation(id: number): number {
+    return (this.#arrays.logPopulation[id] ?? 0) / SCALE.logPopulation;
   }
 
   mayBeDistrict(town: number): boolean {
-    return this.#columns.mayBeDistrict[town] === 1;
+    return this.#arrays.mayBeDistrict[town] === 1;
   }
 
   radiusKm(area: number): number {
-    return this.#columns.radiusKm[area] ?? 0;
+    return this.#arrays.radiusKm[area] ?? 0;
   }
 
   geonameId(id: number): number {
-    return this.#columns.geonameId[id] ?? 0;
+    return this.#arrays.geonameId[id] ?? 0;
   }
 
-  /** The name; for a postcode, the name of its post town. */
+  /** Returns the feature's name. A postcode has the name of its post town. */
   label(id: number): string {
-    const { labelStarts } = this.#columns;
+    const { labelStarts } = this.#arrays;
     return this.#labels.toString("utf8", labelStarts[id], labelStarts[id + 1]);
   }
 
-  /** Like `label`, but remembered: a few areas recur in every row. */
+  /** This is `label` with a cache, because the same few areas recur in every row. */
   areaLabel(area: number): string {
     const label = this.#areaLabels.get(area) ?? this.label(area);
     this.#areaLabels.set(area, label);
@@ -122,18 +116,18 @@ export class Gazetteer {
   }
 
   parent(id: number): number {
-    return this.#columns.parent[id] ?? NONE;
+    return this.#arrays.parent[id] ?? NONE;
   }
 
-  /** The feature itself or the area around it that is of this kind. */
-  enclosing(id: number, kind: Kind): number {
+  /** Returns the feature itself or its ancestor of the given kind, or `NONE`. */
+  enclosing(id: number, kind: FeatureKind): number {
     let area = id;
     while (area !== NONE && this.kind(area) !== kind) area = this.parent(area);
     return area;
   }
 
   country(id: number): number {
-    const { parent } = this.#columns;
+    const { parent } = this.#arrays;
     let area = id;
     while (area >= this.#sovereigns.length) area = parent[area] ?? NONE;
     return area;
@@ -150,7 +144,7 @@ export class Gazetteer {
     return inner === area;
   }
 
-  /** Like `contains`, but a country's territories count as part of it. */
+  /** Unlike `contains`, this counts a country's territories as part of it. */
   belongsTo(id: number, area: number): boolean {
     if (area >= this.#sovereigns.length) return this.contains(area, id);
     const country = this.country(id);

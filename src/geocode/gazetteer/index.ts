@@ -1,16 +1,18 @@
-// The offline gazetteer: from an address to its ZIP code, town, region or country, and from a point to its nearest town.
+// The offline provider. It finds an address's ZIP code, town, region or country, and a point's nearest town.
 
 import { readFileSync } from "node:fs";
 import type { Point } from "../../util/geo.js";
 import type { Address, Place } from "../place.js";
 import { chooseArea, outranksArea } from "./areas.js";
-import { CONFIDENCE, describe } from "./describe.js";
+import type { TownMatch } from "./evidence.js";
 import { Gazetteer, NONE } from "./gazetteer.js";
-import { INDEX_FILE } from "./layout.js";
+import { INDEX_FILE } from "./index-file.js";
+import { isDelimited } from "./mentions.js";
 import { nearestTownFinder } from "./nearest.js";
-import { type Query, readQuery } from "./query.js";
-import { chooseTown, type TownMatch } from "./towns.js";
-import { zipStanding } from "./zips.js";
+import { parseQuery, type Query } from "./query.js";
+import { CONFIDENCE, toPartialPlace, toPlace } from "./to-place.js";
+import { chooseTown } from "./towns.js";
+import { judgeZip } from "./zips.js";
 
 let loaded: Gazetteer | undefined;
 let findNearest: ReturnType<typeof nearestTownFinder> | undefined;
@@ -23,40 +25,36 @@ function load(): Gazetteer {
   }
 }
 
-function describeTown({ gazetteer }: Query, { town, mention, evidence, hasRival }: TownMatch): Place {
-  if (hasRival || !mention.opens || !mention.closes) return describe(gazetteer, town, CONFIDENCE.doubtful);
+function townConfidence({ mention, evidence, isAmbiguous }: TownMatch): number {
+  if (isAmbiguous || !isDelimited(mention)) return CONFIDENCE.doubtful;
   const isQualified = evidence.state || evidence.county || evidence.zone || evidence.neighbour !== NONE;
-  return describe(gazetteer, town, isQualified ? CONFIDENCE.qualified : CONFIDENCE.alone);
+  return isQualified ? CONFIDENCE.qualified : CONFIDENCE.alone;
 }
 
-function answer(query: Query): Place | undefined {
+function choosePlace(query: Query): Place | undefined {
   const { gazetteer, zip } = query;
   const match = chooseTown(query);
   const area = chooseArea(query);
-  if (area !== NONE && !(match && outranksArea(query, match, area))) return describe(gazetteer, area, CONFIDENCE.alone);
-  const standing = zipStanding(query, match);
-  if (zip && standing === "confirmed") return describe(gazetteer, zip.id, CONFIDENCE.crossChecked, zip.code);
-  if (zip && standing === "alone") return describe(gazetteer, zip.id, CONFIDENCE.alone, zip.code);
-  if (zip && standing === "preferred") {
-    return { ...describe(gazetteer, zip.id, CONFIDENCE.doubtful, zip.code), partial: true };
-  }
+  if (area !== NONE && !(match && outranksArea(query, match, area))) return toPlace(gazetteer, area, CONFIDENCE.alone);
+  const zipStatus = judgeZip(query, match);
+  if (zip && zipStatus === "confirmed") return toPlace(gazetteer, zip.id, CONFIDENCE.crossChecked, zip.code);
+  if (zip && zipStatus === "alone") return toPlace(gazetteer, zip.id, CONFIDENCE.alone, zip.code);
+  if (zip && zipStatus === "preferred") return toPartialPlace(gazetteer, zip.id, zip.code);
   if (!match) return undefined;
-  const place = describeTown(query, match);
-  return standing === "overruled" ? { ...place, confidence: CONFIDENCE.doubtful, partial: true } : place;
+  if (zipStatus === "overruled") return toPartialPlace(gazetteer, match.town);
+  return toPlace(gazetteer, match.town, townConfidence(match));
 }
 
-/** The best place for an address, or `undefined` where any answer would be a guess. */
+/** Returns the best place for an address, or `undefined` if any answer would be a guess. */
 export function findPlace(address: Address): Place | undefined {
   loaded ??= load();
-  const fromCity = address.parts.city ? answer(readQuery(loaded, address, true)) : undefined;
+  const fromCity = address.parts.city ? choosePlace(parseQuery(loaded, address, { skipStreet: true })) : undefined;
   if (fromCity) return fromCity;
-  const query = readQuery(loaded, address, false);
-  const place = answer(query);
-  if (place || !query.zone?.isCity) return place;
-  return { ...describe(loaded, query.zone.anchor, CONFIDENCE.doubtful), partial: true };
+  const query = parseQuery(loaded, address, { skipStreet: false });
+  return choosePlace(query) ?? (query.zone?.isCity ? toPartialPlace(loaded, query.zone.anchor) : undefined);
 }
 
-/** The nearest town, or `undefined` far from any. The first call builds the spatial index. */
+/** Returns the nearest town, or `undefined` if none is near. The first call builds the spatial index. */
 export function nearestPlace(point: Point): Place | undefined {
   loaded ??= load();
   findNearest ??= nearestTownFinder(loaded);

@@ -1,59 +1,66 @@
-// Finds every run of words that is the name of some place.
+// Finds mentions, which are sequences of words that match the name of some place.
 
-import { featureOf, type Gazetteer, NONE, namingOf } from "./gazetteer.js";
-import { KeyHash, NAMING } from "./layout.js";
-import { beside, isInStreetName, opensName, type Span } from "./streets.js";
+import { type Gazetteer, NONE } from "./gazetteer.js";
+import { featureOf, KeyHash, NAME_TYPE, nameTypeOf } from "./index-file.js";
+import { isClearStart, isInStreetName, type Span, textBeside } from "./streets.js";
 import { joinTokens, type Token } from "./tokens.js";
-import { COUNTY_WORDS, FILLERS, PLACEHOLDERS } from "./vocabulary.js";
+import { COUNTY_WORDS, PLACEHOLDERS, STOP_WORDS } from "./vocabulary.js";
 
 export interface Mention extends Span {
-  /** Postings of the towns it may mean, the largest first. */
+  /** The postings of the towns that it may mean, the largest first. */
   towns: number[];
-  /** The countries, states and counties it may mean, in that order. */
+  /** The ids of the countries, states and counties that it may mean, in that order. */
   areas: number[];
-  /** It is only an abbreviation, which many ordinary words also are. */
+  /** It matches only as an abbreviation. That is weak evidence, because many ordinary words do too. */
   isCode: boolean;
-  /** Whether something marks where the name begins, and where it ends. */
-  opens: boolean;
-  closes: boolean;
+  /** Something, such as a comma or a number, marks where the name starts or ends. */
+  hasClearStart: boolean;
+  hasClearEnd: boolean;
   /** It is part of a longer name, as "York" is of "New York". */
   isNested: boolean;
 }
 
 export const MAX_NAME_WORDS = 7;
 
-function read(gazetteer: Gazetteer, tokens: Token[], span: Span, postings: number[], scope: number): Mention {
-  const { start, end } = span;
-  const role = tokens[start]?.role;
-  const isCounty = COUNTY_WORDS.has(beside(tokens, start, -1)?.text ?? "") || tokens[end]?.text === "county";
-  const mayBeTown = role !== "country" && !(isCounty && role !== "city");
-  const mention: Mention = {
-    start,
-    end,
-    towns: [],
-    areas: [],
-    isCode: true,
-    opens: false,
-    closes: false,
-    isNested: false,
-  };
-  for (const posting of postings) {
-    const id = featureOf(posting);
-    const isCode = namingOf(posting) === NAMING.code;
-    // A foreign country is kept, so that it can rule out a town at home.
-    if (scope !== NONE && !gazetteer.belongsTo(id, scope) && (isCode || gazetteer.parent(id) !== NONE)) continue;
-    const kind = gazetteer.kind(id);
-    if (kind === "town") {
-      if (mayBeTown) mention.towns.push(posting);
-    } else if (role !== "country" || kind === "country") {
-      mention.areas.push(id);
-      mention.isCode &&= isCode;
-    }
-  }
-  return mention;
+export function isDelimited(mention: Mention): boolean {
+  return mention.hasClearStart && mention.hasClearEnd;
 }
 
-function findNames(gazetteer: Gazetteer, tokens: Token[], scope: number): Mention[] {
+function toMention(
+  gazetteer: Gazetteer,
+  tokens: Token[],
+  { start, end }: Span,
+  postings: number[],
+  knownCountry: number,
+) {
+  const role = tokens[start]?.role;
+  const isCounty = COUNTY_WORDS.has(textBeside(tokens, start, -1)) || tokens[end]?.text === "county";
+  const mayBeTown = role !== "country" && !(isCounty && role !== "city");
+  const towns: number[] = [];
+  const areas: number[] = [];
+  let isCode = true;
+  for (const posting of postings) {
+    const id = featureOf(posting);
+    const matchesCode = nameTypeOf(posting) === NAME_TYPE.code;
+    // The name of a foreign country is kept, because it can rule out a town in the known country.
+    if (
+      knownCountry !== NONE &&
+      !gazetteer.belongsTo(id, knownCountry) &&
+      (matchesCode || gazetteer.parent(id) !== NONE)
+    )
+      continue;
+    const kind = gazetteer.kind(id);
+    if (kind === "town") {
+      if (mayBeTown) towns.push(posting);
+    } else if (role !== "country" || kind === "country") {
+      areas.push(id);
+      isCode &&= matchesCode;
+    }
+  }
+  return { start, end, towns, areas, isCode, hasClearStart: false, hasClearEnd: false, isNested: false };
+}
+
+function findNames(gazetteer: Gazetteer, tokens: Token[], knownCountry: number): Mention[] {
   const mentions: Mention[] = [];
   for (let start = 0; start < tokens.length; start++) {
     const first = tokens[start];
@@ -63,15 +70,15 @@ function findNames(gazetteer: Gazetteer, tokens: Token[], scope: number): Mentio
     for (let end = start + 1; end <= start + MAX_NAME_WORDS; end++) {
       const last = tokens[end - 1];
       // A name may run on into brackets: "Frankfurt (Oder)".
-      if (last?.type !== "word" || (last.segment !== first.segment && !last.isAside)) break;
+      if (last?.type !== "word" || (last.segment !== first.segment && !last.isParenthetical)) break;
 
       const postings = gazetteer.lookUp(hash.add(last.text));
       if (!postings) continue;
       const key = end === start + 1 ? first.text : joinTokens(tokens, start, end);
       // "Co" is short for County, but also for Colorado.
-      if (FILLERS.has(key) && key !== "co") continue;
+      if (STOP_WORDS.has(key) && key !== "co") continue;
       if (isInStreetName(tokens, { start, end })) continue;
-      const mention = read(gazetteer, tokens, { start, end }, postings, scope);
+      const mention: Mention = toMention(gazetteer, tokens, { start, end }, postings, knownCountry);
       if (PLACEHOLDERS.has(key)) mention.towns = [];
       if (mention.towns.length + mention.areas.length > 0) mentions.push(mention);
     }
@@ -79,28 +86,28 @@ function findNames(gazetteer: Gazetteer, tokens: Token[], scope: number): Mentio
   return mentions;
 }
 
-/** From the right, since a name is closed by the state or country that follows it. */
+/** Works from right to left, because a state or country with a clear end also ends the name before it. */
 function markEnds(tokens: Token[], mentions: Mention[]): void {
-  const closedAreaStarts: number[] = [];
+  const areaStarts: number[] = [];
   for (const mention of mentions.toReversed()) {
     const segment = tokens[mention.end - 1]?.segment;
-    for (let next = mention.end; !mention.closes; next++) {
+    for (let next = mention.end; !mention.hasClearEnd; next++) {
       const token = tokens[next];
-      mention.closes = !token || token.segment !== segment || token.type !== "word" || closedAreaStarts.includes(next);
-      if (!FILLERS.has(token?.text ?? "")) break;
+      mention.hasClearEnd = !token || token.segment !== segment || token.type !== "word" || areaStarts.includes(next);
+      if (!STOP_WORDS.has(token?.text ?? "")) break;
     }
-    if (mention.closes && mention.areas.length > 0) closedAreaStarts.push(mention.start);
+    if (mention.hasClearEnd && mention.areas.length > 0) areaStarts.push(mention.start);
   }
 }
 
-/** `scope` is the only country to look in, or `NONE`. */
-export function findMentions(gazetteer: Gazetteer, tokens: Token[], scope: number): Mention[] {
-  const mentions = findNames(gazetteer, tokens, scope);
+/** Searches only `knownCountry`, unless that is `NONE`. */
+export function findMentions(gazetteer: Gazetteer, tokens: Token[], knownCountry: number): Mention[] {
+  const mentions = findNames(gazetteer, tokens, knownCountry);
   markEnds(tokens, mentions);
   for (const mention of mentions) {
-    mention.opens = opensName(tokens, mention.start);
+    mention.hasClearStart = isClearStart(tokens, mention.start);
     mention.isNested = mentions.some(
-      (other) => other !== mention && other.closes && other.start <= mention.start && other.end >= mention.end,
+      (other) => other !== mention && other.hasClearEnd && other.start <= mention.start && other.end >= mention.end,
     );
   }
   return mentions;

@@ -1,24 +1,24 @@
-// Nearly every word is a town somewhere. These rules refuse the readings that would be wild guesses.
+// Nearly every word is a town somewhere. These rules reject the matches that would be wild guesses.
 
+import { confirmsCountry, type TownMatch } from "./evidence.js";
 import { NONE } from "./gazetteer.js";
+import { isDelimited } from "./mentions.js";
 import { followsPostcode } from "./postcodes.js";
 import type { Query } from "./query.js";
-import { beside, isStreetWord } from "./streets.js";
-import type { TownMatch } from "./towns.js";
-import { CONNECTIVES, FILLERS, STREET_OPENINGS } from "./vocabulary.js";
+import { beside, isStreetWord, textBeside } from "./streets.js";
+import { CONNECTIVES, STOP_WORDS, STREET_PREFIXES } from "./vocabulary.js";
 
-/** Populations, as powers of ten. */
-const TOWN = 4.2;
-const CITY = 5;
-/** A state this small is one city and its surroundings. */
-const CITY_STATE_KM = 35;
-/** Here a number before a name is a house's; elsewhere it may be the postcode. */
+/** A large town has about 16,000 people, and a city has 100,000. */
+export const LOG_POPULATION = { largeTown: 4.2, city: 5 };
+/** A state with a smaller radius is one city and its surroundings. */
+const MAX_CITY_STATE_KM = 35;
+/** In these countries, a number before a name is a house number. Elsewhere it may be the postcode. */
 const POSTCODE_LAST = new Set(["US", "CA", "GB", "IE", "AU", "NZ"]);
 
-/** Whether a word before `end` belongs to no street or building, and so is probably an unknown town. */
+/** Tests whether the word before `end` belongs to no street or building, and so is probably an unknown town. */
 function followsUnknownTown({ tokens }: Query, end: number): boolean {
   let index = end - 1;
-  while (tokens[index] && (tokens[index]?.type !== "word" || FILLERS.has(tokens[index]?.text ?? ""))) index--;
+  while (tokens[index] && (tokens[index]?.type !== "word" || STOP_WORDS.has(tokens[index]?.text ?? ""))) index--;
   const previous = tokens[index];
   if (!previous) return false;
   if (previous.role === "city") return true;
@@ -36,29 +36,30 @@ function standsForArea(query: Query, { town, mention, evidence }: TownMatch): bo
   const isAreaCell = role === "state" || role === "county";
   if (evidence.state && !isAreaCell) return false;
   const [largest = NONE] = mention.areas;
-  const excess = gazetteer.size(largest) - gazetteer.size(town);
-  const isCityState = gazetteer.contains(largest, town) && gazetteer.radiusKm(largest) < CITY_STATE_KM && excess < 0.5;
+  const excess = gazetteer.logPopulation(largest) - gazetteer.logPopulation(town);
+  const isCityState =
+    gazetteer.contains(largest, town) && gazetteer.radiusKm(largest) < MAX_CITY_STATE_KM && excess < 0.5;
   if (isCityState) return false;
   if (isAreaCell) return true;
   const isWider = excess > 0 && (gazetteer.kind(largest) !== "county" || gazetteer.contains(largest, town));
   return isWider && followsUnknownTown(query, mention.start);
 }
 
-/** "Calle Benito Juárez 12", "1600 Pennsylvania", "Kamienica 3": a street, though no word next to it says so. */
+/** Detects a street with no street word next to it: "Calle Benito Juárez 12", "1600 Pennsylvania", "Kamienica 3". */
 function looksLikeStreet({ gazetteer, tokens }: Query, { town, mention, evidence }: TownMatch): boolean {
-  const { start, end, opens } = mention;
+  const { start, end, hasClearStart } = mention;
   const first = tokens[start];
   if (first?.role !== undefined && first.role !== "street") return false;
-  const isNumbered = /^\d{1,3}[a-z]?$/.test(beside(tokens, end - 1, 1)?.text ?? "");
-  if (start === 0) return isNumbered && gazetteer.size(town) < CITY;
+  const isNumbered = /^\d{1,3}[a-z]?$/.test(textBeside(tokens, end - 1, 1));
+  if (start === 0) return isNumbered && gazetteer.logPopulation(town) < LOG_POPULATION.city;
   if (start === 1 && beside(tokens, start, -1)?.type === "number") {
     return POSTCODE_LAST.has(gazetteer.countryCode(town)) && !evidence.zip;
   }
 
-  if (opens) return false;
+  if (hasClearStart) return false;
   const segment = tokens.filter((token) => token.segment === first?.segment);
-  const hasOpening = segment.some(({ text }) => STREET_OPENINGS.has(text));
-  return hasOpening && (isNumbered || (segment[0]?.type === "word" && !evidence.state && !evidence.zone));
+  const hasPrefix = segment.some(({ text }) => STREET_PREFIXES.has(text));
+  return hasPrefix && (isNumbered || (segment[0]?.type === "word" && !evidence.state && !evidence.zone));
 }
 
 export function isPlausible(query: Query, match: TownMatch): boolean {
@@ -69,24 +70,24 @@ export function isPlausible(query: Query, match: TownMatch): boolean {
   if (standsForArea(query, match)) return false;
   // Americans do not write "22100 Como CO".
   if (!evidence.country && followsPostcode(tokens, mention) && gazetteer.countryCode(town) === "US") return false;
-  const size = gazetteer.size(town);
-  const isLocated = evidence.county || evidence.neighbour !== NONE;
-  const isCountryKnown = evidence.country || evidence.state || evidence.zone;
-  if (mention.opens && mention.closes && !mention.isNested) {
-    if (isLocated || isCountryKnown) return true;
-    // With nothing to vouch for it, a small town must be named exactly and end the address.
-    const isLast = tokens.slice(mention.end).every(({ type }) => type !== "word");
-    return size >= CITY || (isLast && (!isAlternateName || size >= TOWN));
-  }
-  // The rest have an unknown word against one side, which may be the rest of another name.
   if (mention.isNested) return false;
-  if (!mention.opens && !mention.closes) return isLocated && size >= TOWN;
+  const isLarge = gazetteer.logPopulation(town) >= LOG_POPULATION.largeTown;
+  const isCity = gazetteer.logPopulation(town) >= LOG_POPULATION.city;
+  const isLocated = evidence.county || evidence.neighbour !== NONE;
+  if (isDelimited(mention)) {
+    if (isLocated || confirmsCountry(evidence)) return true;
+    // Without any evidence, a small town must have its primary name and end the address.
+    const isLast = tokens.slice(mention.end).every(({ type }) => type !== "word");
+    return isCity || (isLast && (!isAlternateName || isLarge));
+  }
+  // From here on, an unknown word touches the mention, so the mention may be only part of another name.
+  if (!mention.hasClearStart && !mention.hasClearEnd) return isLocated && isLarge;
   const endsStreet =
-    mention.closes &&
+    mention.hasClearEnd &&
     tokens.some(({ segment }, index) => index < mention.start - 1 && segment === tokens[mention.start]?.segment);
-  const isShortForm = mention.opens && CONNECTIVES.has(tokens[mention.end]?.text ?? "");
+  const isShortForm = mention.hasClearStart && CONNECTIVES.has(tokens[mention.end]?.text ?? "");
   if (isLocated || ((endsStreet || isShortForm) && (evidence.state || evidence.zone))) return true;
-  if (isAlternateName && size < CITY) return false;
-  if (isCountryKnown) return size >= TOWN;
-  return size >= CITY && tokens.some(({ type }) => type !== "word");
+  if (isAlternateName && !isCity) return false;
+  if (confirmsCountry(evidence)) return isLarge;
+  return isCity && tokens.some(({ type }) => type !== "word");
 }

@@ -1,44 +1,55 @@
-// Tells where a street's name ends, so that it is not taken for a town's.
+// Recognises street names, so that they are not mistaken for towns.
 
 import type { Token } from "./tokens.js";
-import { COMPASS_POINTS, COMPOUND_STREET, FILLERS, PARTICLES, STREET_ENDINGS, STREET_OPENINGS } from "./vocabulary.js";
+import {
+  COMPASS_POINTS,
+  COMPOUND_STREET,
+  PARTICLES,
+  STOP_WORDS,
+  STREET_PREFIXES,
+  STREET_SUFFIXES,
+} from "./vocabulary.js";
 
-/** Token positions; `end` is one past the last. */
+/** A range of tokens. `end` is exclusive. */
 export interface Span {
   start: number;
   end: number;
 }
 
-/** The token `offset` places from `index`, if no comma comes between them. */
+/** Returns the token at `offset` from `index`, if both are in the same segment. */
 export function beside(tokens: Token[], index: number, offset: number): Token | undefined {
-  // Reading before the start of an array is slow.
+  // V8 is slow to read a negative index.
   const token = index + offset < 0 ? undefined : tokens[index + offset];
   return token?.segment === tokens[index]?.segment ? token : undefined;
 }
 
+export function textBeside(tokens: Token[], index: number, offset: number): string {
+  return beside(tokens, index, offset)?.text ?? "";
+}
+
 export function isStreetWord({ text }: Token): boolean {
-  return STREET_ENDINGS.has(text) || STREET_OPENINGS.has(text) || COMPOUND_STREET.test(text);
+  return STREET_SUFFIXES.has(text) || STREET_PREFIXES.has(text) || COMPOUND_STREET.test(text);
 }
 
-function followsStreetOpening(tokens: Token[], start: number): boolean {
+function followsStreetPrefix(tokens: Token[], start: number): boolean {
   let offset = -1;
-  while (PARTICLES.has(beside(tokens, start, offset)?.text ?? "")) offset--;
-  const word = beside(tokens, start, offset)?.text ?? "";
-  if (!STREET_OPENINGS.has(word)) return false;
-  // In "5 Park Avenue Boston" and "5th Avenue Boston" the word closes the name before it.
+  while (PARTICLES.has(textBeside(tokens, start, offset))) offset--;
+  const word = textBeside(tokens, start, offset);
+  if (!STREET_PREFIXES.has(word)) return false;
+  // In "5 Park Avenue Boston" and "5th Avenue Boston" the word is the suffix of the name before it.
   const before = beside(tokens, start, offset - 1);
-  const closesName = offset === -1 && before !== undefined && !/^(?:\d+[a-z]?|bis)$/.test(before.text);
-  return !(closesName && STREET_ENDINGS.has(word));
+  const isSuffix = offset === -1 && before !== undefined && !/^(?:\d+[a-z]?|bis)$/.test(before.text);
+  return !(isSuffix && STREET_SUFFIXES.has(word));
 }
 
-/** "12 Washington", but not "75001 Paris" nor "Hauptstraße 12 Berlin". */
+/** This holds in "12 Washington", but not in "75001 Paris" or "Hauptstraße 12 Berlin". */
 function followsHouseNumber(tokens: Token[], start: number): boolean {
-  const offset = COMPASS_POINTS.has(beside(tokens, start, -1)?.text ?? "") ? -2 : -1;
-  if (!/^\d{1,3}[a-z]?$/.test(beside(tokens, start, offset)?.text ?? "")) return false;
+  const offset = COMPASS_POINTS.has(textBeside(tokens, start, -1)) ? -2 : -1;
+  if (!/^\d{1,3}[a-z]?$/.test(textBeside(tokens, start, offset))) return false;
   return !beside(tokens, start, offset - 1) && !tokens.slice(0, start).some(isStreetWord);
 }
 
-/** Whether only a postcode or "USA" comes after this position. */
+/** Tests whether only a postcode or "USA" comes after this position. */
 function endsAddress(tokens: Token[], index: number): boolean {
   return tokens.slice(index + 1).every(({ type, text }) => type !== "word" || /^(?:usa?|united|states)$/.test(text));
 }
@@ -46,19 +57,20 @@ function endsAddress(tokens: Token[], index: number): boolean {
 export function isInStreetName(tokens: Token[], { start, end }: Span): boolean {
   const role = tokens[start]?.role;
   if (role !== undefined && role !== "street") return false;
-  const next = beside(tokens, end - 1, 1)?.text ?? "";
+  const next = textBeside(tokens, end - 1, 1);
   // "Hartford CT" ends in a state, not in a court.
-  if (STREET_ENDINGS.has(next) && !(next === "ct" && endsAddress(tokens, end))) return true;
-  return followsStreetOpening(tokens, start) || followsHouseNumber(tokens, start);
+  if (STREET_SUFFIXES.has(next) && !(next === "ct" && endsAddress(tokens, end))) return true;
+  return followsStreetPrefix(tokens, start) || followsHouseNumber(tokens, start);
 }
 
-/** Whether a comma, a number or the end of a street comes before this position. */
-export function opensName(tokens: Token[], start: number): boolean {
+/** Tests whether a comma, a number or the end of a street name comes before this position. */
+export function isClearStart(tokens: Token[], start: number): boolean {
   const previous = beside(tokens, start, -1);
   if (previous?.type !== "word") return true;
-  if (FILLERS.has(previous.text)) return opensName(tokens, start - 1);
-  if (COMPASS_POINTS.has(previous.text)) return beside(tokens, start, -2) !== undefined && opensName(tokens, start - 1);
+  if (STOP_WORDS.has(previous.text)) return isClearStart(tokens, start - 1);
+  if (COMPASS_POINTS.has(previous.text))
+    return beside(tokens, start, -2) !== undefined && isClearStart(tokens, start - 1);
   if (COMPOUND_STREET.test(previous.text)) return true;
-  // A leading "St" is a saint.
-  return STREET_ENDINGS.has(previous.text) && beside(tokens, start, -2) !== undefined;
+  // At the start of a segment, "St" means "Saint".
+  return STREET_SUFFIXES.has(previous.text) && beside(tokens, start, -2) !== undefined;
 }

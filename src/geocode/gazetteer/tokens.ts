@@ -1,21 +1,21 @@
-// Cuts an address into words, numbers and postcodes, in the order of a Western envelope.
+// Splits an address into words, numbers and postcodes, ordered from the street to the country.
 
 import type { Address, AddressRole } from "../place.js";
-import { fold, shortForm } from "./words.js";
+import { fold, shortForm } from "./normalize.js";
 
 export interface Token {
   text: string;
-  /** `british` and `canadian` are postcodes, known by their shape. */
+  /** `british` and `canadian` are postcodes, recognised by their pattern. */
   type: "word" | "number" | "british" | "canadian";
-  /** Counts the stretches between commas and cells. */
+  /** The number of the token's segment. Each separator, such as a comma, and each cell starts a new one. */
   segment: number;
-  /** The header of the cell, where that told its role. */
+  /** The role of the token's cell, if its header gave one. */
   role: AddressRole | undefined;
-  /** Its segment opens with a bracket or a slash. */
-  isAside: boolean;
+  /** The token's segment starts with a bracket or a slash. */
+  isParenthetical: boolean;
 }
 
-/** Longer text is no address, and its end is where the town would be. */
+/** Only the end of a longer cell is read, because that is where the town would be. */
 const MAX_CHARACTERS = 400;
 const SEPARATOR = /[,;\n\r\t|()/、،]|\s[-–]\s/u;
 const BRITISH = /[a-z]{1,2}\d[a-z\d]? *\d[abd-hjlnp-uw-z]{2}\b/;
@@ -31,35 +31,7 @@ const HAN = /[\u4e00-\u9fff]/;
 /** Chinese and Japanese addresses have no spaces; a suffix closes each province, city and ward. */
 const HAN_DIVISION = /[\u4e00-\u9fff]{2,}?[都道府県省市区區]/g;
 
-class TokenList {
-  readonly tokens: Token[] = [];
-  #segment = 0;
-  #isAside = false;
-
-  add(cell: string | undefined, role?: AddressRole): void {
-    if (!cell) return;
-    const folded = fold(cell.slice(-MAX_CHARACTERS));
-    const text = HAN.test(folded) ? folded.replace(HAN_DIVISION, "$&,") : folded;
-    for (let match = TOKEN.exec(text); match; match = TOKEN.exec(text)) {
-      if (match[1]) this.#endSegment(match[1]);
-      else if (match[6]) this.#push(shortForm(match[0]), "word", role);
-      else if (match[5]) this.#push(match[0].replaceAll(".", ""), "word", role);
-      else this.#push(match[0], match[2] ? "british" : match[3] ? "canadian" : "number", role);
-    }
-    this.#endSegment(",");
-  }
-
-  #endSegment(separator: string): void {
-    this.#segment++;
-    this.#isAside = separator === "(" || separator === "/";
-  }
-
-  #push(text: string, type: Token["type"], role: AddressRole | undefined): void {
-    this.tokens.push({ text, type, role, segment: this.#segment, isAside: this.#isAside });
-  }
-}
-
-/** What `text` has beyond the cells with known roles. */
+/** Returns the pieces of `text` that do not come from a cell with a known role. */
 function otherCells({ text, parts }: Address): string {
   const cells = Object.values(parts);
   if (cells.length === 0) return text;
@@ -70,23 +42,37 @@ function otherCells({ text, parts }: Address): string {
     .join(",");
 }
 
-/** With `townOnly`, everything finer than the city cell is left out. */
-export function tokenize(address: Address, townOnly: boolean): Token[] {
-  const { number, street, city, county, state, postcode, country } = address.parts;
-  const list = new TokenList();
-  if (!townOnly) {
-    list.add(number && street ? `${number} ${street}` : street, "street");
-    list.add(otherCells(address));
+/** `skipStreet` leaves out the street and the cells without a role. */
+export function tokenize(address: Address, skipStreet: boolean): Token[] {
+  const tokens: Token[] = [];
+  let segment = 0;
+  const addCell = (cell: string | undefined, role?: AddressRole): void => {
+    if (!cell) return;
+    const folded = fold(cell.slice(-MAX_CHARACTERS));
+    const text = HAN.test(folded) ? folded.replace(HAN_DIVISION, "$&,") : folded;
+    let isParenthetical = false;
+    for (let match = TOKEN.exec(text); match; match = TOKEN.exec(text)) {
+      const { 0: whole, 1: separator, 2: british, 3: canadian, 4: number, 6: word } = match;
+      if (separator) {
+        segment++;
+        isParenthetical = separator === "(" || separator === "/";
+        continue;
+      }
+      const type = british ? "british" : canadian ? "canadian" : number ? "number" : "word";
+      tokens.push({ text: word ? shortForm(word) : whole.replaceAll(".", ""), type, role, segment, isParenthetical });
+    }
+    segment++;
+  };
+  const { number, street } = address.parts;
+  if (!skipStreet) {
+    addCell(number && street ? `${number} ${street}` : street, "street");
+    addCell(otherCells(address));
   }
-  list.add(city, "city");
-  list.add(county, "county");
-  list.add(state, "state");
-  list.add(postcode, "postcode");
-  list.add(country, "country");
-  return list.tokens;
+  for (const role of ["city", "county", "state", "postcode", "country"] as const) addCell(address.parts[role], role);
+  return tokens;
 }
 
-/** The key that a run of tokens is looked up under. */
+/** Returns the index key for a range of tokens. */
 export function joinTokens(tokens: Token[], start = 0, end = tokens.length): string {
   let key = "";
   for (let index = start; index < end; index++) key += tokens[index]?.text ?? "";

@@ -1,30 +1,30 @@
-// Words that tell the parts of an address apart, in the spelling of `wordsOf`.
+// Words that tell the parts of an address apart, normalised by `nameWords`.
 
-import { wordsOf } from "./words.js";
+import { nameWords } from "./normalize.js";
 
 function wordSet(list: string): Set<string> {
-  return new Set(wordsOf(list));
+  return new Set(nameWords(list));
 }
 
 /** These follow the name of a street in English: "London Road". */
-export const ENGLISH_STREET_ENDINGS = wordSet(`
+export const ENGLISH_STREET_SUFFIXES = wordSet(`
   street st streets road rd avenue ave av boulevard blvd lane ln drive dr way court ct place pl square sq terrace
   crescent cres close circle cir highway hwy parkway pkwy pike turnpike trail row walk parade broadway alley mews`);
 
 /** These end the name of a street or a building, so a town may come next. */
-export const STREET_ENDINGS = new Set([
-  ...ENGLISH_STREET_ENDINGS,
+export const STREET_SUFFIXES = new Set([
+  ...ENGLISH_STREET_SUFFIXES,
   ...wordSet(`
     strasse str weg platz allee gasse straat laan gatan gade vej utca ut cd cad caddesi sokak ro gil dori marg
     building tower house hall centre center plaza mall hotel library museum school college university hospital
     church station airport campus estate park`),
 ]);
 
-/** "Hauptstraße", "Kerkstraat": the kind of street is part of the word. */
+/** In "Hauptstraße" and "Kerkstraat", the suffix is part of the word. */
 export const COMPOUND_STREET = /...(?:strasse|str|weg|platz|allee|gasse|straat|laan|gracht|gatan|vagen|gade|vej|katu)$/;
 
 /** These come before the name of a street: "Rue de Lyon". */
-export const STREET_OPENINGS = wordSet(`
+export const STREET_PREFIXES = wordSet(`
   rue avenue av ave boulevard bd place quai chemin impasse allee route cours via viale piazza corso calle avenida
   avda paseo plaza carrer carrera camino rua praca travessa alameda estrada ul ulica aleja strada jalan jl`);
 
@@ -35,11 +35,11 @@ export const CONNECTIVES = wordSet("am an im in bei ob a i sur en on by");
 
 export const COMPASS_POINTS = wordSet("n s e w ne nw se sw");
 
-/** Beside a name, these say that it is an area and no town: "Orange County". */
+/** Beside a name, these say that it is an area and not a town: "Orange County". */
 export const COUNTY_WORDS = wordSet("county co parish landkreis kreis");
 
 /** These may stand beside a name without changing which place it means. */
-export const FILLERS = new Set([
+export const STOP_WORDS = new Set([
   ...COUNTY_WORDS,
   ...wordSet(`
     city town village twp borough municipality district region province state prefecture governorate department
@@ -47,6 +47,6 @@ export const FILLERS = new Set([
     provincia departement regierungsbezirk stadt kreisfreie gemeente kommun si gu gun shi ku ken`),
 ]);
 
-/** What people type in place of an address, or in any address. Each is also a town somewhere. */
+/** People type these in place of an address, or in any address. Each is also a town somewhere. */
 export const PLACEHOLDERS = wordSet(`
   na nan none null nil no yes unknown test tbd tba home office online remote same po box pobox saint broadway`);

@@ -3,15 +3,15 @@
 import { distance } from "fastest-levenshtein";
 import { iso31662 } from "iso-3166";
 import { alpha3, countryNames } from "../../countries.js";
-import { codeKey, NAMING } from "../layout.js";
-import { FILLERS } from "../vocabulary.js";
-import { keyOf, wordsOf } from "../words.js";
+import { codeKey, NAME_TYPE } from "../index-file.js";
+import { keyOf, nameWords } from "../normalize.js";
+import { STOP_WORDS } from "../vocabulary.js";
 import { addKey, type Feature } from "./feature.js";
 
 /** The share of letters that may differ between the ISO and GeoNames spellings of one area. */
 const MAX_SPELLING_GAP = 0.34;
 
-/** Local names and short forms that neither spelling nor code ties to GeoNames' English name. */
+/** These local names and short forms cannot be matched to GeoNames' English name by spelling or by code. */
 const OTHER_NAMES: Record<string, string[]> = {
   "BE.VLG": ["Vlaanderen"],
   "BE.WAL": ["Wallonie"],
@@ -30,15 +30,15 @@ const OTHER_NAMES: Record<string, string[]> = {
   "MX.09": ["Ciudad de México", "CDMX", "DF"],
 };
 
-/** "Provincia di Roma" is also just "Roma". */
+/** Drops stop words, so that "Provincia di Roma" is also found as "Roma". */
 function bareKey(name: string): string {
-  const words = wordsOf(name.replace(/\s*[[(].*/, "")).filter((word) => !FILLERS.has(word));
+  const words = nameWords(name.replace(/\s*[[(].*/, "")).filter((word) => !STOP_WORDS.has(word));
   return (/^(?:de|di|du)$/.test(words[0] ?? "") ? words.slice(1) : words).join("");
 }
 
 function addName(area: Feature, name: string): void {
-  addKey(area, keyOf(name), NAMING.own);
-  addKey(area, bareKey(name), NAMING.own);
+  addKey(area, keyOf(name), NAME_TYPE.primary);
+  addKey(area, bareKey(name), NAME_TYPE.primary);
 }
 
 function closestInSpelling(name: string, areas: Feature[]): Feature | undefined {
@@ -67,12 +67,12 @@ function addIsoNames(areas: Map<string, Feature>): void {
     const [country = "", abbreviation = ""] = code.split("-");
     const isLetters = /^[A-Z]{2,}$/.test(abbreviation);
     const sameCode = isLetters ? areas.get(`${country}.${abbreviation}`) : undefined;
-    // A US territory is a country here, though a county may bear its name.
+    // A US territory is a country here, though a county may have the same name.
     const territory = country === "US" ? areas.get(abbreviation) : undefined;
     const area = sameCode ?? territory ?? closestInSpelling(name, byCountry.get(country) ?? []);
     if (!area) continue;
     addName(area, name);
-    if (isLetters) addKey(area, keyOf(abbreviation), NAMING.code);
+    if (isLetters) addKey(area, keyOf(abbreviation), NAME_TYPE.code);
   }
 }
 
@@ -82,19 +82,19 @@ export function nameAreas(areas: Map<string, Feature>): void {
   for (const [name, code] of countryNames()) {
     const country = areas.get(code);
     const key = keyOf(name);
-    if (country && !seen.has(key)) addKey(country, key, NAMING.own);
+    if (country && !seen.has(key)) addKey(country, key, NAME_TYPE.primary);
     seen.add(key);
   }
   for (const [path, area] of areas) {
     if (area.kind === "country") {
-      addKey(area, codeKey.country(path), NAMING.code);
-      addKey(area, keyOf(area.label), NAMING.own);
-      for (const code of [path, alpha3(path) ?? ""]) addKey(area, keyOf(code), NAMING.code);
+      addKey(area, codeKey.country(path), NAME_TYPE.code);
+      addKey(area, keyOf(area.label), NAME_TYPE.primary);
+      for (const code of [path, alpha3(path) ?? ""]) addKey(area, keyOf(code), NAME_TYPE.code);
       continue;
     }
     for (const name of [area.label, ...(OTHER_NAMES[path] ?? [])]) addName(area, name);
     // French postcodes give the department but not its region.
-    addKey(area, codeKey.area(path.replace(/^FR\.\w+\./, "FR..")), NAMING.code);
+    addKey(area, codeKey.area(path.replace(/^FR\.\w+\./, "FR..")), NAME_TYPE.code);
   }
   addIsoNames(areas);
 }

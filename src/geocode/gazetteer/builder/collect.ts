@@ -1,26 +1,26 @@
 // Gathers towns, ZIP codes and the areas around them into one list of features.
-import type { Point } from "../../../util/geo.js";
 
+import type { Point } from "../../../util/geo.js";
 import { countryName } from "../../countries.js";
 import { roughKm } from "../distance.js";
-import { codeKey, NAMING } from "../layout.js";
-import { keyOf } from "../words.js";
+import { codeKey, NAME_TYPE } from "../index-file.js";
+import { keyOf } from "../normalize.js";
 import { nameAreas } from "./area-names.js";
 import type { Feature } from "./feature.js";
 import { readAreaNames, readRecentTowns, readTowns, readZips } from "./sources.js";
 import { nameTown } from "./town-names.js";
 
-/** Given to towns whose population is unknown. */
-const SMALLEST_POPULATION = 300;
-/** A capital counts as at least this large: it is the best-known bearer of its name. */
-const CAPITAL_POPULATION = 300_000;
+/** A town whose population is unknown or lower counts as this large. */
+const MIN_POPULATION = 300;
+/** A capital counts as at least this large, because it is the best-known town of its name. */
+const MIN_CAPITAL_POPULATION = 300_000;
 const AREA_KINDS = ["country", "state", "county"] as const;
 
 class Areas {
   readonly byPath = new Map<string, Feature>();
   readonly #names = readAreaNames();
 
-  /** The smallest named area on a path of codes, made on first use. */
+  /** Returns the smallest named area on a path of codes. Areas are created on first use. */
   smallest(codes: string[]): Feature | undefined {
     const known = this.byPath.get(codes.join("."));
     if (known) return known;
@@ -43,7 +43,7 @@ class Areas {
 function collectTowns(areas: Areas): Feature[] {
   return Array.from(readTowns(), (record) => {
     const { name, alternates, lat, lng, geonameId, path, isCapital, isDistrict } = record;
-    const population = Math.max(record.population, isCapital ? CAPITAL_POPULATION : SMALLEST_POPULATION);
+    const population = Math.max(record.population, isCapital ? MIN_CAPITAL_POPULATION : MIN_POPULATION);
     const parent = areas.smallest(path);
     const town: Feature = { kind: "town", label: name, lat, lng, population, geonameId, parent, keys: new Map() };
     town.mayBeDistrict = isDistrict;
@@ -53,18 +53,18 @@ function collectTowns(areas: Areas): Feature[] {
 }
 
 function collectZips(areas: Areas): Feature[] {
-  return Array.from(readZips(), ({ zip, town, lat, lng, path }) => {
-    const keys = new Map([[codeKey.zip(zip), NAMING.code]]);
-    return { kind: "postcode", label: town, lat, lng, population: 1, parent: areas.smallest(path), keys };
+  return Array.from(readZips(), ({ zip, name, lat, lng, path }) => {
+    const keys = new Map([[codeKey.zip(zip), NAME_TYPE.code]]);
+    return { kind: "postcode", label: name, lat, lng, population: 1, parent: areas.smallest(path), keys };
   });
 }
 
-/** One number for each point; coordinates have five decimals, so the two cannot overlap. */
+/** Packs a point into one number. Coordinates have five decimals, so the two cannot overlap. */
 function pointKey({ lat, lng }: Point): number {
   return lat * 1e8 + lng;
 }
 
-/** Towns that only the newer list has, and US post towns that neither has, placed at their first ZIP code. */
+/** Finds the towns that only the newer list has, and the US post towns that neither has, at their first ZIP code. */
 function missingTowns(areas: Areas, towns: Feature[], zips: Feature[]): Feature[] {
   const keysByState = new Map<Feature | undefined, Set<string>>();
   const keysIn = (parent: Feature | undefined): Set<string> => {
@@ -86,7 +86,7 @@ function missingTowns(areas: Areas, towns: Feature[], zips: Feature[]): Feature[
     const key = keyOf(label);
     if (keysIn(parent).has(key)) return [];
     keysIn(parent).add(key);
-    const town: Feature = { kind: "town", label, lat, lng, parent, population: SMALLEST_POPULATION, keys: new Map() };
+    const town: Feature = { kind: "town", label, lat, lng, parent, population: MIN_POPULATION, keys: new Map() };
     town.mayBeDistrict = true;
     nameTown(town, []);
     return [town];
@@ -97,7 +97,7 @@ function median(values: number[]): number {
   return Float64Array.from(values).sort()[values.length >> 1] ?? 0;
 }
 
-/** Medians, because a mean is dragged out to sea by remote islands and by the date line. */
+/** Sets each area's population, centre and radius. It uses medians, as islands and the date line would skew a mean. */
 function measureAreas(members: Feature[]): void {
   const membersByArea = new Map<Feature, Feature[]>();
   for (const member of members) {

@@ -1,22 +1,22 @@
 import type { Point } from "../../../util/geo.js";
-import type { Kind } from "../layout.js";
+import type { FeatureKind } from "../index-file.js";
 
 /** A place while the index is being built. */
 export interface Feature extends Point {
-  kind: Kind;
+  kind: FeatureKind;
   label: string;
   population: number;
   parent?: Feature;
   geonameId?: number;
   mayBeDistrict?: boolean;
-  /** Areas only: the dotted GeoNames code. */
+  /** An area's dotted GeoNames code, such as "US.CA". */
   path?: string;
   radiusKm?: number;
-  /** Each key that finds the feature, with its `NAMING`. */
+  /** Each key that finds the feature, with its `NAME_TYPE`. */
   keys: Map<string, number>;
 }
 
-/** The first naming given to a key stands. */
-export function addKey(feature: Feature, key: string, naming: number): void {
-  if (key && !feature.keys.has(key)) feature.keys.set(key, naming);
+/** A key keeps the name type that it was first added with. */
+export function addKey(feature: Feature, key: string, nameType: number): void {
+  if (key && !feature.keys.has(key)) feature.keys.set(key, nameType);
 }

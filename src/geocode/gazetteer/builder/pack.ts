@@ -1,10 +1,10 @@
-// Lays features out as the columns of the index.
+// Packs the features into the arrays of the index.
 
-import { BUCKET_BITS, type IndexArrays, KeyHash, KINDS, SIZE_STEPS, UNITS_PER_DEGREE } from "../layout.js";
+import { BUCKET_BITS, type IndexArrays, KeyHash, KINDS, SCALE, toPosting } from "../index-file.js";
 import type { Feature } from "./feature.js";
 
 const NO_FEATURE: Feature = { kind: "country", label: "", path: "--", lat: 0, lng: 0, population: 1, keys: new Map() };
-/** The `parent` column has 16 bits. */
+/** The `parent` array has 16 bits. */
 const MAX_AREAS = 2 ** 16;
 
 function runningTotals(counts: Iterable<number>): Uint32Array {
@@ -15,30 +15,23 @@ function runningTotals(counts: Iterable<number>): Uint32Array {
   });
 }
 
-function packKeys(features: Feature[]): Pick<IndexArrays, "bucketStarts" | "checks" | "postings"> {
-  const counts = new Uint32Array(2 ** BUCKET_BITS);
-  const entries: { bucket: number; check: number; posting: number }[] = [];
+function packKeys(features: Feature[]): Pick<IndexArrays, "bucketStarts" | "checksums" | "postings"> {
+  const buckets = Array.from({ length: 2 ** BUCKET_BITS }, (): { checksum: number; posting: number }[] => []);
   for (const [id, feature] of features.entries()) {
-    for (const [key, naming] of feature.keys) {
-      const { bucket, check } = new KeyHash().add(key);
-      counts[bucket] = (counts[bucket] ?? 0) + 1;
-      entries.push({ bucket, check, posting: (id << 2) | naming });
+    for (const [key, nameType] of feature.keys) {
+      const hash = new KeyHash().add(key);
+      buckets[hash.bucket]?.push({ checksum: hash.checksum, posting: toPosting(id, nameType) });
     }
   }
-  const bucketStarts = runningTotals(counts);
-  const nextSlots = bucketStarts.slice();
-  const checks = new Int32Array(entries.length);
-  const postings = new Uint32Array(entries.length);
-  for (const { bucket, check, posting } of entries) {
-    const slot = nextSlots[bucket] ?? 0;
-    nextSlots[bucket] = slot + 1;
-    checks[slot] = check;
-    postings[slot] = posting;
-  }
-  return { bucketStarts, checks, postings };
+  const entries = buckets.flat();
+  return {
+    bucketStarts: runningTotals(buckets.map(({ length }) => length)),
+    checksums: new Int32Array(entries.map(({ checksum }) => checksum)),
+    postings: new Uint32Array(entries.map(({ posting }) => posting)),
+  };
 }
 
-export function packFeatures(unordered: Feature[]): Omit<IndexArrays, "stamp"> {
+export function packFeatures(unordered: Feature[]): Omit<IndexArrays, "fingerprint"> {
   const groups = KINDS.map((kind) =>
     unordered.filter((feature) => feature.kind === kind).sort((a, b) => b.population - a.population),
   );
@@ -49,9 +42,9 @@ export function packFeatures(unordered: Feature[]): Omit<IndexArrays, "stamp"> {
   const areaIds = new Map(areas.map((area, id) => [area, id]));
   return {
     kindEnds: runningTotals(groups.map(({ length }) => length)).slice(1),
-    lat: new Int32Array(features.map(({ lat }) => Math.round(lat * UNITS_PER_DEGREE))),
-    lng: new Int32Array(features.map(({ lng }) => Math.round(lng * UNITS_PER_DEGREE))),
-    size: new Uint8Array(features.map(({ population }) => Math.round(Math.log10(population) * SIZE_STEPS))),
+    lat: new Int32Array(features.map(({ lat }) => Math.round(lat * SCALE.degrees))),
+    lng: new Int32Array(features.map(({ lng }) => Math.round(lng * SCALE.degrees))),
+    logPopulation: new Uint8Array(features.map((one) => Math.round(Math.log10(one.population) * SCALE.logPopulation))),
     mayBeDistrict: new Uint8Array(features.map(({ mayBeDistrict }) => (mayBeDistrict ? 1 : 0))),
     parent: new Uint16Array(features.map(({ parent }) => areaIds.get(parent ?? NO_FEATURE) ?? 0)),
     geonameId: new Uint32Array(features.map(({ geonameId }) => geonameId ?? 0)),

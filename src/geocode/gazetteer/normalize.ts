@@ -1,4 +1,4 @@
-// Spelling is reduced the same way when the index is built and when it is searched.
+// Normalises spelling. Building the index and searching it must do this in the same way.
 
 const NON_ASCII = /[^ -~\n\t]/;
 const PLAIN_LETTERS: Record<string, string> = {
@@ -35,7 +35,7 @@ const SHORT_FORMS = new Map(
   }),
 );
 
-/** Lower case without accents or apostrophes; other punctuation stays. */
+/** Converts to lower case and removes accents and apostrophes. Other punctuation stays. */
 export function fold(text: string): string {
   let plain = text.toLowerCase();
   if (NON_ASCII.test(plain)) {
@@ -52,11 +52,11 @@ export function shortForm(word: string): string {
   return SHORT_FORMS.get(word) ?? word;
 }
 
-export function wordsOf(name: string): string[] {
+export function nameWords(name: string): string[] {
   return (fold(name).match(/[\p{L}\p{M}\p{N}]+/gu) ?? []).map(shortForm);
 }
 
-/** Spaces are dropped, so that "La Salle" meets "LaSalle". */
+/** Spaces are dropped, so that "La Salle" matches "LaSalle". */
 export function keyOf(name: string): string {
-  return /^[a-z]+$/i.test(name) ? shortForm(name.toLowerCase()) : wordsOf(name).join("");
+  return /^[a-z]+$/i.test(name) ? shortForm(name.toLowerCase()) : nameWords(name).join("");
 }

@@ -1,15 +1,27 @@
-// The letters of a British postcode stand for the town at the centre of its area.
+// British, Canadian and French postcodes have no coordinates in the index, but their first characters give a zone.
 
-import { featureOf, type Gazetteer, NONE } from "./gazetteer.js";
-import { KeyHash } from "./layout.js";
-import type { Zone } from "./postcodes.js";
-import { keyOf } from "./words.js";
+import { type Gazetteer, NONE } from "./gazetteer.js";
+import { codeKey, featureOf } from "./index-file.js";
+import { keyOf } from "./normalize.js";
+import type { Token } from "./tokens.js";
+
+export interface Zone {
+  country: number;
+  /** The area that contains the postcode, or the town at the centre of its zone. */
+  anchor: number;
+  /** The zone is a single city, so that city is a fair answer. */
+  isCity: boolean;
+}
 
 function table(entries: string): Map<string, string> {
   return new Map(entries.split(/,\s+/).map((entry) => entry.toLowerCase().split("=") as [string, string]));
 }
 
-/** Areas that are one city and its suburbs. */
+/** The first letter of a Canadian postcode gives the province's GeoNames code. Two territories share X. */
+const CANADIAN_PROVINCES = table(`A=05, B=07, C=09, E=04, G=10, H=10, J=10, K=08, L=08, M=08, N=08, P=08, R=03, S=11,
+  T=01, V=02, Y=12`);
+
+/** The letters of a British postcode give its post town. Each of these areas is one city and its suburbs. */
 const CITY_AREAS = table(`E=London, EC=London, N=London, NW=London, SE=London, SW=London, W=London, WC=London,
   BR=Bromley, CR=Croydon, EN=Enfield Town, HA=Harrow, IG=Ilford, RM=Romford, SM=Sutton, TW=Twickenham, UB=Southall,
   WD=Watford, B=Birmingham, BL=Bolton, FY=Blackpool, G=Glasgow, HD=Huddersfield, HX=Halifax, L=Liverpool, LS=Leeds,
@@ -27,13 +39,28 @@ const WIDE_AREAS = table(`AB=Aberdeen, AL=St Albans, BA=Bath, BB=Blackburn, BD=B
   SP=Salisbury, SS=Southend-on-Sea, ST=Stoke-on-Trent, SY=Shrewsbury, TA=Taunton, TD=Galashiels, TF=Telford,
   TN=Tonbridge, TQ=Torquay, TR=Truro, TS=Middlesbrough, WA=Warrington, WR=Worcester, YO=York, ZE=Lerwick`);
 
-export function britishPostTown(gazetteer: Gazetteer, postcode: string): Zone {
+function britishZone(gazetteer: Gazetteer, postcode: string): Zone {
   const letters = postcode.replace(/\d.*/, "");
   const country = gazetteer.countryByCode("GB");
   const name = CITY_AREAS.get(letters) ?? WIDE_AREAS.get(letters);
-  const namesakes = (name && gazetteer.lookUp(new KeyHash().add(keyOf(name)))) || [];
-  const anchor = namesakes
-    .map(featureOf)
-    .find((id) => gazetteer.kind(id) === "town" && gazetteer.contains(country, id));
+  const postings = (name && gazetteer.lookUp(keyOf(name))) || [];
+  const anchor = postings.map(featureOf).find((id) => gazetteer.kind(id) === "town" && gazetteer.contains(country, id));
   return { country, anchor: anchor ?? NONE, isCity: anchor !== undefined && CITY_AREAS.has(letters) };
+}
+
+/** Finds the zone of a postcode whose pattern shows its country. */
+export function findZone(gazetteer: Gazetteer, tokens: Token[]): Zone | undefined {
+  const token = tokens.findLast(({ type }) => type === "british" || type === "canadian");
+  if (!token) return undefined;
+  if (token.type === "british") return britishZone(gazetteer, token.text);
+  const anchor = gazetteer.byKey(codeKey.area(`CA.${CANADIAN_PROVINCES.get(token.text.charAt(0))}`));
+  return { country: gazetteer.countryByCode("CA"), anchor, isCity: false };
+}
+
+/** Finds the department that the address is in, assuming that it is French. */
+export function frenchDepartment(gazetteer: Gazetteer, tokens: Token[]): number {
+  const code = tokens.findLast(
+    ({ type, text, role }) => type === "number" && (role === "postcode" ? /^\d{4,5}$/ : /^\d{5}$/).test(text),
+  )?.text;
+  return code ? gazetteer.byKey(codeKey.area(`FR..${code.padStart(5, "0").slice(0, 2)}`)) : NONE;
 }

@@ -1,14 +1,14 @@
-// Turns a feature into the fields of a result.
-import type { Precision } from "../../util/geo.js";
+// Converts a feature of the index to a `Place`.
 
+import type { Precision } from "../../util/geo.js";
 import type { Place } from "../place.js";
 import { type Gazetteer, NONE } from "./gazetteer.js";
-import type { Kind } from "./layout.js";
+import type { FeatureKind } from "./index-file.js";
 
-/** An ordering of the kinds of match, not measured probabilities. */
+/** These numbers only rank the kinds of match. They are not measured probabilities. */
 export const CONFIDENCE = { crossChecked: 0.95, qualified: 0.85, alone: 0.7, doubtful: 0.5 };
 
-const PRECISION_OF: Record<Kind, Precision> = {
+const PRECISION_OF: Record<FeatureKind, Precision> = {
   country: "country",
   state: "region",
   county: "region",
@@ -16,7 +16,7 @@ const PRECISION_OF: Record<Kind, Precision> = {
   postcode: "postcode",
 };
 
-export function describe(gazetteer: Gazetteer, id: number, confidence: number, postcode?: string): Place {
+export function toPlace(gazetteer: Gazetteer, id: number, confidence: number, postcode?: string): Place {
   const kind = gazetteer.kind(id);
   const { lat, lng } = gazetteer.point(id);
   const place: Place = { lat, lng, precision: PRECISION_OF[kind], confidence };
@@ -35,4 +35,9 @@ export function describe(gazetteer: Gazetteer, id: number, confidence: number, p
   const region = postcode ? `${place.state ?? ""} ${postcode}`.trim() : place.state;
   place.formatted = [place.city ?? place.county, region, place.country].filter(Boolean).join(", ");
   return place;
+}
+
+/** A partial match fits only some of the query. */
+export function toPartialPlace(gazetteer: Gazetteer, id: number, postcode?: string): Place {
+  return { ...toPlace(gazetteer, id, CONFIDENCE.doubtful, postcode), partial: true };
 }
