@@ -5,11 +5,11 @@ import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { describe, test } from "node:test";
 import { Redis } from "ioredis";
-import { assertAnswered, assertEnds } from "../test/support/assertions.js";
-import { ABC, addresses, column, csvRows, folder, run, sleep, start, until } from "../test/support/cli.js";
-import { meteredServer } from "../test/support/metered.js";
-import { meters } from "../test/support/meters.js";
-import { deadUrl, google, NO_MATCH, serve, THROTTLED } from "../test/support/server.js";
+import { assertAnswered, assertEnds } from "../support/assertions.js";
+import { ABC, addresses, column, csvRows, folder, run, sleep, start, until } from "../support/cli.js";
+import { meteredServer } from "../support/metered.js";
+import { meters } from "../support/meters.js";
+import { deadUrl, google, NO_MATCH, serve, THROTTLED } from "../support/server.js";
 
 const PASSWORD = "open/sesame@42";
 const KEY = "a-key-that-is-secret";

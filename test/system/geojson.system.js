@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { test } from "node:test";
-import { column, folder } from "../test/support/cli.js";
+import { column, folder } from "../support/cli.js";
 
 test("GeoJSON goes to GDAL and back", async () => {
   const place = folder({ "in.csv": 'id,address\n007,"Zürich, Switzerland"\n008,\n' });

@@ -1,4 +1,4 @@
-// The report page in Chromium. With a folder of reference data, also the page of each file in its `addresses`.
+// The report page in Chromium. If REFERENCE_DATA names a folder, also the page of each file in its `addresses`.
 import assert from "node:assert/strict";
 import { appendFileSync, existsSync, readFileSync, statSync } from "node:fs";
 import { delimiter, join, resolve } from "node:path";
@@ -6,9 +6,9 @@ import { after, test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { stringify } from "csv-stringify/sync";
 import { chromium } from "playwright-core";
-import { assertEnds } from "../test/support/assertions.js";
-import { folder } from "../test/support/cli.js";
-import { seededRandom } from "../test/support/random.js";
+import { assertEnds } from "../support/assertions.js";
+import { folder } from "../support/cli.js";
+import { seededRandom } from "../support/random.js";
 
 const HEADER =
   "address,geo_status,geo_lat,geo_lng,geo_precision,geo_provider,geo_error,geo_attempts,geo_wait_ms,geo_time_ms\n";
@@ -201,7 +201,7 @@ test("a million rows take a small heap and under 5 MB, and keep their outliers",
   );
 });
 
-const data = process.argv[2] && resolve(process.argv[2], "addresses");
+const data = process.env.REFERENCE_DATA && resolve(process.env.REFERENCE_DATA, "addresses");
 for (const { file, rows, address_columns } of data ? JSON.parse(readFileSync(join(data, "index.json"), "utf8")) : []) {
   test(`the page of ${file}`, async (t) => {
     const run = await place.run([
