@@ -3,108 +3,137 @@
 import { isAscii, isUtf8 } from "node:buffer";
 import iconv from "iconv-lite";
 import { inputError } from "../../util/errors.js";
+import { MiB } from "../../util/limits.js";
 import { PIPE_WAIT_MS, peek, totalLength } from "../../util/peek.js";
 import type { Source } from "../format.js";
 import { countLines } from "../records.js";
-import { agree, BEYOND_ASCII, Evidence, type Reading } from "./guess.js";
+import { agree, type Candidate, CodePageDetector } from "./guess.js";
 import { CODE_PAGES, type CodePage, isMultibyte } from "./languages.js";
 
-const LOOK_AHEAD = 4 << 20;
-const USUAL = CODE_PAGES[0] as CodePage;
-const LINE = /[^\r\n]+/g;
-const UTF8_CHARACTER = /([\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3})/;
+const MAX_SAMPLE_BYTES = 4 * MiB;
+const WINDOWS_1252 = CODE_PAGES[0] as CodePage;
+const [LF, CR] = [0x0a, 0x0d];
+/** One character's bytes, in a string read as Latin-1. */
+const UTF8_SEQUENCE = /([\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3})/;
 /** What a short line of Chinese, Japanese or Korean becomes when it happens to be valid UTF-8. */
-const ACCIDENT = /[\u0180-\u0217\u021c-\u02ff\u0370-\u07ff]/;
+const FALSE_UTF8 = /[\u0180-\u0217\u021c-\u02ff\u0370-\u07ff]/;
 
-// Until they are decoded, strings here have a character for each byte.
-const bytesOf = (raw: string): Buffer => Buffer.from(raw, "latin1");
+/** Either one line that is mostly UTF-8, or all the lines between two such, which are decoded in one call. */
+interface Segment {
+  bytes: Buffer;
+  start: number;
+  utf8: boolean;
+}
 
 export async function* decodeLegacy(
   pieces: AsyncIterable<Buffer>,
   source: Source,
   firstLine: number,
 ): AsyncGenerator<string> {
-  const evidence = new Evidence();
-  const weighed = new WeakSet<Buffer>();
-  const weigh = (piece: Buffer): void => {
-    if (weighed.has(piece) || evidence.full || isUtf8(piece)) return;
-    weighed.add(piece);
-    for (const [line] of piece.toString("latin1").matchAll(LINE)) {
-      if (!evidence.full && isLegacy(line)) evidence.add(line);
-    }
+  const detector = new CodePageDetector();
+  const examined = new WeakMap<Buffer, Segment[]>();
+  const examine = (piece: Buffer): Segment[] => {
+    const segments = examined.get(piece) ?? segmentsOf(piece);
+    if (!examined.has(piece)) for (const { bytes, utf8 } of segments) if (!utf8) detector.add(bytes);
+    examined.set(piece, segments);
+    return segments;
   };
-  const enough = (head: Buffer[]): boolean => {
-    head.forEach(weigh);
-    return evidence.full || totalLength(head) >= LOOK_AHEAD;
+  const hasEnough = (head: Buffer[]): boolean => {
+    head.forEach(examine);
+    return detector.full || totalLength(head) >= MAX_SAMPLE_BYTES;
   };
   const { all } = await peek(pieces, {
-    hasMinimum: (head) => enough(head) || (head.length > 0 && evidence.outcome().sure !== undefined),
-    hasEnough: enough,
+    hasMinimum: (head) => hasEnough(head) || (head.length > 0 && detector.guess().chosen !== undefined),
+    hasEnough,
     maxWaitMs: source.live ? PIPE_WAIT_MS : undefined,
   });
   let line = firstLine;
-  let chosen: Reading | undefined;
-  let judged = 0;
+  let current: Candidate | undefined;
+  let wordsUsed = 0;
   for await (const piece of all) {
-    weigh(piece);
-    if (evidence.size > judged) {
-      const { sure, readings } = evidence.outcome();
-      // Later words may show another page, which will do if it reads the earlier ones alike.
-      if (!sure || (chosen && !agree(chosen, sure, judged))) {
-        const raw = piece.toString("latin1");
-        const at = [...raw.matchAll(LINE)].find(([text]) => isLegacy(text))?.index;
-        throw inputError(source.name, line + countLines(raw.slice(0, at)), doubt(readings));
+    const segments = examine(piece);
+    if (detector.wordCount > wordsUsed) {
+      const { chosen, candidates } = detector.guess();
+      // Later words may point to another page. That is harmless if it decodes the earlier words the same way.
+      if (!chosen || (current && !agree(current, chosen, wordsUsed))) {
+        const first = segments.find(({ bytes, utf8 }) => !utf8 && !isAscii(bytes));
+        const at = first && first.start + first.bytes.findIndex((byte) => byte >= 0x80);
+        throw inputError(source.name, line + countLines(piece.toString("latin1", 0, at)), unclearMessage(candidates));
       }
-      [chosen, judged] = [sure, evidence.size];
+      [current, wordsUsed] = [chosen, detector.wordCount];
     }
-    const page = chosen?.page ?? USUAL;
+    const page = current?.page ?? WINDOWS_1252;
     if (!isUtf8(piece)) source.note(page.label);
-    const text = isAscii(piece)
-      ? piece.toString()
-      : piece.toString("latin1").replace(LINE, (raw) => decodeLine(raw, page));
-    const lost = isUtf8(piece) || piece.includes("\uFFFD") ? -1 : text.indexOf("\uFFFD");
-    if (lost >= 0) {
+    const text = segments.map(({ bytes, utf8 }) => (utf8 ? decodeUtf8Line : decodeIn)(bytes, page)).join("");
+    const invalidAt = text.indexOf("\uFFFD");
+    if (invalidAt >= 0 && !isUtf8(piece) && !piece.includes("\uFFFD")) {
       const cause = `the text is neither UTF-8 nor ${page.label}; name its encoding with --encoding`;
-      throw inputError(source.name, line + countLines(text.slice(0, lost)), cause);
+      throw inputError(source.name, line + countLines(text.slice(0, invalidAt)), cause);
     }
     line += countLines(text);
     yield text;
   }
 }
 
-/** As against UTF-8, even with a stray byte. */
-function isLegacy(raw: string): boolean {
-  const strays = (parts: string[]): number => parts.join("").match(BEYOND_ASCII)?.length ?? 0;
-  if (isUtf8(bytesOf(raw))) return false;
-  const parts = raw.split(UTF8_CHARACTER);
-  return strays(parts.filter((_, index) => index % 2 === 0)) >= (parts.length - 1) / 2;
+/** A line counts as UTF-8 if it has more UTF-8 sequences than other non-ASCII bytes. */
+function segmentsOf(piece: Buffer): Segment[] {
+  const segments: Segment[] = [];
+  let [start, lineStart, surplus] = [0, 0, 0];
+  const cutAt = (end: number, utf8: boolean): void => {
+    segments.push({ bytes: piece.subarray(start, end), start, utf8 });
+    start = end;
+  };
+  for (let at = 0; at <= piece.length; at++) {
+    const byte = at < piece.length ? (piece[at] as number) : LF;
+    if (byte >= 0x80) {
+      const trailing = continuationBytes(piece, at);
+      surplus += trailing > 0 ? 1 : -1;
+      at += trailing;
+    } else if (byte === LF || byte === CR) {
+      if (surplus > 0) {
+        cutAt(lineStart, false);
+        cutAt(at, true);
+      }
+      lineStart = at + 1;
+      surplus = 0;
+    }
+  }
+  cutAt(piece.length, false);
+  return segments;
 }
 
-function decodeLine(raw: string, page: CodePage): string {
-  const bytes = bytesOf(raw);
-  if (isUtf8(bytes) && !(isMultibyte(page) && ACCIDENT.test(bytes.toString()))) return bytes.toString();
-  if (isMultibyte(page) || isLegacy(raw)) return decodeIn(bytes, page);
-  const parts = raw.split(UTF8_CHARACTER).map(bytesOf);
-  return parts.map((part) => (isUtf8(part) ? part.toString() : decodeIn(part, page))).join("");
+/** How many bytes follow the one at `at` in its UTF-8 sequence, or 0 if it does not begin one. */
+function continuationBytes(bytes: Buffer, at: number): number {
+  const first = bytes[at] as number;
+  const count = first < 0xc2 || first > 0xf4 ? 0 : first < 0xe0 ? 1 : first < 0xf0 ? 2 : 3;
+  for (let step = 1; step <= count; step++) if ((bytes[at + step] ?? 0) >> 6 !== 2) return 0;
+  return count;
+}
+
+function decodeUtf8Line(bytes: Buffer, page: CodePage): string {
+  if (isUtf8(bytes) && !(isMultibyte(page) && FALSE_UTF8.test(bytes.toString()))) return bytes.toString();
+  if (isMultibyte(page)) return decodeIn(bytes, page);
+  const parts = bytes.toString("latin1").split(UTF8_SEQUENCE);
+  return parts
+    .map((part) => Buffer.from(part, "latin1"))
+    .map((part) => (isUtf8(part) ? part.toString() : decodeIn(part, page)))
+    .join("");
 }
 
 function decodeIn(bytes: Buffer, page: CodePage): string {
+  if (isAscii(bytes)) return bytes.toString();
   const text = iconv.decode(bytes, page.encoding);
   // Windows keeps the five bytes that Windows-1252 leaves unassigned.
-  return page === USUAL ? text.replace(/\uFFFD/g, (_, at) => bytes.toString("latin1", at, at + 1)) : text;
+  return page === WINDOWS_1252 ? text.replace(/\uFFFD/g, (_, at) => bytes.toString("latin1", at, at + 1)) : text;
 }
 
-function doubt(readings: Reading[]): string {
-  const [best, next = best] = readings as [Reading, Reading?];
-  const telling = Math.max(
-    0,
-    best.words.findIndex((word, index) => word !== next.words[index]),
-  );
-  const choices = readings
-    .slice(0, 3)
-    .map(
-      ({ page, words }) =>
-        `--encoding ${page.encoding} reads "${words[telling]?.slice(0, 30).replace(/\p{C}/gu, "?")}"`,
-    );
+/** Shows the first word on which the two best candidates differ, as each of the best three decodes it. */
+function unclearMessage(candidates: Candidate[]): string {
+  const [best, next = best] = candidates as [Candidate, Candidate?];
+  const differing = best.words.findIndex((word, index) => word !== next.words[index]);
+  const choices = candidates.slice(0, 3).map(({ page, words }) => {
+    const example = words[Math.max(0, differing)]?.slice(0, 30).replace(/\p{C}/gu, "?");
+    return `--encoding ${page.encoding} reads "${example}"`;
+  });
   return `the text is not UTF-8, and its code page is unclear; name it, or save the file as UTF-8: ${choices.join(", ")}`;
 }

@@ -28,7 +28,7 @@ function matches(pattern: RegExp, word: string, index: number): boolean {
   return pattern.test(word);
 }
 
-export function oddness(word: string, language: Language, encoding: string): number {
+export function wordCost(word: string, language: Language, encoding: string): number {
   // İ would become two characters.
   const lower = word.replaceAll("İ", "ı").toLowerCase();
   let cost = 0;
