@@ -6,7 +6,8 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
 geocodes() {
-  [ "$("$1" geocode "$repo/fixtures/landmarks.csv" --quiet --fields status | grep -c ',ok$')" = 10 ]
+  "$1" geocode "$repo/fixtures/landmarks.csv" --quiet --fields status >located.csv
+  [ "$(grep -c ',ok$' located.csv)" = 10 ]
 }
 
 npm pack --silent --pack-destination "$work"

@@ -70,7 +70,10 @@ fi
 unset "${!PG@}" "${!NOMINATIM_@}"
 export PGHOST=$work/pg PGUSER=nominatim NOMINATIM_DATABASE_WEBUSER=nominatim
 mkdir -m 700 pg
-if [ "$EUID" = 0 ]; then chmod 711 . && chown postgres pg; fi
+if [ "$EUID" = 0 ]; then
+  chmod 711 .
+  chown postgres pg
+fi
 logged "${as_owner[@]}" "$pg/initdb" --pgdata pg/data --username nominatim --auth trust --locale C.UTF-8 --no-sync
 logged "${as_owner[@]}" "$pg/pg_ctl" start --pgdata pg/data --log pg/log \
   --options "-c listen_addresses= -c unix_socket_directories=$PGHOST -c fsync=off -c jit=off"
