@@ -15,7 +15,7 @@ const { metafile } = buildSync({
   target: "es2022",
 });
 
-// The packages' licences ask that their notices go with every copy, and so with every page.
+// The licences require a notice in every copy, and each page is a copy.
 const folders = new Set(Object.keys(metafile.inputs).flatMap((path) => /^.*node_modules\/[^/]+/.exec(path) ?? []));
 const notices = [...folders].map(
   (folder) =>

@@ -1,4 +1,4 @@
-// Markup in which every value is text, unless it is markup made here.
+// A template tag that escapes every value, except one that is already `Html`.
 export class Html {
   readonly text: string;
 
@@ -7,7 +7,7 @@ export class Html {
   }
 }
 
-/** `false` and `undefined` leave nothing. */
+/** `false` and `undefined` render as nothing. */
 export type Content = Html | string | number | false | undefined | Content[];
 
 function markup(content: Content): string {
@@ -21,7 +21,11 @@ export function html(parts: TemplateStringsArray, ...contents: Content[]): Html 
   return new Html(parts.map((part, index) => part.replace(/\n\s+/g, "\n") + markup(contents[index])).join(""));
 }
 
-/** JSON that cannot end the script element that it stands in. */
+export function figure(title: string, value: string): Html {
+  return html`<div><dt>${title}</dt><dd>${value}</dd></div>`;
+}
+
+/** Escapes `<`, so that the JSON cannot close its script element. */
 export function scriptJson(value: unknown): string {
   return JSON.stringify(value).replaceAll("<", "\\u003c");
 }

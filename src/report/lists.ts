@@ -1,27 +1,27 @@
-// The sections that list errors and doubtful rows.
-import { count } from "../util/numbers.js";
-import { length, whole } from "./figures.js";
+// The sections that list errors and the rows that need a review.
+import { count, groupDigits } from "../util/numbers.js";
+import { formatDistance } from "./format.js";
 import { type Content, type Html, html } from "./html.js";
-import type { Sample } from "./sample.js";
-import type { Spot } from "./spots.js";
-import { MANY_ADDRESSES, MOST_ADDRESSES } from "./stacks.js";
-import { LISTED_ROWS, type Survey } from "./survey.js";
+import type { Outliers } from "./outliers.js";
+import type { Sample } from "./result.js";
+import { MAX_ADDRESSES, MIN_ADDRESSES } from "./shared-points.js";
+import { MAX_LISTED_ROWS, type ReportStats } from "./stats.js";
 
-export function errorSection({ errors }: Survey): Content {
-  const groups = errors.heaviestFirst();
+export function errorSection({ errors }: ReportStats): Content {
+  const groups = errors.ranked();
   const lines = groups.map(({ cause, message, varies, line, address, rows }) => [
-    whole(line),
-    described(varies ? cause : message, varies ? message : address),
-    whole(rows),
+    groupDigits(line),
+    withDetail(varies ? cause : message, varies ? message : address),
+    groupDigits(rows),
   ]);
-  const about = `${errors.lossy ? "Over " : ""}${count(groups.length, "cause(s)")}, each with its first row.`;
+  const about = `${errors.hasEvicted ? "Over " : ""}${count(groups.length, "cause(s)")}, each with its first row.`;
   const card = list("errors", "The commonest errors", about, ["Error", "Rows"], lines);
   return card && html`<section><h2>Errors</h2>${card}</section>`;
 }
 
-export function doubtSection(survey: Survey, outliers: Map<Spot, number>): Content {
-  if (survey.spots.rows === 0) return false;
-  const stacks = survey.stacks.crowded();
+export function reviewSection(stats: ReportStats, outliers: Outliers): Content {
+  if (stats.clusters.rows === 0) return false;
+  const sharedPoints = stats.sharedPoints.suspicious();
   const cards = [
     list(
       "far",
@@ -29,31 +29,29 @@ export function doubtSection(survey: Survey, outliers: Map<Spot, number>): Conte
       `${count(outliers.size, "point(s)")}. Look for a namesake in another region.`,
       ["Address", "Distance"],
       [...outliers].map(([{ first, rows }, km]) => [
-        locator(first),
-        described(first.address, rows > 1 && `and ${count(rows - 1, "more row(s)")}`),
-        length(km),
+        mapButton(first),
+        withDetail(first.address, rows > 1 && `and ${count(rows - 1, "more row(s)")}`),
+        formatDistance(km),
       ]),
     ),
     list(
       "stacks",
       "Many addresses on one point",
-      `${survey.stacks.lossy ? "At least " : ""}${count(stacks.length, "point(s)")} with ${MANY_ADDRESSES} or more ` +
+      `${stats.sharedPoints.hasEvicted ? "At least " : ""}${count(sharedPoints.length, "point(s)")} with ${MIN_ADDRESSES} or more ` +
         "different addresses. The provider may have fallen back on a centre.",
       ["First address", "Addresses"],
-      stacks.map(({ first, formatted, addresses }) => [
-        locator(first),
-        matched(first, formatted),
-        `${addresses.length}${addresses.length === MOST_ADDRESSES ? "+" : ""}`,
+      sharedPoints.map((shared) => [
+        mapButton(shared.first),
+        withMatch(shared),
+        `${shared.addresses.length}${shared.addresses.length === MAX_ADDRESSES ? "+" : ""}`,
       ]),
     ),
     list(
       "coarse",
       "Coarse matches",
-      `${count(survey.coarseRows, "row(s)")} placed no closer than a postcode, or imprecise; coarsest first.`,
+      `${count(stats.coarseRows, "row(s)")} placed no closer than a postcode, or imprecise; coarsest first.`,
       ["Address", "Precision"],
-      survey
-        .coarsestFirst()
-        .map(({ first, formatted, precision }) => [locator(first), matched(first, formatted), precision]),
+      stats.coarsestFirst().map((match) => [mapButton(match.first), withMatch(match), match.precision]),
     ),
   ];
   const content = cards.some(Boolean) ? cards : html`<div class="card"><p>No row stands out.</p></div>`;
@@ -62,10 +60,10 @@ export function doubtSection(survey: Survey, outliers: Map<Spot, number>): Conte
 
 function list(id: string, title: string, about: string, headings: string[], lines: Content[][]): Html | false {
   if (lines.length === 0) return false;
-  const shown = lines.slice(0, LISTED_ROWS);
+  const shown = lines.slice(0, MAX_LISTED_ROWS);
   return html`<div class="card">
     <h3>${title}</h3>
-    <p>${about}${shown.length === LISTED_ROWS && ` The first ${LISTED_ROWS} are listed.`}</p>
+    <p>${about}${shown.length === MAX_LISTED_ROWS && ` The first ${MAX_LISTED_ROWS} are listed.`}</p>
     <table class="list" id="${id}">
       <thead><tr>${["Line", ...headings].map((heading) => html`<th>${heading}</th>`)}</tr></thead>
       <tbody>${shown.map((cells) => html`<tr>${cells.map((cell) => html`<td>${cell}</td>`)}</tr>`)}</tbody>
@@ -73,14 +71,14 @@ function list(id: string, title: string, about: string, headings: string[], line
   </div>`;
 }
 
-function locator({ line, lat, lng }: Sample): Html {
-  return html`<button data-lat="${lat}" data-lng="${lng}" title="Show on the map">${whole(line)}</button>`;
+function mapButton({ line, lat, lng }: Sample): Html {
+  return html`<button data-lat="${lat}" data-lng="${lng}" title="Show on the map">${groupDigits(line)}</button>`;
 }
 
-function matched({ address }: Sample, formatted: string): Html {
-  return described(address, formatted !== "" && formatted !== address && `Matched to ${formatted}`);
+function withMatch({ first: { address }, formatted }: { first: Sample; formatted: string }): Html {
+  return withDetail(address, formatted !== "" && formatted !== address && `Matched to ${formatted}`);
 }
 
-function described(text: string, detail: string | false): Html {
+function withDetail(text: string, detail: string | false): Html {
   return html`<bdi>${text}</bdi>${detail && html`<small>${detail}</small>`}`;
 }

@@ -1,22 +1,24 @@
-// The whole page. Its policy lets it run its own script and style, and load nothing.
+// Renders the page. Its Content Security Policy allows only its own script and style, so it can load nothing.
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { catalogue } from "../geocode/catalogue.js";
 import { formatDuration } from "../util/duration.js";
+import { groupDigits } from "../util/numbers.js";
 import { VERSION } from "../util/version.js";
 import { matchSection, timingSection } from "./charts.js";
-import { percent, whole } from "./figures.js";
-import { type Content, Html, html } from "./html.js";
-import { doubtSection, errorSection } from "./lists.js";
+import { formatPercent } from "./format.js";
+import { type Content, figure, Html, html } from "./html.js";
+import { errorSection, reviewSection } from "./lists.js";
 import { mapSection } from "./map.js";
 import { findOutliers } from "./outliers.js";
-import type { Survey } from "./survey.js";
+import type { ReportStats } from "./stats.js";
 
+/** These providers' terms restrict showing their results on other maps. */
 const OWN_MAPS_ONLY = ["google", "mapbox"];
 
-export function renderPage(name: string, survey: Survey): string {
-  const hasMap = survey.spots.rows > 0;
-  const outliers = findOutliers(survey.spots);
+export function renderPage(name: string, stats: ReportStats): string {
+  const hasMap = stats.clusters.rows > 0;
+  const outliers = findOutliers(stats.clusters);
   const [style, script] = [asset("style.css"), asset("map.js")];
   const policy =
     `default-src 'none'; style-src ${hashOf(style)}; script-src ${hashOf(script)}; ` +
@@ -32,16 +34,16 @@ export function renderPage(name: string, survey: Survey): string {
       <style>${style}</style>
     </head>
     <body>
-      <header><p>geosluice report</p><h1>${name}</h1>${headline(survey)}</header>
+      <header><p>geosluice report</p><h1>${name}</h1>${headline(stats)}</header>
       <main>
-        ${hasMap && [mapSection(survey, outliers), mapTerms(survey)]}
-        ${matchSection(survey)}
-        ${timingSection(survey)}
-        ${errorSection(survey)}
-        ${doubtSection(survey, outliers)}
+        ${hasMap && [mapSection(stats, outliers), termsNotice(stats)]}
+        ${matchSection(stats)}
+        ${timingSection(stats)}
+        ${errorSection(stats)}
+        ${reviewSection(stats, outliers)}
       </main>
       <footer>
-        ${credits(survey)}
+        ${credits(stats)}
         <p>${hasMap && "Outlines made with Natural Earth. "}Written by geosluice ${VERSION}.</p>
       </footer>
       ${hasMap && html`<script>${script}</script>`}
@@ -50,7 +52,7 @@ export function renderPage(name: string, survey: Survey): string {
   `.text;
 }
 
-/** See build.ts. */
+/** Reads a file that build.ts bundled. */
 function asset(name: string): Html {
   return new Html(readFileSync(new URL(`browser/${name}`, import.meta.url), "utf8"));
 }
@@ -59,18 +61,17 @@ function hashOf({ text }: Html): string {
   return `'sha256-${createHash("sha256").update(text).digest("base64")}'`;
 }
 
-function headline({ rows, statuses, spots, time }: Survey): Html {
-  const figure = (title: string, value: string): Html => html`<div><dt>${title}</dt><dd>${value}</dd></div>`;
-  const rate = percent(statuses.rowsOf("ok"), rows - statuses.rowsOf("skipped"));
+function headline({ rows, statuses, clusters, time }: ReportStats): Html {
+  const rate = formatPercent(statuses.rowsOf("ok"), rows - statuses.rowsOf("skipped"));
   return html`<dl>${[
-    figure("Rows", whole(rows)),
-    statuses.groups().length > 0 && figure("Match rate", rate),
-    spots.rows > 0 && figure("On the map", whole(spots.rows)),
-    time.rows > 0 && figure("Median time", formatDuration(time.percentile(50))),
+    figure("Rows", groupDigits(rows)),
+    statuses.categories().length > 0 && figure("Match rate", rate),
+    clusters.rows > 0 && figure("On the map", groupDigits(clusters.rows)),
+    time.total > 0 && figure("Median time", formatDuration(time.percentile(50))),
   ]}</dl>`;
 }
 
-function mapTerms({ providers }: Survey): Content {
+function termsNotice({ providers }: ReportStats): Content {
   const names = OWN_MAPS_ONLY.filter((name) => providers.rowsOf(name) > 0);
   return (
     names.length > 0 &&
@@ -78,10 +79,10 @@ function mapTerms({ providers }: Survey): Content {
   );
 }
 
-function credits({ providers }: Survey): Content {
-  const owed = catalogue().filter(({ name, attribution }) => providers.rowsOf(name) > 0 && attribution !== "none");
-  // `mapTerms` has said what follows these providers' names.
-  const lines = owed.map(
+function credits({ providers }: ReportStats): Content {
+  const used = catalogue().filter(({ name, attribution }) => providers.rowsOf(name) > 0 && attribution !== "none");
+  // The text after the semicolon is the restriction, which `termsNotice` already shows.
+  const lines = used.map(
     ({ name, attribution }) => `${name}: ${OWN_MAPS_ONLY.includes(name) ? attribution.split(";")[0] : attribution}`,
   );
   return lines.length > 0 && html`<p>Results from ${lines.join(" · ")}.</p>`;

@@ -13,14 +13,14 @@ export function isMainField(name: string): boolean {
   return MAIN_FIELD.test(name);
 }
 
-/** The user's own data may have a column such as `order_status`, so its values must be ours too. */
+/** Checks the values too, because the user's own data may have a column such as `order_status`. */
 export function holdsStatuses(columns: Columns, rows: readonly Row[], name: string): boolean {
   const cell = cellReader(name);
-  const isOurs = (row: Row): boolean => STATUSES.some((status) => status === cell(row));
-  return positions(columns).has(name) && (rows.length === 0 || rows.some(isOurs));
+  const isStatus = (row: Row): boolean => STATUSES.some((status) => status === cell(row));
+  return positions(columns).has(name) && (rows.length === 0 || rows.some(isStatus));
 }
 
-/** Of several runs on one file, the one with the most fields counts, and then the latest. */
+/** If several runs added columns, the one with the most fields wins. A tie goes to the latest. */
 export function choosePrefix(
   file: string,
   columns: Columns,

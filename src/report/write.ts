@@ -14,7 +14,7 @@ import { count } from "../util/numbers.js";
 import { renderPage } from "./page.js";
 import { isMainField } from "./prefix.js";
 import { resultReader } from "./result.js";
-import { Survey, UNREADABLE } from "./survey.js";
+import { ReportStats, UNREADABLE } from "./stats.js";
 
 type PageOptions = Settings<"report">;
 
@@ -28,10 +28,10 @@ export async function writePage(files: string[], options: PageOptions, log: Log)
   if (overwritesInput(input, target)) {
     throw new GeosluiceError(`the page would be written over its input, ${origin.name}; name another file with -o`);
   }
-  const survey = await surveyInput(input, origin.name, options, log).finally(() => input.close());
-  const unreadable = survey.statuses.rowsOf(UNREADABLE);
+  const stats = await collectStats(input, origin.name, options, log).finally(() => input.close());
+  const unreadable = stats.statuses.rowsOf(UNREADABLE);
   if (unreadable > 0) log.warn(`${origin.name}: ${count(unreadable, "row(s)")} could not be read; the page says why`);
-  const page = renderPage(basename(origin.name), survey);
+  const page = renderPage(basename(origin.name), stats);
   const destination = await openDestination(target);
   try {
     await destination.write(page);
@@ -41,17 +41,17 @@ export async function writePage(files: string[], options: PageOptions, log: Log)
   }
 }
 
-async function surveyInput(input: Input, name: string, options: PageOptions, log: Log): Promise<Survey> {
+async function collectStats(input: Input, name: string, options: PageOptions, log: Log): Promise<ReportStats> {
   await input.readHeaders();
-  const begin = (rows: InputRow[]): Survey => {
+  const begin = (rows: InputRow[]): ReportStats => {
     const columns = withPaths(union([...input.headers, ...rows.map((row) => row.columns)]), rows);
-    return new Survey(resultReader(name, columns, rows, options, log));
+    return new ReportStats(resultReader(name, columns, rows, options, log));
   };
-  let survey: Survey | undefined;
+  let stats: ReportStats | undefined;
   for await (const rows of input.rows()) {
     if (rows.length === 0) continue;
-    survey ??= begin(rows);
-    for (const row of rows) survey.add(row);
+    stats ??= begin(rows);
+    for (const row of rows) stats.add(row);
   }
-  return survey ?? begin([]);
+  return stats ?? begin([]);
 }

@@ -4,12 +4,12 @@ import { feature, mesh } from "topojson-client";
 import atlas from "world-atlas/countries-50m.json";
 import type { Dot } from "../map-data.js";
 
-export type Position = [x: number, y: number];
-export type Box = [Position, Position];
+export type XY = [x: number, y: number];
+export type Box = [XY, XY];
 
 export interface World {
-  project: (lng: number, lat: number) => Position;
-  /** How long one unit of the square is at this height. */
+  project: (lng: number, lat: number) => XY;
+  /** The length in km of one unit of the square, which varies with `y`. */
   kmAt: (y: number) => number;
   countries: Country[];
   borders: Path2D;
@@ -19,8 +19,8 @@ export interface Country {
   name: string;
   outline: Path2D;
   box: Box;
-  /** Those of its largest part. */
-  centre: Position;
+  /** The centre and the area are those of the country's largest polygon. */
+  centre: XY;
   area: number;
 }
 
@@ -29,8 +29,8 @@ type Countries = Extract<Parameters<typeof mesh>[1], { type: "GeometryCollection
 
 export const SIDE = 1024;
 const EQUATOR_KM = 40_075;
-/** Mercator's square ends here. */
-const LAST_LATITUDE = 85;
+/** The Mercator square ends at this latitude. */
+const MAX_LATITUDE = 85;
 
 export function projectWorld(dots: Dot[]): World {
   const projection = geoMercator()
@@ -39,8 +39,8 @@ export function projectWorld(dots: Dot[]): World {
     .translate([SIDE / 2, SIDE / 2]);
   const path = geoPath(projection).digits(4);
   const topology = atlas as unknown as Topology;
-  const columnLists = topology.objects.countries as Countries;
-  const countries = feature(topology, columnLists).features.map(({ geometry, properties }): Country => {
+  const collection = topology.objects.countries as Countries;
+  const countries = feature(topology, collection).features.map(({ geometry, properties }): Country => {
     const parts = geometry.type === "MultiPolygon" ? geometry.coordinates : [];
     const [largest] = parts
       .map((coordinates) => ({ type: "Polygon" as const, coordinates }))
@@ -56,14 +56,14 @@ export function projectWorld(dots: Dot[]): World {
     };
   });
   return {
-    project: (lng, lat) => projection([lng, Math.max(-LAST_LATITUDE, Math.min(LAST_LATITUDE, lat))]) as Position,
+    project: (lng, lat) => projection([lng, Math.max(-MAX_LATITUDE, Math.min(MAX_LATITUDE, lat))]) as XY,
     kmAt: (y) => EQUATOR_KM / SIDE / Math.cosh((2 * Math.PI * (y - SIDE / 2)) / SIDE),
     countries,
-    borders: new Path2D(path(mesh(topology, columnLists, (a, b) => a !== b)) ?? ""),
+    borders: new Path2D(path(mesh(topology, collection, (a, b) => a !== b)) ?? ""),
   };
 }
 
-/** Data round the Pacific is shown in one piece. */
+/** Centres the map on the Pacific if that keeps the points together. */
 function centralMeridian(dots: Dot[]): number {
   const span = (turn: number): number => {
     const longitudes = dots.map(([lng]) => (lng + 180 + turn) % 360).sort((a, b) => a - b);

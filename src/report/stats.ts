@@ -1,28 +1,27 @@
-// All that the page tells, gathered in one pass and in bounded memory.
+// Collects everything that the page shows, in one pass and in bounded memory.
 
 import { type InputRow, STATUSES } from "../table/row.js";
 import { PRECISIONS } from "../util/geo.js";
+import { Clusters } from "./clusters.js";
 import { ErrorGroups } from "./errors.js";
-import type { ResultReader } from "./result.js";
-import { excerpt, type Sample, sampleOf } from "./sample.js";
-import { Spots } from "./spots.js";
-import { Spread } from "./spread.js";
-import { Stacks } from "./stacks.js";
+import { excerpt, type ResultReader, type Sample, sampleOf } from "./result.js";
+import { SharedPoints } from "./shared-points.js";
+import { Timings } from "./timings.js";
 
 export const UNREADABLE = "unreadable";
-export const LISTED_ROWS = 15;
-const MOST_NAMES = 24;
+export const MAX_LISTED_ROWS = 15;
+const MAX_CATEGORIES = 24;
 const COARSE: readonly string[] = PRECISIONS.slice(PRECISIONS.indexOf("postcode"), PRECISIONS.indexOf("unknown"));
 
-export interface Group {
+export interface Category {
   name: string;
   rows: number;
   byStatus: Map<string, number>;
 }
 
-/** Rows by the value of one field. */
+/** Counts rows by the value of one field. */
 export class Breakdown {
-  readonly #groups = new Map<string, Group>();
+  readonly #categories = new Map<string, Category>();
   readonly #order: readonly string[];
 
   constructor(order: readonly string[] = []) {
@@ -31,47 +30,48 @@ export class Breakdown {
 
   add(value: string, status: string): void {
     if (value === "") return;
-    let group = this.#groups.get(value);
-    if (!group) {
-      const name = this.#groups.size < MOST_NAMES || this.#order.includes(value) ? excerpt(value, 40) : "others";
-      group = this.#groups.get(name) ?? { name, rows: 0, byStatus: new Map() };
-      this.#groups.set(name, group);
+    let category = this.#categories.get(value);
+    if (!category) {
+      const name =
+        this.#categories.size < MAX_CATEGORIES || this.#order.includes(value) ? excerpt(value, 40) : "others";
+      category = this.#categories.get(name) ?? { name, rows: 0, byStatus: new Map() };
+      this.#categories.set(name, category);
     }
     const known = STATUSES.find((name) => name === status) ?? "";
-    group.rows++;
-    group.byStatus.set(known, (group.byStatus.get(known) ?? 0) + 1);
+    category.rows++;
+    category.byStatus.set(known, (category.byStatus.get(known) ?? 0) + 1);
   }
 
   rowsOf(name: string): number {
-    return this.#groups.get(name)?.rows ?? 0;
+    return this.#categories.get(name)?.rows ?? 0;
   }
 
-  /** In the given order, and then the largest first. */
-  groups(): Group[] {
-    const rank = ({ name }: Group): number => [...this.#order, name].indexOf(name);
-    return [...this.#groups.values()].sort((a, b) => rank(a) - rank(b) || b.rows - a.rows);
+  /** Known values come first, in the given order. The rest follow, the largest first. */
+  categories(): Category[] {
+    const rank = ({ name }: Category): number => [...this.#order, name].indexOf(name);
+    return [...this.#categories.values()].sort((a, b) => rank(a) - rank(b) || b.rows - a.rows);
   }
 }
 
-export interface CoarseMatch {
+interface CoarseMatch {
   first: Sample;
   precision: string;
   formatted: string;
 }
 
-export class Survey {
+export class ReportStats {
   rows = 0;
   coarseRows = 0;
   readonly reader: ResultReader;
   readonly statuses = new Breakdown([...STATUSES, UNREADABLE]);
   readonly precisions = new Breakdown(PRECISIONS);
   readonly providers = new Breakdown();
-  readonly time = new Spread();
-  readonly wait = new Spread();
+  readonly time = new Timings();
+  readonly wait = new Timings();
   readonly errors = new ErrorGroups();
-  readonly spots = new Spots();
-  readonly stacks = new Stacks();
-  /** The first rows of each coarse precision, after those that are `imprecise` at any other. */
+  readonly clusters = new Clusters();
+  readonly sharedPoints = new SharedPoints();
+  /** The first rows of each coarse precision. List 0 holds the `imprecise` rows of any other precision. */
   readonly #coarse = Array.from({ length: COARSE.length + 1 }, (): CoarseMatch[] => []);
 
   constructor(reader: ResultReader) {
@@ -96,18 +96,14 @@ export class Survey {
     if (!point) return;
     const coarseness = COARSE.indexOf(precision) + 1;
     const coarse = coarseness > 0 || status === "imprecise";
-    this.spots.add(result, point, coarse);
-    if (!this.reader.ownPoints) this.stacks.add(result, point);
+    this.clusters.add(result, point, coarse);
+    if (!this.reader.pointColumns) this.sharedPoints.add(result, point);
     if (!coarse) return;
     this.coarseRows++;
     const list = this.#coarse[coarseness] as CoarseMatch[];
-    if (list.length < LISTED_ROWS) {
-      list.push({
-        first: sampleOf(result, point),
-        precision: PRECISIONS.find((name) => name === precision) ?? "unknown",
-        formatted: excerpt(result.formatted),
-      });
-    }
+    if (list.length >= MAX_LISTED_ROWS) return;
+    const known = PRECISIONS.find((name) => name === precision) ?? "unknown";
+    list.push({ first: sampleOf(result, point), precision: known, formatted: excerpt(result.formatted) });
   }
 
   coarsestFirst(): CoarseMatch[] {
