@@ -1,14 +1,14 @@
-// What a user needs to know of each provider, for `geosluice providers` and the manual.
+// Describes each provider, for `geosluice providers` and the manual.
 import type { Rate } from "../options/parsers.js";
 import { UNIT_MS } from "../util/duration.js";
 import { keyVariables } from "./account.js";
 import { PROVIDERS } from "./providers/index.js";
 
-export interface Entry {
+export interface CatalogueEntry {
   name: string;
   key_variables: string[];
   rates: string[];
-  /** 1 without a batch endpoint. */
+  /** It is 1 if there is no batch endpoint. */
   batch_size: number;
   reverse: boolean;
   longest_query: number | null;
@@ -16,7 +16,7 @@ export interface Entry {
   attribution: string;
 }
 
-const OFFLINE: Entry = {
+const OFFLINE: CatalogueEntry = {
   name: "offline",
   key_variables: [],
   rates: [],
@@ -27,7 +27,7 @@ const OFFLINE: Entry = {
   attribution: "GeoNames, CC BY 4.0",
 };
 
-export function catalogue(): Entry[] {
+export function catalogue(): CatalogueEntry[] {
   const entries = PROVIDERS.map((provider) => ({
     name: provider.name,
     key_variables: keyVariables(provider),
@@ -46,7 +46,7 @@ function formatRate({ count, perMs }: Rate): string {
   return `${(count * ms) / perMs}/${unit}`;
 }
 
-/** The heading comes first. Every key variable but the customary ones follows from the name. */
+/** Returns a table with a header row. It shows a provider's customary key variable in preference to geosluice's own. */
 export function catalogueCells(): string[][] {
   const rows = catalogue().map((entry) => [
     entry.name,

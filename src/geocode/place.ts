@@ -1,4 +1,4 @@
-// What every provider is asked, and what it answers.
+// The query and the answer that all providers share.
 
 import { textOf } from "../table/row.js";
 import type { Point, Precision } from "../util/geo.js";
@@ -14,7 +14,7 @@ export interface Address {
   country?: string;
 }
 
-/** In plain decimals. */
+/** Writes plain decimals, never an exponent. */
 export function latLng({ lat, lng }: Point): string {
   return `${textOf(lat)},${textOf(lng)}`;
 }

@@ -3,25 +3,25 @@
 import type { Outcome } from "../flow/outcome.js";
 import type { Reply } from "../http/message.js";
 import type { Rate } from "../options/parsers.js";
-import type { Point } from "../util/geo.js";
+import { isOnEarth, type Point } from "../util/geo.js";
 import { countryCode } from "./countries.js";
 import type { Address, Place } from "./place.js";
 
-/** A request, less the host and the key. Parameters without a value are left out. */
+/** A request without its host and key. Parameters without a value are left out. */
 export interface Call {
-  /** Already escaped. */
+  /** The path must already be escaped. */
   path: string;
   query: Record<string, string | undefined>;
-  /** Names in lower case. */
+  /** Header names are in lower case. */
   headers?: Record<string, string | undefined>;
-  /** Makes it a POST. */
+  /** A request with a body is a POST. */
   body?: string;
 }
 
 /** What the user chose for the whole run. */
 export interface RequestOptions {
   language?: string;
-  /** From `--param`. They go into every URL anyway; a batch repeats them wherever its provider looks for them. */
+  /** From `--param`. The caller adds them to every URL; a batch may also need them in its body. */
   params: Record<string, string>;
 }
 
@@ -35,20 +35,20 @@ export interface BatchItem {
 }
 
 export interface Batch<Query> {
-  /** By default: small enough that progress shows and a crash costs little. */
+  /** The default size, which is small so that progress shows and a crash loses little. */
   size: number;
   maxSize: number;
   /** What the provider's rates count. */
   counts: "queries" | "calls";
-  /** Where they differ from the single endpoint's. */
+  /** Set if they differ from the single endpoint's rates. */
   rates?: Rate[];
   call: (queries: Query[], options: RequestOptions) => Call;
-  /** One entry for each query, in their order. A query whose answer is missing or in doubt gets none, and is asked again. */
+  /** Returns an item for each query, in order. A missing or doubtful one is `undefined`, and is sent again. */
   read: (reply: Reply, queries: Query[]) => Outcome<(BatchItem | undefined)[]>;
 }
 
 export interface Endpoint<Query> {
-  /** Where these differ from the provider's. */
+  /** `host` and `rates` override the provider's. */
   host?: string;
   rates?: Rate[];
   call: (query: Query, options: RequestOptions) => Call;
@@ -57,7 +57,7 @@ export interface Endpoint<Query> {
 }
 
 export interface Terms {
-  /** A few words each, for the table. */
+  /** `storage` and `attribution` are short phrases for `geosluice providers`. */
   storage: string;
   attribution: string;
   /** Answers may be stored only if requests carry this parameter. */
@@ -69,33 +69,33 @@ export interface Provider {
   name: string;
   /** Scheme and host. */
   host: string;
-  /** The provider's other public hosts, by name, where its rates apply too. */
+  /** The names of the provider's other public hosts. Its rates apply there too. */
   otherHosts?: string[];
-  /** The link to a policy that makes `host` a deliberate choice: never a default, one request at a time, never above `rates`. */
+  /** The URL of a usage policy. If set, `host` is never a default, gets one request at a time, and `rates` are a cap. */
   policy?: string;
-  /** Without it, a key is accepted and not sent. */
+  /** If this is missing, a key is accepted but not sent. */
   key?: { parameter: string; variables: string[] };
-  /** What the public host allows unless told otherwise. */
+  /** The default rates for the public host. */
   rates: Rate[];
   /** In characters. */
   maxQueryLength?: number;
-  /** Why else the provider would refuse or misread this address, if it would. */
+  /** Returns any other reason why the provider would refuse or misread the address. */
   validate?: (address: Address) => string | undefined;
   terms: Terms;
   forward: Endpoint<Address>;
   reverse?: Endpoint<Point>;
 }
 
-/** The place, if the reply's coordinates are a point on Earth. Its `country_code` may come in any form. */
+/** Checks the coordinates, and normalises `country_code`, which may be any code or name. */
 export function toPlaceOutcome(place: Omit<Place, "lat" | "lng"> & { lat: unknown; lng: unknown }): Outcome<Place> {
-  const [lat, lng] = [place.lat, place.lng].map((value) =>
-    typeof value === "number" || (typeof value === "string" && value.trim()) ? Number(value) : Number.NaN,
-  ) as [number, number];
-  if (Math.abs(lat) <= 90 && Math.abs(lng) <= 180) {
-    const country_code = place.country_code && countryCode(place.country_code);
-    return { kind: "answer", answer: { ...place, lat, lng, country_code } };
-  }
-  return { kind: "fault", reason: "unreadable reply (a match without valid coordinates)" };
+  const [lat, lng] = [toNumber(place.lat), toNumber(place.lng)];
+  if (!isOnEarth(lat, lng)) return { kind: "fault", reason: "unreadable reply (a match without valid coordinates)" };
+  const country_code = place.country_code && countryCode(place.country_code);
+  return { kind: "answer", answer: { ...place, lat, lng, country_code } };
+}
+
+function toNumber(value: unknown): number {
+  return typeof value === "number" || (typeof value === "string" && value.trim()) ? Number(value) : Number.NaN;
 }
 
 export const NO_MATCH: Outcome<undefined> = { kind: "answer", answer: undefined };

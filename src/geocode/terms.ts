@@ -1,4 +1,4 @@
-// Says once what a provider's terms ask of this run.
+// Warnings about a provider's terms of use.
 
 import { fstatSync } from "node:fs";
 import type { GeoCommand } from "../options/table.js";
@@ -6,7 +6,7 @@ import type { Settings } from "../options/types.js";
 import { UNIT_MS } from "../util/duration.js";
 import type { Provider } from "./provider.js";
 
-/** `flag` is how `--param` begins for this provider. */
+/** `flag` is the text that goes before a parameter to set it for this provider, such as `--param `. */
 export function breachOfTerms(
   { name, terms }: Provider,
   params: Record<string, string>,

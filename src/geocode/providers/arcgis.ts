@@ -4,30 +4,30 @@ import { describeReply } from "../../http/message.js";
 import type { Precision } from "../../util/geo.js";
 import { countryCode, countryName } from "../countries.js";
 import { NO_MATCH, type PlaceOutcome, type Provider, toPlaceOutcome } from "../provider.js";
-import { finestPart, isLandscape, type Parts, scale } from "./shared/precision.js";
-import { lngLat } from "./shared/query.js";
-import { firstOf, reader, refusal, type Trouble, withStatus } from "./shared/reply.js";
-import { joined, type View } from "./shared/view.js";
+import { type JsonView, joinPresent } from "./shared/json-view.js";
+import { isNaturalFeature, type PlaceParts, precisionFromParts, precisionMap } from "./shared/precision.js";
+import { classifyFailure, type ErrorReader, firstMatch, jsonReader, withStatus } from "./shared/reply.js";
+import { lngLat } from "./shared/request.js";
 
 const ROOT = "/arcgis/rest/services/World/GeocodeServer";
 
-const ofType = scale({
+const byType = precisionMap({
   rooftop: "subaddress pointaddress buildingname",
   interpolated: "streetaddress streetaddressext",
   street: "streetint streetmidblock streetbetween distancemarker streetname",
   postcode: "postalext postal postalloc",
 });
-const ofArea = scale({ locality: "block sector metro_area", region: "state_or_province subregion territory" });
+const byArea = precisionMap({ locality: "block sector metro_area", region: "state_or_province subregion territory" });
 
-function precisionOf(fields: View, parts: Parts): Precision {
+function precisionOf(fields: JsonView, parts: PlaceParts): Precision {
   const [type, kind] = [fields.text("Addr_type"), fields.text("Type")];
-  if (!type) return finestPart(parts, "interpolated");
-  if (type === "Locality") return ofArea(kind) ?? (parts.city || kind ? "locality" : finestPart(parts));
-  if (type === "POI") return ofArea(kind) ?? (isLandscape(kind) ? "unknown" : "rooftop");
-  return ofType(type) ?? "unknown";
+  if (!type) return precisionFromParts(parts, "interpolated");
+  if (type === "Locality") return byArea(kind) ?? (parts.city || kind ? "locality" : precisionFromParts(parts));
+  if (type === "POI") return byArea(kind) ?? (isNaturalFeature(kind) ? "unknown" : "rooftop");
+  return byType(type) ?? "unknown";
 }
 
-/** The line holds the house number too, at either end. */
+/** Removes the house number, which may be at either end of the line. */
 function streetOf(line: string | undefined, number: string | undefined): string | undefined {
   if (!line || !number) return line;
   if (line.startsWith(`${number} `)) return line.slice(number.length + 1);
@@ -35,10 +35,10 @@ function streetOf(line: string | undefined, number: string | undefined): string 
 }
 
 /** `fields` is a candidate's `attributes`, or the `address` of a reverse reply. */
-function toPlace(match: View, fields: View, confidence?: number): PlaceOutcome {
+function toPlace(match: JsonView, fields: JsonView, confidence?: number): PlaceOutcome {
   const given = fields.text("CountryCode", "Country");
   const code = given && countryCode(given);
-  const parts: Parts = {
+  const parts: PlaceParts = {
     formatted: fields.text("LongLabel", "Match_addr") ?? match.text("address"),
     confidence,
     house_number: fields.text("AddNum"),
@@ -50,18 +50,22 @@ function toPlace(match: View, fields: View, confidence?: number): PlaceOutcome {
     country: fields.text("CntryName") ?? (code && countryName(code)),
     country_code: code,
   };
-  parts.formatted ??= joined([fields.text("Address"), parts.city, parts.state, parts.postcode, parts.country], ", ");
+  parts.formatted ??= joinPresent(
+    [fields.text("Address"), parts.city, parts.state, parts.postcode, parts.country],
+    ", ",
+  );
   const [lat, lng] = [match.text("location.y"), match.text("location.x")];
   return toPlaceOutcome({ ...parts, lat, lng, precision: precisionOf(fields, parts) });
 }
 
 /** Failures come as HTTP 200, with the true code in the body. */
-const trouble: Trouble<undefined> = (reply, body) => {
-  const words = joined([body.text("error.message"), body.text("error.details.0")], " ") ?? "";
-  if (/unable to find address/i.test(words)) return NO_MATCH;
-  const meant = withStatus(reply, body.text("error.code"));
-  if (meant.status === 498 || meant.status === 499) return { kind: "key_refused", reason: describeReply(meant, words) };
-  return refusal(meant, words);
+const readError: ErrorReader<undefined> = (reply, body) => {
+  const message = joinPresent([body.text("error.message"), body.text("error.details.0")], " ") ?? "";
+  if (/unable to find address/i.test(message)) return NO_MATCH;
+  const actual = withStatus(reply, body.text("error.code"));
+  if (actual.status === 498 || actual.status === 499)
+    return { kind: "key_refused", reason: describeReply(actual, message) };
+  return classifyFailure(actual, message);
 };
 
 export const arcgis: Provider = {
@@ -84,9 +88,9 @@ export const arcgis: Provider = {
         langCode: language,
       },
     }),
-    read: reader(
-      firstOf("candidates", (match) => toPlace(match, match.at("attributes"), match.score("score", 100))),
-      trouble,
+    read: jsonReader(
+      firstMatch("candidates", (match) => toPlace(match, match.at("attributes"), match.score("score", 100))),
+      readError,
     ),
   },
   reverse: {
@@ -94,6 +98,6 @@ export const arcgis: Provider = {
       path: `${ROOT}/reverseGeocode`,
       query: { location: lngLat(point), f: "json", langCode: language },
     }),
-    read: reader((body) => (body.at("location").value ? toPlace(body, body.at("address")) : undefined), trouble),
+    read: jsonReader((body) => (body.at("location").value ? toPlace(body, body.at("address")) : undefined), readError),
   },
 };

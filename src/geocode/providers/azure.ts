@@ -2,30 +2,29 @@
 import type { Precision } from "../../util/geo.js";
 import { type Batch, type Call, NO_MATCH, type Provider } from "../provider.js";
 import { itemParams, jsonBatchReader, postJson, readItem } from "./shared/batch.js";
-import { firstFeature } from "./shared/geojson.js";
-import { graded, scale } from "./shared/precision.js";
-import { lngLat, withCountry } from "./shared/query.js";
-import { type BodyReader, complaintOf, reader } from "./shared/reply.js";
-import type { View } from "./shared/view.js";
+import type { JsonView } from "./shared/json-view.js";
+import { confidenceOf, precisionMap } from "./shared/precision.js";
+import { type BodyReader, errorMessage, firstFeature, jsonReader } from "./shared/reply.js";
+import { lngLat, withCountry } from "./shared/request.js";
 
 const numbers = (text: string): number[] => text.split(",").map(Number);
 
-const ofType = scale({
+const byType = precisionMap({
   street: "roadblock roadintersection",
   postcode: "postcode1 postcode2 postcode3 postcode4",
   locality: "populatedplace",
   region: "admindivision1 admindivision2",
   country: "countryregion",
 });
-const ofMethod = scale({ interpolated: "interpolation interpolationoffset" });
+const byMethod = precisionMap({ interpolated: "interpolation interpolationoffset" });
 
 /** The centre of a town is called "Rooftop" too, so the method counts only for an address or a landmark. */
-function precisionOf(properties: View): Precision {
+function precisionOf(properties: JsonView): Precision {
   const type = properties.text("type");
-  if (type !== "Address" && type !== "PointOfInterest") return ofType(type) ?? "unknown";
+  if (type !== "Address" && type !== "PointOfInterest") return byType(type) ?? "unknown";
   const points = properties.at("geocodePoints").items ?? [];
   const shown = points.find((point) => point.includes("usageTypes", "Display")) ?? points[0];
-  return ofMethod(shown?.text("calculationMethod")) ?? "street";
+  return byMethod(shown?.text("calculationMethod")) ?? "street";
 }
 
 const readFeatures = firstFeature((properties) => {
@@ -33,7 +32,7 @@ const readFeatures = firstFeature((properties) => {
   return {
     precision: precisionOf(properties),
     formatted: address.text("formattedAddress"),
-    confidence: graded(properties.text("confidence")),
+    confidence: confidenceOf(properties.text("confidence")),
     partial: properties.includes("matchCodes", "UpHierarchy"),
     house_number: address.text("streetNumber"),
     street: address.text("streetName"),
@@ -49,7 +48,7 @@ const readFeatures = firstFeature((properties) => {
 /** An empty collection may leave its features out. */
 const readBody: BodyReader = (body) => {
   const empty = body.text("type") === "FeatureCollection" && (body.at("features").value ?? null) === null;
-  return empty && !complaintOf(body) ? NO_MATCH : readFeatures(body);
+  return empty && !errorMessage(body) ? NO_MATCH : readFeatures(body);
 };
 
 function call(path: string, language: string | undefined, query?: Call["query"]): Call {
@@ -74,7 +73,7 @@ function batchOf<Query>(path: string, toItem: (query: Query, params: Record<stri
   };
 }
 
-const read = reader(readBody);
+const read = jsonReader(readBody);
 
 export const azure: Provider = {
   name: "azure",
@@ -83,7 +82,7 @@ export const azure: Provider = {
   rates: [{ count: 500, perMs: 1000 }],
   terms: { storage: "restricted; see your contract", attribution: "Microsoft" },
   forward: {
-    // `countryRegion` may not stand beside `query`.
+    // `countryRegion` cannot be combined with `query`.
     call: (address, { language }) => call("/geocode", language, { query: withCountry(address), top: "1" }),
     read,
     batch: batchOf("/geocode", (address, params) => ({

@@ -1,15 +1,14 @@
 // Geoapify: https://apidocs.geoapify.com/docs/geocoding/
 import { PRECISIONS, type Precision } from "../../util/geo.js";
 import { type Provider, toPlaceOutcome } from "../provider.js";
-import { firstFeature } from "./shared/geojson.js";
-import { isLandscape, scale } from "./shared/precision.js";
-import { bareLanguage, latLon } from "./shared/query.js";
-import { firstOf, reader } from "./shared/reply.js";
-import type { View } from "./shared/view.js";
+import type { JsonView } from "./shared/json-view.js";
+import { isNaturalFeature, precisionMap } from "./shared/precision.js";
+import { firstFeature, firstMatch, jsonReader } from "./shared/reply.js";
+import { baseLanguage, latLon } from "./shared/request.js";
 
-const ofType = scale({ rooftop: "amenity" });
+const byType = precisionMap({ rooftop: "amenity" });
 /** "disrict" is the provider's spelling. */
-const ofFallback = scale({
+const byFallback = precisionMap({
   street: "match_by_street",
   postcode: "match_by_postcode",
   locality: "match_by_city_or_disrict match_by_city_or_district",
@@ -17,14 +16,14 @@ const ofFallback = scale({
 });
 
 /** A result may be called a building though only its street or its town was found. */
-function precisionOf(properties: View): Precision {
-  if (isLandscape(properties.text("category")) && !properties.text("housenumber")) return "unknown";
-  const type = ofType(properties.text("result_type")) ?? "unknown";
-  const fallback = ofFallback(properties.text("rank.match_type")) ?? type;
+function precisionOf(properties: JsonView): Precision {
+  if (isNaturalFeature(properties.text("category")) && !properties.text("housenumber")) return "unknown";
+  const type = byType(properties.text("result_type")) ?? "unknown";
+  const fallback = byFallback(properties.text("rank.match_type")) ?? type;
   return PRECISIONS.indexOf(fallback) > PRECISIONS.indexOf(type) ? fallback : type;
 }
 
-function describeMatch(properties: View) {
+function describeMatch(properties: JsonView) {
   const match = properties.text("rank.match_type");
   return {
     precision: precisionOf(properties),
@@ -45,10 +44,10 @@ function describeMatch(properties: View) {
 
 const fromFeatures = firstFeature(describeMatch);
 /** With `--param format=json`. */
-const fromResults = firstOf("results", (match) =>
+const fromResults = firstMatch("results", (match) =>
   toPlaceOutcome({ ...describeMatch(match), lat: match.text("lat"), lng: match.text("lon") }),
 );
-const read = reader((body) => fromFeatures(body) ?? fromResults(body));
+const read = jsonReader((body) => fromFeatures(body) ?? fromResults(body));
 
 export const geoapify: Provider = {
   name: "geoapify",
@@ -65,7 +64,7 @@ export const geoapify: Provider = {
         filter: country && `countrycode:${country.toLowerCase()}`,
         // Otherwise the answer depends on the country that the request comes from.
         bias: "countrycode:none",
-        lang: bareLanguage(language),
+        lang: baseLanguage(language),
       },
     }),
     read,
@@ -73,7 +72,7 @@ export const geoapify: Provider = {
   reverse: {
     call: (point, { language }) => ({
       path: "/v1/geocode/reverse",
-      query: { ...latLon(point), limit: "1", lang: bareLanguage(language) },
+      query: { ...latLon(point), limit: "1", lang: baseLanguage(language) },
     }),
     read,
   },

@@ -3,20 +3,20 @@ import { header } from "../../http/message.js";
 import { countryName } from "../countries.js";
 import { type Address, latLng } from "../place.js";
 import { type Batch, type Provider, toPlaceOutcome } from "../provider.js";
-import { jsonBatchReader, postJson, type Returned, readItem } from "./shared/batch.js";
-import { scale } from "./shared/precision.js";
-import { withCountry } from "./shared/query.js";
-import { complaintOf, firstOf, reader, refusal, type Trouble } from "./shared/reply.js";
-import { View } from "./shared/view.js";
+import { jsonBatchReader, postJson, type ReplyItem, readItem } from "./shared/batch.js";
+import { JsonView } from "./shared/json-view.js";
+import { precisionMap } from "./shared/precision.js";
+import { classifyFailure, type ErrorReader, errorMessage, firstMatch, jsonReader } from "./shared/reply.js";
+import { withCountry } from "./shared/request.js";
 
-const precisionOf = scale({
+const precisionOf = precisionMap({
   rooftop: "point",
   interpolated: "range_interpolation nearest_rooftop_match",
   street: "street_center nearest_street",
   locality: "place nearest_place",
 });
 
-const readBody = firstOf("results", (match) => {
+const readBody = firstMatch("results", (match) => {
   const parts = match.at("address_components");
   const country = parts.text("country");
   return toPlaceOutcome({
@@ -37,20 +37,20 @@ const readBody = firstOf("results", (match) => {
   });
 });
 
-const trouble: Trouble<never> = (reply, body) => {
+const readError: ErrorReader = (reply, body) => {
   const seconds = Number(header(reply, "x-ratelimit-period"));
   if (reply.status !== 429 || !(seconds > 0)) return undefined;
-  return { ...refusal(reply, complaintOf(body)), pauseMs: seconds * 1000 };
+  return { ...classifyFailure(reply, errorMessage(body)), pauseMs: seconds * 1000 };
 };
 
-const hint = (country?: string) => country && (country === "US" ? "USA" : countryName(country));
+const countryHint = (country?: string) => country && (country === "US" ? "USA" : countryName(country));
 
 /** `results` is an array, or an object by id. */
-function itemsOf(body: View): Returned[] | undefined {
+function itemsOf(body: JsonView): ReplyItem[] | undefined {
   const { value, items } = body.at("results");
-  if (typeof value !== "object" || value === null || complaintOf(body)) return undefined;
+  if (typeof value !== "object" || value === null || errorMessage(body)) return undefined;
   return Object.entries(value).map(([id, entry]) => {
-    const item = new View(entry);
+    const item = new JsonView(entry);
     const outcome = readItem(item.at("response"), readBody);
     return { id: items ? undefined : id, echo: item.text("query"), item, outcome };
   });
@@ -58,28 +58,28 @@ function itemsOf(body: View): Returned[] | undefined {
 
 function batchOf<Query>(
   path: string,
-  phrase: (queries: Query[]) => { texts: string[]; country?: string },
+  toBatch: (queries: Query[]) => { texts: string[]; country?: string },
 ): Batch<Query> {
   return {
     size: 100,
     maxSize: 10_000,
     counts: "calls",
     call: (queries) => {
-      const { texts, country } = phrase(queries);
+      const { texts, country } = toBatch(queries);
       return postJson({ path, query: { limit: "1", country } }, texts);
     },
-    read: jsonBatchReader(itemsOf, trouble, (queries) => phrase(queries).texts),
+    read: jsonBatchReader(itemsOf, readError, (queries) => toBatch(queries).texts),
   };
 }
 
-/** A call has one hint, so where countries differ each address names its own. */
-function phraseAddresses(addresses: Address[]) {
+/** A request has one country hint, so if the countries differ, each address names its own. */
+function addressBatch(addresses: Address[]) {
   const country = addresses[0]?.country;
   if (addresses.some((address) => address.country !== country)) return { texts: addresses.map(withCountry) };
-  return { texts: addresses.map(({ text }) => text), country: hint(country) };
+  return { texts: addresses.map(({ text }) => text), country: countryHint(country) };
 }
 
-const read = reader(readBody, trouble);
+const read = jsonReader(readBody, readError);
 
 export const geocodio: Provider = {
   name: "geocodio",
@@ -88,9 +88,12 @@ export const geocodio: Provider = {
   rates: [{ count: 1000, perMs: 60_000 }],
   terms: { storage: "free", attribution: "none" },
   forward: {
-    call: ({ text, country }) => ({ path: "/v2/geocode", query: { q: text, limit: "1", country: hint(country) } }),
+    call: ({ text, country }) => ({
+      path: "/v2/geocode",
+      query: { q: text, limit: "1", country: countryHint(country) },
+    }),
     read,
-    batch: batchOf("/v2/geocode", phraseAddresses),
+    batch: batchOf("/v2/geocode", addressBatch),
   },
   reverse: {
     call: (point) => ({ path: "/v2/reverse", query: { q: latLng(point), limit: "1" } }),

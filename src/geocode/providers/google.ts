@@ -4,11 +4,11 @@ import { failureOf, parseBody, type Reply } from "../../http/message.js";
 import type { Precision } from "../../util/geo.js";
 import { latLng } from "../place.js";
 import { NO_MATCH, type PlaceOutcome, type Provider, toPlaceOutcome } from "../provider.js";
-import { View } from "./shared/view.js";
+import { JsonView } from "./shared/json-view.js";
 
 const PATH = "/maps/api/geocode/json";
 
-/** What a point that is only a centre is the centre of. The first that fits counts. */
+/** The precision of an approximate point, by the result's types. The first pattern that matches wins. */
 const AREAS: [RegExp, Precision][] = [
   [/^postal_code/, "postcode"],
   [/locality|^neighborhood|^postal_town|^colloquial_area|^administrative_area_level_[3-7]/, "locality"],
@@ -17,7 +17,7 @@ const AREAS: [RegExp, Precision][] = [
   [/^(route|intersection|street_address|(sub)?premise|establishment|point_of_interest)$/, "street"],
 ];
 
-function precisionOf(match: View): Precision {
+function precisionOf(match: JsonView): Precision {
   const method = match.text("geometry.location_type");
   if (method === "ROOFTOP") return "rooftop";
   if (method === "RANGE_INTERPOLATED") return "interpolated";
@@ -27,7 +27,7 @@ function precisionOf(match: View): Precision {
   return AREAS.find(([pattern]) => fits(pattern))?.[1] ?? "unknown";
 }
 
-function toPlace(match: View): PlaceOutcome {
+function toPlace(match: JsonView): PlaceOutcome {
   const precision = precisionOf(match);
   const partial = match.at("partial_match").value === true;
   // Under a country filter, nonsense comes back as the middle of that country.
@@ -53,19 +53,16 @@ function toPlace(match: View): PlaceOutcome {
 }
 
 function read(reply: Reply): PlaceOutcome {
-  const body = new View(parseBody(reply));
+  const body = new JsonView(parseBody(reply));
   const [status, message = ""] = [body.text("status"), body.text("error_message")];
   const results = body.at("results").items;
   const reason = message ? `${status}: ${message}` : String(status);
   if (reply.status === 200 && status === "OK" && results) return results[0] ? toPlace(results[0]) : NO_MATCH;
   if (reply.status === 200 && status === "ZERO_RESULTS") return NO_MATCH;
-  if (status === "OVER_QUERY_LIMIT")
-    return { kind: /daily|per day/i.test(message) ? "quota_spent" : "throttled", reason };
-  if (status === "OVER_DAILY_LIMIT")
-    return {
-      kind: /key is (invalid|missing|expired)|enable billing/i.test(message) ? "key_refused" : "quota_spent",
-      reason,
-    };
+  const isDaily = /daily|per day/i.test(message);
+  const isBadKey = /key is (invalid|missing|expired)|enable billing/i.test(message);
+  if (status === "OVER_QUERY_LIMIT") return { kind: isDaily ? "quota_spent" : "throttled", reason };
+  if (status === "OVER_DAILY_LIMIT") return { kind: isBadKey ? "key_refused" : "quota_spent", reason };
   if (status === "REQUEST_DENIED") return { kind: "key_refused", reason };
   if (status === "INVALID_REQUEST") return { kind: "rejected", reason };
   if (status === "UNKNOWN_ERROR" && reply.status === 200) return { kind: "fault", reason };

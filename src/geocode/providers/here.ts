@@ -2,10 +2,10 @@
 import { alpha3 } from "../countries.js";
 import { latLng } from "../place.js";
 import { type Provider, toPlaceOutcome } from "../provider.js";
-import { scale } from "./shared/precision.js";
-import { firstOf, reader } from "./shared/reply.js";
+import { precisionMap } from "./shared/precision.js";
+import { firstMatch, jsonReader } from "./shared/reply.js";
 
-const precisionOf = scale({
+const precisionOf = precisionMap({
   rooftop: "pa mpa place",
   street: "addressblock",
   postcode: "postalcodepoint",
@@ -15,8 +15,8 @@ const precisionOf = scale({
 
 const SUBTYPED = ["houseNumber", "locality", "administrativeArea"];
 
-const read = reader(
-  firstOf("items", (match) => {
+const read = jsonReader(
+  firstMatch("items", (match) => {
     const address = match.at("address");
     const type = match.text("resultType");
     const subtype = SUBTYPED.includes(type ?? "") ? match.text(`${type}Type`) : undefined;

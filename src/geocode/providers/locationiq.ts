@@ -1,7 +1,7 @@
 // LocationIQ: https://docs.locationiq.com/
 import type { Provider } from "../provider.js";
 import { nominatimEndpoints } from "./shared/osm.js";
-import { refusal } from "./shared/reply.js";
+import { classifyFailure } from "./shared/reply.js";
 
 export const locationiq: Provider = {
   name: "locationiq",
@@ -14,9 +14,9 @@ export const locationiq: Provider = {
   ],
   terms: { storage: "caches may be limited to 48 hours on the free plan", attribution: "LocationIQ; OpenStreetMap" },
   ...nominatimEndpoints("/v1", { format: "json", normalizecity: "1", matchquality: "1" }, (reply, body) => {
-    // The words are documented better than the statuses that they come with.
+    // The messages are better documented than their HTTP statuses.
     const error = body.text("error") ?? "";
-    if (/^rate limited/i.test(error)) return refusal({ ...reply, status: 429 }, error);
+    if (/^rate limited/i.test(error)) return classifyFailure({ ...reply, status: 429 }, error);
     return /^(invalid key|key not active)/i.test(error) ? { kind: "key_refused", reason: error } : undefined;
   }),
 };

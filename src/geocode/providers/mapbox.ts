@@ -6,13 +6,12 @@ import type { Precision } from "../../util/geo.js";
 import type { Address } from "../place.js";
 import type { Batch, Provider } from "../provider.js";
 import { itemParams, jsonBatchReader, postJson, readItem } from "./shared/batch.js";
-import { firstFeature } from "./shared/geojson.js";
-import { graded, scale } from "./shared/precision.js";
-import { complaintOf, reader, refusal, type Trouble } from "./shared/reply.js";
-import { joined, type View } from "./shared/view.js";
+import { type JsonView, joinPresent } from "./shared/json-view.js";
+import { confidenceOf, precisionMap } from "./shared/precision.js";
+import { classifyFailure, type ErrorReader, errorMessage, firstFeature, jsonReader } from "./shared/reply.js";
 
 const ROOT = "/search/geocode/v6";
-const MOST_WORDS = 20;
+const MAX_WORDS = 20;
 const ITEM_PARAMS = {
   autocomplete: (text: string) => text === "true",
   bbox: String,
@@ -24,14 +23,14 @@ const ITEM_PARAMS = {
   worldview: String,
 };
 
-const ofType = scale({ street: "block", locality: "place", region: "district" });
-/** An approximate address stands at the centre of its nine-digit ZIP code. */
-const ofAccuracy = scale({ rooftop: "point", interpolated: "proximate", postcode: "approximate" });
+const byType = precisionMap({ street: "block", locality: "place", region: "district" });
+/** An approximate address is placed at the centre of its nine-digit ZIP code. */
+const byAccuracy = precisionMap({ rooftop: "point", interpolated: "proximate", postcode: "approximate" });
 
-function precisionOf(properties: View): Precision {
+function precisionOf(properties: JsonView): Precision {
   const type = properties.text("feature_type");
-  if (type !== "address" && type !== "secondary_address") return ofType(type) ?? "unknown";
-  return ofAccuracy(properties.text("coordinates.accuracy")) ?? "street";
+  if (type !== "address" && type !== "secondary_address") return byType(type) ?? "unknown";
+  return byAccuracy(properties.text("coordinates.accuracy")) ?? "street";
 }
 
 const readBody = firstFeature((properties) => {
@@ -40,8 +39,9 @@ const readBody = firstFeature((properties) => {
   return {
     precision: precisionOf(properties),
     formatted:
-      properties.text("full_address") ?? joined([properties.text("name"), properties.text("place_formatted")], ", "),
-    confidence: graded(properties.text("match_code.confidence")),
+      properties.text("full_address") ??
+      joinPresent([properties.text("name"), properties.text("place_formatted")], ", "),
+    confidence: confidenceOf(properties.text("match_code.confidence")),
     partial: code ? Object.values(code).includes("unmatched") : undefined,
     house_number: context.text("address.address_number"),
     street: context.text("street.name", "address.street_name"),
@@ -55,12 +55,12 @@ const readBody = firstFeature((properties) => {
   };
 });
 
-const trouble: Trouble<never> = (reply, body) => {
+const readError: ErrorReader = (reply, body) => {
   if (reply.status !== 429) return undefined;
-  return { ...refusal(reply, complaintOf(body)), pauseMs: allowances(reply, Date.now())[0]?.resetMs };
+  return { ...classifyFailure(reply, errorMessage(body)), pauseMs: allowances(reply, Date.now())[0]?.resetMs };
 };
 
-/** Semicolons are forbidden. */
+/** Mapbox rejects a query that contains a semicolon. */
 const search = ({ text, country }: Address) => ({ q: text.replaceAll(";", ","), country: country?.toLowerCase() });
 
 function batchOf<Query>(toItem: (query: Query) => object): Batch<Query> {
@@ -74,12 +74,12 @@ function batchOf<Query>(toItem: (query: Query) => object): Batch<Query> {
     },
     read: jsonBatchReader(
       (body) => body.at("batch").items?.map((item) => ({ item, outcome: readItem(item, readBody) })),
-      trouble,
+      readError,
     ),
   };
 }
 
-const read = reader(readBody, trouble);
+const read = jsonReader(readBody, readError);
 
 export const mapbox: Provider = {
   name: "mapbox",
@@ -89,7 +89,7 @@ export const mapbox: Provider = {
   maxQueryLength: 256,
   validate: ({ text }) => {
     const words = text.match(/[\p{L}\p{M}\p{N}]+/gu)?.length ?? 0;
-    return words > MOST_WORDS ? `the address is too long: ${words} words, and the limit is ${MOST_WORDS}` : undefined;
+    return words > MAX_WORDS ? `the address is too long: ${words} words, and the limit is ${MAX_WORDS}` : undefined;
   },
   terms: {
     storage: "only with permanent=true",

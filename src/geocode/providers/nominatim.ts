@@ -10,9 +10,9 @@ export const nominatim: Provider = {
   rates: [{ count: 1, perMs: 1000 }],
   terms: { storage: "free (ODbL); the public server requires a cache", attribution: "OpenStreetMap contributors" },
   ...nominatimEndpoints("", { format: "jsonv2" }, (reply) => {
-    // A block lifts only after hours of silence.
+    // 418 means that this client is blocked, until it has sent nothing for hours.
     if (reply.status === 418) return { kind: "key_refused", reason: describeReply(reply) };
-    // This 503 is about one query, and no outage.
+    // This 503 is about one query, and is not an outage.
     if (reply.status === 503 && /took too long/i.test(reply.text))
       return { kind: "fault", reason: describeReply(reply) };
     return undefined;

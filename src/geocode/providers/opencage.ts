@@ -1,30 +1,30 @@
 // OpenCage: https://opencagedata.com/api
 
 import { failureOf } from "../../http/message.js";
-import type { Precision } from "../../util/geo.js";
+import { isOnEarth, type Precision } from "../../util/geo.js";
 import { latLng } from "../place.js";
 import { type Call, type Provider, toPlaceOutcome } from "../provider.js";
-import { finestPart, isLandscape, type Parts, scale } from "./shared/precision.js";
-import { firstOf, reader, withStatus } from "./shared/reply.js";
-import type { View } from "./shared/view.js";
+import type { JsonView } from "./shared/json-view.js";
+import { isNaturalFeature, type PlaceParts, precisionFromParts, precisionMap } from "./shared/precision.js";
+import { firstMatch, jsonReader, withStatus } from "./shared/reply.js";
 
 const TWO_NUMBERS = /^([-+]?\d+(?:\.\d+)?)(?:\s*,\s*|\s+)([-+]?\d+(?:\.\d+)?)$/;
 
-const ofType = scale({ postcode: "partial_postcode terminated_postcode", locality: "postal_city" });
+const byType = precisionMap({ postcode: "partial_postcode terminated_postcode", locality: "postal_city" });
 
-/** The other types are an open list of landmarks, which are only as well placed as their address. */
-function precisionOf(components: View, parts: Parts): Precision {
+/** Any other type is a landmark, whose precision is that of its address. */
+function precisionOf(components: JsonView, parts: PlaceParts): Precision {
   const type = components.text("_type");
-  const known = ofType(type);
+  const known = byType(type);
   if (known) return known;
-  if (!type || parts.house_number) return finestPart(parts);
-  return parts.street && !isLandscape(type, components.text("_category")) ? "street" : "unknown";
+  if (!type || parts.house_number) return precisionFromParts(parts);
+  return parts.street && !isNaturalFeature(type, components.text("_category")) ? "street" : "unknown";
 }
 
-/** Its `confidence` is the size of the match, and so none of ours. */
-const readResults = firstOf("results", (match) => {
+/** OpenCage's `confidence` measures the size of the matched area, so it is not used. */
+const readResults = firstMatch("results", (match) => {
   const components = match.at("components");
-  const parts: Parts = {
+  const parts: PlaceParts = {
     formatted: match.text("formatted"),
     house_number: components.text("house_number"),
     street: components.text("road", "street", "pedestrian"),
@@ -39,7 +39,7 @@ const readResults = firstOf("results", (match) => {
   return toPlaceOutcome({ ...parts, lat, lng, precision: precisionOf(components, parts) });
 });
 
-const read = reader(
+const read = jsonReader(
   (body) => ((body.text("status.code") ?? "200") === "200" ? readResults(body) : undefined),
   (reply, body) => failureOf(withStatus(reply, body.text("status.code")), body.text("status.message")),
 );
@@ -55,7 +55,7 @@ export const opencage: Provider = {
   rates: [{ count: 1, perMs: 1000 }],
   validate: ({ text }) => {
     const [, lat, lng] = TWO_NUMBERS.exec(text) ?? [];
-    const isPoint = Math.abs(Number(lat)) <= 90 && Math.abs(Number(lng)) <= 180;
+    const isPoint = isOnEarth(Number(lat), Number(lng));
     return isPoint ? "it would take these two numbers for coordinates; for those, use geosluice reverse" : undefined;
   },
   terms: { storage: "free", attribution: "see opencagedata.com/credits" },

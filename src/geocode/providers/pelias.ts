@@ -2,21 +2,20 @@
 import { describeReply, header } from "../../http/message.js";
 import { textOf } from "../../table/row.js";
 import type { Provider } from "../provider.js";
-import { firstFeature } from "./shared/geojson.js";
-import { scale } from "./shared/precision.js";
-import { complaintOf, reader, type Trouble } from "./shared/reply.js";
-import type { View } from "./shared/view.js";
+import type { JsonView } from "./shared/json-view.js";
+import { precisionMap } from "./shared/precision.js";
+import { type ErrorReader, errorMessage, firstFeature, jsonReader } from "./shared/reply.js";
 
-const ofLayer = scale({
+const byLayer = precisionMap({
   locality: "localadmin macrohood microhood",
   region: "macrocounty macroregion",
   country: "dependency",
 });
 
-function describeMatch(properties: View) {
+function describeMatch(properties: JsonView) {
   const type = properties.text("match_type");
   return {
-    precision: type === "interpolated" ? type : (ofLayer(properties.text("layer")) ?? "unknown"),
+    precision: type === "interpolated" ? type : (byLayer(properties.text("layer")) ?? "unknown"),
     formatted: properties.text("label", "name"),
     partial: type ? type === "fallback" : undefined,
     house_number: properties.text("housenumber"),
@@ -32,9 +31,9 @@ function describeMatch(properties: View) {
 }
 
 /** Geocode Earth answers 429 for the day's limit too. */
-const trouble: Trouble<never> = (reply, body) => {
+const readError: ErrorReader = (reply, body) => {
   if (reply.status !== 429 || header(reply, "x-ratelimit-remaining-day") !== "0") return undefined;
-  return { kind: "quota_spent", reason: `no requests are left today (${describeReply(reply, complaintOf(body))})` };
+  return { kind: "quota_spent", reason: `no requests are left today (${describeReply(reply, errorMessage(body))})` };
 };
 
 export const pelias: Provider = {
@@ -50,9 +49,9 @@ export const pelias: Provider = {
       path: "/v1/search",
       query: { text, size: "1", "boundary.country": country, lang: language },
     }),
-    read: reader(
+    read: jsonReader(
       firstFeature((properties) => ({ ...describeMatch(properties), confidence: properties.score("confidence") })),
-      trouble,
+      readError,
     ),
   },
   reverse: {
@@ -60,7 +59,7 @@ export const pelias: Provider = {
       path: "/v1/reverse",
       query: { "point.lat": textOf(lat), "point.lon": textOf(lng), size: "1", lang: language },
     }),
-    // Here its confidence is only the distance.
-    read: reader(firstFeature(describeMatch), trouble),
+    // In a reverse look-up, the confidence only reflects the distance.
+    read: jsonReader(firstFeature(describeMatch), readError),
   },
 };

@@ -3,11 +3,11 @@ import { describeReply } from "../../http/message.js";
 import { encode } from "../../http/url.js";
 import { latLng } from "../place.js";
 import { NO_MATCH, type PlaceOutcome, type Provider, toPlaceOutcome } from "../provider.js";
-import { finestPart, type Parts, scale } from "./shared/precision.js";
-import { complaintOf, firstOf, reader, type Trouble } from "./shared/reply.js";
-import type { View } from "./shared/view.js";
+import type { JsonView } from "./shared/json-view.js";
+import { type PlaceParts, precisionFromParts, precisionMap } from "./shared/precision.js";
+import { type ErrorReader, errorMessage, firstMatch, jsonReader } from "./shared/reply.js";
 
-const ofType = scale({
+const byType = precisionMap({
   rooftop: "point_address poi",
   interpolated: "address_range",
   street: "cross_street",
@@ -16,7 +16,7 @@ const ofType = scale({
   region: "countrysubdivision countrysecondarysubdivision",
 });
 
-function partsOf(match: View): Parts {
+function partsOf(match: JsonView): PlaceParts {
   const address = match.at("address");
   // For a street or a town, this lists every code in it.
   const extended = address.text("extendedPostalCode");
@@ -35,29 +35,26 @@ function partsOf(match: View): Parts {
   };
 }
 
-function fromResult(match: View): PlaceOutcome {
+function fromResult(match: JsonView): PlaceOutcome {
   const [parts, type] = [partsOf(match), match.text("type")];
-  const precision = type === "Geography" ? (ofType(match.text("entityType")) ?? finestPart(parts)) : ofType(type);
+  const precision =
+    type === "Geography" ? (byType(match.text("entityType")) ?? precisionFromParts(parts)) : byType(type);
   const [lat, lng] = [match.text("position.lat"), match.text("position.lon")];
   return toPlaceOutcome({ ...parts, lat, lng, precision: precision ?? "unknown" });
 }
 
-/** The point is on the road, beside the number. */
-function fromAddress(match: View): PlaceOutcome {
+/** A reverse match lies on the road beside the house, so a house number counts as interpolated. */
+function fromAddress(match: JsonView): PlaceOutcome {
   const parts = partsOf(match);
   if (match.at("address").value && !parts.formatted) return NO_MATCH;
   const [lat, lng] = match.text("position")?.split(",") ?? [];
-  return toPlaceOutcome({
-    ...parts,
-    lat,
-    lng,
-    precision: ofType(match.text("entityType")) ?? finestPart(parts, "interpolated"),
-  });
+  const precision = byType(match.text("entityType")) ?? precisionFromParts(parts, "interpolated");
+  return toPlaceOutcome({ ...parts, lat, lng, precision });
 }
 
-/** 403 stands for throttling and a spent quota too, in text, HTML or JSON. */
-const trouble: Trouble<never> = (reply, body) => {
-  const reason = describeReply(reply, complaintOf(body));
+/** A 403 may also mean throttling or a spent quota. Its body may be text, HTML or JSON. */
+const readError: ErrorReader = (reply, body) => {
+  const reason = describeReply(reply, errorMessage(body));
   if (/InsufficientFunds/i.test(reply.text)) return { kind: "quota_spent", reason };
   if (reply.status !== 403) return undefined;
   if (/\bqps\b|per second/i.test(reply.text)) return { kind: "throttled", reason };
@@ -75,10 +72,10 @@ export const tomtom: Provider = {
       path: `/search/2/geocode/${encode(text)}.json`,
       query: { limit: "1", countrySet: country, language },
     }),
-    read: reader(firstOf("results", fromResult), trouble),
+    read: jsonReader(firstMatch("results", fromResult), readError),
   },
   reverse: {
     call: (point, { language }) => ({ path: `/search/2/reverseGeocode/${latLng(point)}.json`, query: { language } }),
-    read: reader(firstOf("addresses", fromAddress), trouble),
+    read: jsonReader(firstMatch("addresses", fromAddress), readError),
   },
 };

@@ -30,54 +30,43 @@ const VOCABULARY = {
   country: COUNTRY_HEADERS,
 } as const;
 
-type Kind = keyof typeof VOCABULARY;
+type HeaderKind = keyof typeof VOCABULARY;
 
 const KINDS = new Map(
-  Object.entries(VOCABULARY).flatMap(([kind, names]) => names.split(" ").map((name) => [name, kind as Kind])),
+  Object.entries(VOCABULARY).flatMap(([kind, names]) => names.split(" ").map((name) => [name, kind as HeaderKind])),
 );
-const ROLES: Partial<Record<Kind, AddressRole>> = {
-  whole: "street",
-  number: "number",
-  street: "street",
-  address: "street",
-  city: "city",
-  county: "county",
-  state: "state",
-  region: "state",
-  postcode: "postcode",
-  country: "country",
-};
-const STREETS: Kind[] = ["whole", "street", "address"];
-/** They add nothing to a header: `city_name` is `city`. */
-const FILLER = /^(name|nom|nombre|libelle|lib|text|de|du|la|of|the)$/;
-/** They make it something else: `email_address`, `city_id`. */
-const OTHER =
+const STREET_KINDS: HeaderKind[] = ["whole", "street", "address"];
+const AFTER_STREET: HeaderKind[] = ["line2", "line3", "city", "county", "state", "region", "postcode", "country"];
+/** These words add nothing to a header: `city_name` is `city`. */
+const NOISE_WORD = /^(name|nom|nombre|libelle|lib|text|de|du|la|of|the)$/;
+/** These words give a header another meaning: `email_address`, `city_id`. */
+const VETO_WORD =
   /^(e?mail|courriel|electronique|correo|electronico|ip|ipv[46]|mac|web|website|url|internet|wallet|id|key|insee|fips|type|status|count|population|size|area|birth|naissance|origin|lat|latitude|lon|lng|longitude|x|y|phone|valid|verified|market|geo)$/;
-/** These mean a house number only next to a street, and an address only where nothing else does. */
+/** A bare number is a house number only next to a street. A bare place is the address only if nothing else is. */
 const BARE_NUMBER = /^(number|no|num|nr|numero|nummer|n)$/;
 const BARE_PLACE = /^(location|place|query|lieu|localisation|emplacement|standort|ubicacion|lugar)$/;
 const NUMBERED_HEADER = /(add?r\p{L}*|line|ligne|zeile|street|direcci.n|field|col|column) \d$/iu;
 const POSTCODE = /^(\d{5}(-\d{4})?|[A-Z]{1,2}\d[A-Z\d]? \d[A-Z][A-Z\d]\d?)$/;
 
-interface Candidate {
+interface AddressColumn {
   name: string;
   index: number;
-  kind: Kind;
+  kind: HeaderKind;
   /** The rest of the header: `billing` in `billing_city`. */
   group: string;
 }
 
-function classify(header: string): Pick<Candidate, "kind" | "group"> | undefined {
+function classify(header: string): Pick<AddressColumn, "kind" | "group"> | undefined {
   const words = header.length > 80 ? [] : wordsOf(header);
   for (let length = words.length; length > 0; length--) {
     for (let start = words.length - length; start >= 0; start--) {
       const term = words.slice(start, start + length).join("");
       const kind = KINDS.get(term);
       if (!kind) continue;
-      const rest = words.toSpliced(start, length).filter((word) => !FILLER.test(word));
-      const coded = rest.includes("code") && kind !== "state" && kind !== "country" && kind !== "postcode";
-      const ambiguous = rest.length > 0 && /^(cap|cp|via|land|str|prov|road|postal)$/.test(term);
-      if (rest.length > 2 || coded || ambiguous || rest.some((word) => OTHER.test(word))) return undefined;
+      const rest = words.toSpliced(start, length).filter((word) => !NOISE_WORD.test(word));
+      const isCode = rest.includes("code") && kind !== "state" && kind !== "country" && kind !== "postcode";
+      const isAmbiguous = rest.length > 0 && /^(cap|cp|via|land|str|prov|road|postal)$/.test(term);
+      if (rest.length > 2 || isCode || isAmbiguous || rest.some((word) => VETO_WORD.test(word))) return undefined;
       return { kind, group: rest.filter((word) => word !== "code").join(" ") };
     }
   }
@@ -86,23 +75,25 @@ function classify(header: string): Pick<Candidate, "kind" | "group"> | undefined
 
 export function roleOf(header: string): AddressRole | undefined {
   const kind = classify(header)?.kind;
-  return kind && ROLES[kind];
+  if (kind === "whole" || kind === "address") return "street";
+  if (kind === "streetType" || kind === "line2" || kind === "line3") return undefined;
+  return kind === "region" ? "state" : kind;
 }
 
-/** Whether a cell is, beyond doubt, the header of an address column and not a title or an address. */
+/** Tests whether a cell is certainly the header of an address column, and not a title or an address. */
 export function isAddressHeader(cell: string): boolean {
   const found = classify(cell);
   if (found) return found.group === "" || !/\s/.test(cell.trim());
   return BARE_PLACE.test(wordsOf(cell).join(""));
 }
 
-/** Whether a cell is a street address, a postcode or a country, as no header is. */
+/** Tests whether a cell is a street address, a postcode or a country, and so cannot be a header. */
 export function isAddressPart(cell: string): boolean {
   if (NUMBERED_HEADER.test(cell)) return false;
   return STREET_ADDRESS.test(cell) || POSTCODE.test(cell) || (cell.length > 3 && countryCode(cell) !== undefined);
 }
 
-/** The address as groups of columns: those within a group make up the street line. None where unsure. */
+/** Returns the columns of each part of the address, or `undefined` if unsure. Only the street line has several. */
 export function findAddressColumns(columns: Columns): string[][] | undefined {
   const candidates = columns.flatMap(({ name, label }, index) => {
     const found = classify(label ?? name);
@@ -110,54 +101,45 @@ export function findAddressColumns(columns: Columns): string[][] | undefined {
   });
   const chosen = chooseGroup(candidates);
   if (!chosen) return undefined;
-  const bare = (pattern: RegExp): Candidate[] =>
+  const bare = (pattern: RegExp): AddressColumn[] =>
     columns.flatMap(({ name }, index) =>
       pattern.test(wordsOf(name).join("")) ? [{ name, index, kind: "address", group: "" }] : [],
     );
   if (chosen.has("whole")) return [[chosen.get("whole")?.name as string]];
-  const located = chosen.has("city") || chosen.has("postcode");
-  if (!located && !STREETS.some((kind) => chosen.has(kind))) {
+  const hasLocality = chosen.has("city") || chosen.has("postcode");
+  if (!hasLocality && !STREET_KINDS.some((kind) => chosen.has(kind))) {
     const [place] = bare(BARE_PLACE);
     if (!place) return undefined;
     chosen.set("address", place);
   }
-  // Beside a street and a town, `address` repeats them; without a town it is the fuller one.
-  if (chosen.has("street") && chosen.has("address")) chosen.delete(located ? "address" : "street");
+  // If `street` and a town are given, `address` only repeats them. Without a town, `address` says more.
+  if (chosen.has("street") && chosen.has("address")) chosen.delete(hasLocality ? "address" : "street");
   if (chosen.has("postcode") || chosen.has("state")) chosen.delete("region");
   if (chosen.has("city") && (chosen.has("postcode") || chosen.has("state"))) chosen.delete("county");
   const street = chosen.get("street") ?? chosen.get("address");
-  // A first column called `no` counts rows.
-  const beside = bare(BARE_NUMBER).find(
-    ({ index }) =>
-      street &&
-      chosen.has("street") &&
-      Math.abs(index - street.index) === 1 &&
-      (index > 0 || columns[0]?.name.toLowerCase() === "number"),
-  );
-  const line = [chosen.get("number") ?? beside, chosen.get("streetType"), street].filter(
-    (column) => column !== undefined,
-  );
-  const rest = (["line2", "line3", "city", "county", "state", "region", "postcode", "country"] as const).flatMap(
-    (kind) => chosen.get(kind) ?? [],
-  );
+  // A first column called `no` is a row number.
+  const isRowNumber = (index: number): boolean => index === 0 && columns[0]?.name.toLowerCase() !== "number";
+  const streetAt = chosen.get("street")?.index ?? Number.NaN;
+  const number = bare(BARE_NUMBER).find(({ index }) => Math.abs(index - streetAt) === 1 && !isRowNumber(index));
+  const line = [chosen.get("number") ?? number, chosen.get("streetType"), street].flatMap((column) => column ?? []);
   const streetLine = street ? [line.sort((a, b) => a.index - b.index).map(({ name }) => name)] : [];
-  return [...streetLine, ...rest.map(({ name }) => [name])];
+  return [...streetLine, ...AFTER_STREET.flatMap((kind) => chosen.get(kind) ?? []).map(({ name }) => [name])];
 }
 
-/** One column of each kind, all of one address. None if there are several addresses and none stands out. */
-function chooseGroup(candidates: Candidate[]): Map<Kind, Candidate> | undefined {
-  const groupsOf = (kinds: Kind[]): Set<string> =>
+/** Picks one column of each kind, all of one address. It fails if there are several addresses and no main one. */
+function chooseGroup(candidates: AddressColumn[]): Map<HeaderKind, AddressColumn> | undefined {
+  const groupsOf = (kinds: HeaderKind[]): Set<string> =>
     new Set(candidates.filter(({ kind }) => kinds.includes(kind)).map(({ group }) => group));
-  const owners = groupsOf(STREETS).size > 0 ? groupsOf(STREETS) : groupsOf(["city", "postcode"]);
-  if (owners.size > 1 && !owners.has("")) return undefined;
-  const [main = ""] = owners.has("") ? [""] : owners;
-  const chosen = new Map<Kind, Candidate>();
+  const mainGroups = groupsOf(STREET_KINDS).size > 0 ? groupsOf(STREET_KINDS) : groupsOf(["city", "postcode"]);
+  if (mainGroups.size > 1 && !mainGroups.has("")) return undefined;
+  const [main = ""] = mainGroups.has("") ? [""] : mainGroups;
+  const chosen = new Map<HeaderKind, AddressColumn>();
   for (const kind of new Set(candidates.map((candidate) => candidate.kind))) {
     const ofKind = candidates.filter((candidate) => candidate.kind === kind);
     const own = ofKind.filter(({ group }) => group === main);
-    if (own.length > 1 && STREETS.includes(kind)) return undefined;
-    const strays = ofKind.filter(({ group }) => !owners.has(group) && (kind === "city" || kind === "postcode"));
-    const best = own[0] ?? ofKind.find(({ group }) => group === "") ?? (strays.length === 1 ? strays[0] : undefined);
+    if (own.length > 1 && STREET_KINDS.includes(kind)) return undefined;
+    const others = ofKind.filter(({ group }) => !mainGroups.has(group) && (kind === "city" || kind === "postcode"));
+    const best = own[0] ?? ofKind.find(({ group }) => group === "") ?? (others.length === 1 ? others[0] : undefined);
     if (best) chosen.set(kind, best);
   }
   return chosen;

@@ -1,4 +1,4 @@
-// How a row becomes an address: from named columns, a template, or the columns that the headers suggest.
+// Builds an address from a row, using named columns, a template, or the columns that the headers suggest.
 import type { Settings } from "../../options/types.js";
 import { cellReader, filledText, findColumn, listColumns, matchColumn, selectColumns } from "../../table/columns.js";
 import { isNested, leavesOf } from "../../table/nested.js";
@@ -20,43 +20,40 @@ export interface QuerySource<Query> {
   read: QueryReader<Query>;
 }
 
-interface Slot {
+interface CellRef {
   name: string;
   role: AddressRole | undefined;
   read: (row: Row) => Value;
 }
 
-/** What stands between two commas of the address: fixed text and cells. */
-type Segment = (string | Slot)[];
+/** The fixed text and the cells between two commas of the address. */
+type Segment = (string | CellRef)[];
 
-const COLUMN_OF_COUNTRIES = /^\{(.+)\}$/;
+const COLUMN_PLACEHOLDER = /^\{(.+)\}$/;
 
 export function addressReader(columns: Columns, options: AddressOptions, log: Log): QuerySource<Address> {
   const country = countryReader(columns, options.country);
-  const slot = (name: string): Slot => ({
-    name,
-    role: name === country.column ? "country" : roleOf(name),
-    read: cellReader(name),
-  });
-  const segments =
-    options.address === undefined
-      ? guessSegments(columns, options, slot, log)
-      : parseSpec(columns, options.address, slot);
+  const spec = options.address;
+  const segments = spec === undefined ? guessSegments(columns, options.prefix, log) : parseSpec(columns, spec);
+  const refs = segments.flat().filter((piece) => typeof piece !== "string");
+  for (const ref of refs) if (ref.name === country.column) ref.role = "country";
   const read: QueryReader<Address> = (row) => {
     const address = assemble(segments, row);
-    const countryAlone = options.address === undefined && address?.text === address?.parts.country;
+    const countryAlone = spec === undefined && address?.text === address?.parts.country;
     if (!address || countryAlone) return undefined;
     if (longerThan(address.text, LIMITS.queryCharacters)) {
       return { invalid: `the address is longer than ${describeLimit("queryCharacters")} characters` };
     }
     const given = country.read(row);
     address.country = given === "" ? undefined : countryCode(given);
-    return given === "" || address.country
-      ? address
-      : { invalid: `"${given}" is no known country; use a code such as FR` };
+    if (given === "" || address.country) return address;
+    return { invalid: `"${given}" is no known country; use a code such as FR` };
   };
-  const slots = segments.flat().flatMap((piece) => (typeof piece === "string" ? [] : piece.name));
-  return { reads: slots.concat(country.column ?? []), read };
+  return { reads: refs.map(({ name }) => name).concat(country.column ?? []), read };
+}
+
+function toRef(name: string): CellRef {
+  return { name, role: roleOf(name), read: cellReader(name) };
 }
 
 function assemble(segments: Segment[], row: Row): Address | undefined {
@@ -85,30 +82,25 @@ function assemble(segments: Segment[], row: Row): Address | undefined {
   return blank ? undefined : { text: texts.filter((text) => text !== "").join(", "), parts };
 }
 
-/** An object or a list stands for its parts. */
+/** An object or a list is written as its values, joined by commas. */
 function cellText(value: Value, holdsCountries: boolean): string {
   if (!isNested(value)) return filledText(value, holdsCountries);
   const parts = leavesOf(value).map((leaf) => filledText(leaf, true));
   return parts.filter((part) => part !== "").join(", ");
 }
 
-function parseSpec(columns: Columns, spec: string, slot: (name: string) => Slot): Segment[] {
+function parseSpec(columns: Columns, spec: string): Segment[] {
   if (placeholdersIn(spec).length === 0 || matchColumn(columns, spec) !== undefined) {
-    return selectColumns(columns, spec, "--address").map((name) => [slot(name)]);
+    return selectColumns(columns, spec, "--address").map((name) => [toRef(name)]);
   }
-  const toPiece = (text: string, index: number): string | Slot =>
-    index % 2 ? slot(findColumn(columns, text, "--address")) : text;
+  const toPiece = (text: string, index: number): string | CellRef =>
+    index % 2 ? toRef(findColumn(columns, text, "--address")) : text;
   return spec.split(/,(?![^{}]*\})/).map((segment) => splitTemplate(segment).map(toPiece));
 }
 
-function guessSegments(
-  columns: Columns,
-  { prefix }: AddressOptions,
-  slot: (name: string) => Slot,
-  log: Log,
-): Segment[] {
+function guessSegments(columns: Columns, prefix: string, log: Log): Segment[] {
   const own = columns.filter(({ name }) => prefix === "" || !name.startsWith(prefix));
-  const groups = findAddressColumns(own.flatMap(spread)) ?? findAddressColumns(own) ?? findAddressColumns(columns);
+  const groups = findAddressColumns(own.flatMap(leafColumns)) ?? findAddressColumns(own) ?? findAddressColumns(columns);
   if (!groups) {
     const likely = columns.find(({ name }) => roleOf(name) === "street") ?? columns.at(-1);
     throw new GeosluiceError(
@@ -120,11 +112,11 @@ function guessSegments(
     ? groups.join(",")
     : groups.map((names) => names.map((name) => `{${name}}`).join(" ")).join(", ");
   log.info(`Using --address ${shellWord(spec)}`);
-  return groups.map((names) => names.flatMap((name, index) => (index === 0 ? [slot(name)] : [" ", slot(name)])));
+  return groups.map((names) => names.flatMap((name, index) => (index === 0 ? [toRef(name)] : [" ", toRef(name)])));
 }
 
-/** An object's members stand in its place, as candidates. */
-function spread(column: Column): Columns {
+/** Replaces a column of objects by their members, so that `address.city` can be found. */
+function leafColumns(column: Column): Columns {
   const { paths = [] } = column;
   const leaves = paths.filter(
     (path) => !/\.\d+(\.|$)/.test(path) && !paths.some((other) => other.startsWith(`${path}.`)),
@@ -133,7 +125,7 @@ function spread(column: Column): Columns {
 }
 
 function countryReader(columns: Columns, option = ""): { column?: string; read: (row: Row) => string } {
-  const named = COLUMN_OF_COUNTRIES.exec(option)?.[1];
+  const named = COLUMN_PLACEHOLDER.exec(option)?.[1];
   if (named === undefined) {
     const code = option && countryCode(option);
     if (code !== undefined) return { read: () => code };

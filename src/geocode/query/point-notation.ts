@@ -1,26 +1,26 @@
-// The ways in which people write coordinates. Text with two readings is refused, never guessed at.
+// Parses decimal degrees, degrees-minutes-seconds, WKT and GeoJSON. Ambiguous text is rejected.
 import { type Axis, axisOf } from "./point-headers.js";
 
 export interface Angle {
   degrees: number;
-  /** What a hemisphere letter or a key says that it is. */
+  /** The axis that a hemisphere letter implies. */
   axis?: Axis;
 }
 
-/** Latitude first; or why there is no pair. */
+/** The two angles, or the reason why the text is not a pair. */
 export type Pair = [lat: Angle, lng: Angle] | string;
 
-const LONGEST = 200;
+const MAX_CHARACTERS = 200;
 const DECIMAL = /^[+-]?(?!0\d{3})(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?$/i;
-/** There is no O: it is east in German, and west in French and Spanish. */
+/** O is not accepted, because it is east in German, and west in French and Spanish. */
 const SIGNED = /^([NSEW]?) ?([+-]?)(\d.*?) ?([NSEW]?)$/i;
 const SEXAGESIMAL =
   /^(\d{1,3}(?:\.\d+)?)(?: ?°|(?: ?° ?|[: ])(\d\d?(?:\.\d+)?)(?: ?'|(?: ?' ?|[: ])(\d\d?(?:\.\d+)?)(?: ?")?)?)?$/;
 const WKT = /^(?:SRID=4326; ?)?POINT ?Z?M? ?\( ?(\S+) ([^\s)]+)(?: [-\d.]+){0,2} ?\)$/i;
-const BETWEEN = / ?[,;/|] ?| |(?<=[NSEW])(?=\d)|(?<=[\d°'"])(?=[NSEW])/gi;
+const SEPARATOR = / ?[,;/|] ?| |(?<=[NSEW])(?=\d)|(?<=[\d°'"])(?=[NSEW])/gi;
 const UNREADABLE = "is not a latitude and a longitude";
 
-function plain(text: string): string {
+function normalize(text: string): string {
   return text
     .replace(/[\u200b-\u200f]/g, "")
     .replace(/[０-９．，]/g, (wide) => wide.normalize("NFKC"))
@@ -33,8 +33,8 @@ function plain(text: string): string {
 }
 
 export function readAngle(text: string): Angle | undefined {
-  if (text.length > LONGEST) return undefined;
-  return angleOf(DECIMAL.test(text) ? text : plain(text));
+  if (text.length > MAX_CHARACTERS) return undefined;
+  return angleOf(DECIMAL.test(text) ? text : normalize(text));
 }
 
 function angleOf(text: string): Angle | undefined {
@@ -54,25 +54,25 @@ function angleOf(text: string): Angle | undefined {
   return letter ? { degrees, axis: "NS".includes(letter) ? "lat" : "lng" } : { degrees };
 }
 
-/** `first` is the axis that comes first, where the column's header tells. */
+/** `first` is the axis that comes first, if the column's header says so. */
 export function readPair(cell: string, first?: Axis): Pair {
-  if (cell.length > LONGEST) return UNREADABLE;
+  if (cell.length > MAX_CHARACTERS) return UNREADABLE;
   if (cell.startsWith("{")) return readObject(cell);
-  const text = plain(cell);
+  const text = normalize(cell);
   const [, x, y] = WKT.exec(text) ?? [];
   if (x && y) return pairOf(y, x);
-  const [reading, ...others] = readings(text.replace(/^\((.*)\)$|^\[(.*)\]$/, "$1$2").trim());
-  if (!reading) return UNREADABLE;
+  const [split, ...others] = possibleSplits(text.replace(/^\((.*)\)$|^\[(.*)\]$/, "$1$2").trim());
+  if (!split) return UNREADABLE;
   if (others.length > 0) return "can be read in two ways; put a semicolon between latitude and longitude";
-  const leading = reading[0].axis ?? first;
+  const leading = split[0].axis ?? first;
   // GeoJSON's arrays have the longitude first, and most others the latitude.
   if (!leading && text.startsWith("[")) return "may be in either order; call the column lat_lng or lng_lat";
-  return leading === "lng" ? [reading[1], reading[0]] : reading;
+  return leading === "lng" ? [split[1], split[0]] : split;
 }
 
-/** Every way to cut the text into two angles of one style. */
-function readings(text: string): [Angle, Angle][] {
-  return [...text.matchAll(BETWEEN)].flatMap(({ 0: gap, index }): [Angle, Angle][] => {
+/** Returns every way to split the text into two angles of the same notation. */
+function possibleSplits(text: string): [Angle, Angle][] {
+  return [...text.matchAll(SEPARATOR)].flatMap(({ 0: gap, index }): [Angle, Angle][] => {
     const [left, right] = [text.slice(0, index), text.slice(index + gap.length)];
     const [a, b] = [angleOf(left), angleOf(right)];
     if (!a || !b || !a.axis !== !b.axis || left.includes("°") !== right.includes("°")) return [];

@@ -1,26 +1,23 @@
-// How a row becomes a point: from named columns, or the columns that the headers suggest.
+// Builds a point from a row, using named columns, or the columns that the headers suggest.
 import type { Settings } from "../../options/types.js";
 import { cellReader, filledText, findColumn, listColumns } from "../../table/columns.js";
 import type { Columns } from "../../table/row.js";
 import type { QueryReader } from "../../task/append.js";
 import { GeosluiceError } from "../../util/errors.js";
-import type { Point } from "../../util/geo.js";
+import { MAX_DEGREES, type Point } from "../../util/geo.js";
 import type { Log } from "../../util/log.js";
 import { type QuerySource, shellWord } from "./address.js";
 import { isAddressHeader } from "./address-headers.js";
-import { type Axis, axisOf, findPointColumns, meaningOf, type PointColumns, partnersOf } from "./point-headers.js";
+import { type Axis, axisOf, classifyHeader, findPointColumns, type PointColumns, partnersOf } from "./point-headers.js";
 import { type Angle, readAngle, readPair } from "./point-notation.js";
 
 export { isPointHeader } from "./point-headers.js";
 
 type PointOptions = Pick<Settings<"reverse">, "lat" | "lng" | "prefix">;
 
-const AXES = {
-  lat: { word: "latitude", limit: 90 },
-  lng: { word: "longitude", limit: 180 },
-} as const;
-const SHOWN_CHARACTERS = 80;
-/** Two whole numbers, or one with a decimal comma. */
+const AXIS_NAMES = { lat: "latitude", lng: "longitude" };
+const MAX_SHOWN_CHARACTERS = 80;
+/** This could be two whole numbers, or one number with a decimal comma. */
 const LONE_COMMA = /^(?!0,0$)\D?\d+,\d+$/;
 
 export function pointReader(columns: Columns, options: PointOptions, log: Log): QuerySource<Point> {
@@ -44,39 +41,39 @@ function twoColumnReader(axes: PointColumns): QueryReader<Point> {
     if (texts.lat === "" && texts.lng === "") return undefined;
     const [lat, lng] = [readAngle(texts.lat), readAngle(texts.lng)];
     const unread = lat ? "lng" : "lat";
-    const trouble = texts[unread] === "" ? "is missing" : "cannot be read as degrees";
-    const point = lat && lng ? checked(lat, lng) : `the ${AXES[unread].word} ${trouble}`;
+    const problem = texts[unread] === "" ? "is missing" : "cannot be read as degrees";
+    const point = lat && lng ? toPoint(lat, lng) : `the ${AXIS_NAMES[unread]} ${problem}`;
     return typeof point === "string" ? { invalid: `${quote(texts.lat)}, ${quote(texts.lng)}: ${point}` } : point;
   };
 }
 
 function oneColumnReader(name: string, named: boolean): QueryReader<Point> {
   const cell = cellReader(name);
-  const meaning = meaningOf(name);
-  const surelyPairs = named || meaning?.kind === "pair";
+  const header = classifyHeader(name);
+  const holdsPairs = named || header?.kind === "pair";
   return (row) => {
     const text = filledText(cell(row));
     if (/^POINT EMPTY$/i.test(text) || text.split(/[,;()]/).every((half) => filledText(half) === "")) return undefined;
-    if (!surelyPairs && LONE_COMMA.test(text)) {
+    if (!holdsPairs && LONE_COMMA.test(text)) {
       return {
         invalid: `${quote(text)} may be one number; name the longitude's column with --lng, even if it is this one`,
       };
     }
-    const pair = readPair(text, meaning?.first);
+    const pair = readPair(text, header?.first);
     if (typeof pair === "string") return { invalid: `${quote(text)} ${pair}` };
-    const point = checked(...pair);
+    const point = toPoint(...pair);
     return typeof point === "string" ? { invalid: `${quote(text)}: ${point}` } : point;
   };
 }
 
 function validate({ degrees, axis }: Angle, wanted: Axis): string | undefined {
-  const { word, limit } = AXES[wanted];
-  if (axis && axis !== wanted) return `the ${word} has the hemisphere of a ${AXES[axis].word}`;
+  const [word, limit] = [AXIS_NAMES[wanted], MAX_DEGREES[wanted]];
+  if (axis && axis !== wanted) return `the ${word} has the hemisphere of a ${AXIS_NAMES[axis]}`;
   return Math.abs(degrees) <= limit ? undefined : `the ${word} is not between -${limit} and ${limit}`;
 }
 
-/** The point, or why it is none. */
-function checked(lat: Angle, lng: Angle): Point | string {
+/** Returns the point, or the reason why the angles are not one. */
+function toPoint(lat: Angle, lng: Angle): Point | string {
   const cause = validate(lat, "lat") ?? validate(lng, "lng");
   if (!cause) return { lat: lat.degrees, lng: lng.degrees };
   const fitsSwapped = !validate(lng, "lat") && !validate(lat, "lng");
@@ -84,7 +81,7 @@ function checked(lat: Angle, lng: Angle): Point | string {
 }
 
 function quote(text: string): string {
-  return `"${text.length > SHOWN_CHARACTERS ? `${text.slice(0, SHOWN_CHARACTERS)}…` : text}"`;
+  return `"${text.length > MAX_SHOWN_CHARACTERS ? `${text.slice(0, MAX_SHOWN_CHARACTERS)}…` : text}"`;
 }
 
 function flagsFor({ lat, lng }: PointColumns): string {
@@ -99,25 +96,26 @@ function chooseColumns(columns: Columns, options: PointOptions): PointColumns {
   if (given === undefined) {
     const guess = findPointColumns(columns, options.prefix);
     if (guess?.sure) return guess;
-    throw unsure(columns, guess ?? example(columns));
+    throw unknownColumnsError(columns, guess ?? exampleColumns(columns));
   }
   const { sure, possible } = partnersOf(columns, given, lat === undefined ? "lat" : "lng");
   const partner = sure[0] ?? possible[0] ?? given;
   const axes = { lat: lat ?? partner, lng: lng ?? partner };
   if (sure.length === 1 || (lat !== undefined && possible.length === 0)) return axes;
-  throw unsure(columns, axes);
+  throw unknownColumnsError(columns, axes);
 }
 
-/** For the message alone: an axis by its header, or else one of the last columns that could hold it. */
-function example(columns: Columns): PointColumns {
+/** Picks columns for the example in the error message: by their headers, or else the last that could fit. */
+function exampleColumns(columns: Columns): PointColumns {
   const names = columns.map(({ name }) => name);
-  const open = names.filter((name) => !axisOf(name) && !isAddressHeader(name) && !/^(id|name)$/i.test(name));
-  const pick = (axis: Axis): string => names.find((name) => axisOf(name) === axis) ?? open.pop() ?? axis.toUpperCase();
+  const unused = names.filter((name) => !axisOf(name) && !isAddressHeader(name) && !/^(id|name)$/i.test(name));
+  const pick = (axis: Axis): string =>
+    names.find((name) => axisOf(name) === axis) ?? unused.pop() ?? axis.toUpperCase();
   const lng = pick("lng");
   return { lat: pick("lat"), lng };
 }
 
-function unsure(columns: Columns, likely: PointColumns): GeosluiceError {
+function unknownColumnsError(columns: Columns, likely: PointColumns): GeosluiceError {
   refuseDataAsHeader(columns, likely);
   return new GeosluiceError(
     `cannot tell which columns hold the coordinates. The columns are ${listColumns(columns)}. Name them, as in ` +

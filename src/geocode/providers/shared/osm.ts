@@ -2,16 +2,16 @@
 import type { Point, Precision } from "../../../util/geo.js";
 import type { Address } from "../../place.js";
 import { type Endpoint, NO_MATCH, type PlaceOutcome, toPlaceOutcome } from "../../provider.js";
-import { commonScale, finestPart, isLandscape, type Parts } from "./precision.js";
-import { latLon } from "./query.js";
-import { reader, type Trouble } from "./reply.js";
-import type { View } from "./view.js";
+import type { JsonView } from "./json-view.js";
+import { commonPrecision, isNaturalFeature, type PlaceParts, precisionFromParts } from "./precision.js";
+import { type ErrorReader, jsonReader } from "./reply.js";
+import { latLon } from "./request.js";
 
-/** What an object is, by its main tag. */
-export function tagPrecision(key: string | undefined, value: string | undefined, parts: Parts): Precision {
-  if (isLandscape(key, value)) return "unknown";
-  if (key === undefined || (key === "boundary" && value === "administrative")) return finestPart(parts);
-  if (key === "place" || key === "boundary") return commonScale(value) ?? "unknown";
+/** Infers the precision from an object's main tag. */
+export function tagPrecision(key: string | undefined, value: string | undefined, parts: PlaceParts): Precision {
+  if (isNaturalFeature(key, value)) return "unknown";
+  if (key === undefined || (key === "boundary" && value === "administrative")) return precisionFromParts(parts);
+  if (key === "place" || key === "boundary") return commonPrecision(value) ?? "unknown";
   if (key === "highway") return "street";
   return key === "landuse" ? "locality" : "rooftop";
 }
@@ -25,26 +25,26 @@ const RANKS: [number, Precision][] = [
   [4, "country"],
 ];
 
-function precisionOf(match: View, parts: Parts): Precision {
+function precisionOf(match: JsonView, parts: PlaceParts): Precision {
   const [key, value] = [match.text("category", "class"), match.text("type")];
-  if (commonScale(value) === "postcode") return "postcode";
-  // A house that is a line was worked out from a range of numbers.
+  if (commonPrecision(value) === "postcode") return "postcode";
+  // A house whose object is a way was interpolated from a range of numbers.
   const estimated = key === "place" && /^houses?$/.test(value ?? "") && match.text("osm_type") === "way";
   if (estimated || match.text("matchquality.matchtype") === "interpolated") return "interpolated";
-  if (isLandscape(key, value) && !parts.house_number) return "unknown";
+  if (isNaturalFeature(key, value) && !parts.house_number) return "unknown";
   const level = match.text("matchquality.matchlevel");
-  if (level) return commonScale(level) ?? "unknown";
+  if (level) return commonPrecision(level) ?? "unknown";
   const rank = Number(match.text("place_rank"));
   if (Number.isNaN(rank)) return tagPrecision(key, value, parts);
-  // A city that is also a state or a county has that rank.
+  // A city that is also a state or a county has the rank of that area.
   if (rank < 13 && match.text("addresstype") === "city") return "locality";
-  return RANKS.find(([lowest]) => rank >= lowest)?.[1] ?? "unknown";
+  return RANKS.find(([minRank]) => rank >= minRank)?.[1] ?? "unknown";
 }
 
-function toPlace(match: View): PlaceOutcome {
+function toPlace(match: JsonView): PlaceOutcome {
   const address = match.at("address");
   const code = match.text("matchquality.matchcode");
-  const parts: Parts = {
+  const parts: PlaceParts = {
     formatted: match.text("display_name"),
     partial: code ? code !== "exact" : undefined,
     house_number: address.text("house_number"),
@@ -65,8 +65,8 @@ function toPlace(match: View): PlaceOutcome {
   });
 }
 
-/** A search gives an array, and reverse one object. */
-function readBody(body: View): PlaceOutcome | undefined {
+/** A search returns an array, and a reverse look-up returns one object. */
+function readBody(body: JsonView): PlaceOutcome | undefined {
   const [match] = body.items ?? [body];
   if (!match) return NO_MATCH;
   return match.text("lat") === undefined ? undefined : toPlace(match);
@@ -74,14 +74,14 @@ function readBody(body: View): PlaceOutcome | undefined {
 
 export function nominatimEndpoints(
   root: string,
-  always: Record<string, string>,
-  trouble: Trouble<never>,
+  fixedParams: Record<string, string>,
+  readError: ErrorReader,
 ): { forward: Endpoint<Address>; reverse: Endpoint<Point> } {
-  const read = reader(readBody, (reply, body) => {
-    const nothing = [200, 404].includes(reply.status) && /^unable to geocode/i.test(body.text("error") ?? "");
-    return nothing ? NO_MATCH : trouble(reply, body);
+  const read = jsonReader(readBody, (reply, body) => {
+    const isNoMatch = [200, 404].includes(reply.status) && /^unable to geocode/i.test(body.text("error") ?? "");
+    return isNoMatch ? NO_MATCH : readError(reply, body);
   });
-  const common = (language?: string) => ({ ...always, addressdetails: "1", "accept-language": language });
+  const common = (language?: string) => ({ ...fixedParams, addressdetails: "1", "accept-language": language });
   return {
     forward: {
       call: ({ text, country }, { language }) => ({

@@ -1,12 +1,12 @@
-// Providers' words for what they found, on the one scale.
+// Maps each provider's match types to a `Precision`.
 import type { Precision } from "../../../util/geo.js";
 import type { Place } from "../../place.js";
 
-/** For each precision, its words in lower case between spaces. */
-type Words = Partial<Record<Precision, string>>;
+/** The match types of each precision, in lower case and separated by spaces. */
+type MatchTypes = Partial<Record<Precision, string>>;
 
-/** The words that mean the same wherever they appear. */
-const COMMON: Words = {
+/** These types mean the same for every provider. */
+const COMMON: MatchTypes = {
   rooftop: "rooftop parcel building house housenumber address venue",
   interpolated: "interpolated",
   street: "street road intersection",
@@ -17,19 +17,19 @@ const COMMON: Words = {
   country: "country",
 };
 
-/** Reads the common words and a provider's own, which win. */
-export function scale(own: Words = {}): (word: string | undefined) => Precision | undefined {
+/** Returns a look-up of the common types and a provider's own, which override them. */
+export function precisionMap(own: MatchTypes = {}): (word: string | undefined) => Precision | undefined {
   const entries = [COMMON, own].flatMap((words) => Object.entries(words) as [Precision, string][]);
   const known = new Map(entries.flatMap(([precision, words]) => words.split(" ").map((word) => [word, precision])));
   return (word) => known.get(word?.toLowerCase().replaceAll(" ", "_") ?? "");
 }
 
-export const commonScale = scale();
+export const commonPrecision = precisionMap();
 
-export type Parts = Omit<Place, "lat" | "lng" | "precision">;
+export type PlaceParts = Omit<Place, "lat" | "lng" | "precision">;
 
-/** For a match that does not say what it is. `numbered` is what this provider's point for a house number is worth. */
-export function finestPart(parts: Parts, numbered: Precision = "rooftop"): Precision {
+/** Infers the precision of a match that has no type. `numbered` is this provider's precision for a house number. */
+export function precisionFromParts(parts: PlaceParts, numbered: Precision = "rooftop"): Precision {
   if (parts.house_number) return numbered;
   if (parts.street) return "street";
   if (parts.city) return "locality";
@@ -38,22 +38,22 @@ export function finestPart(parts: Parts, numbered: Precision = "rooftop"): Preci
   return (parts.country ?? parts.country_code) ? "country" : "unknown";
 }
 
-const LANDSCAPE =
+const NATURAL_FEATURE =
   /\b(natural|water|waterway|river|stream|lake|sea|ocean|bay|island|mountain|peak|valley|desert|forest|park|nature_reserve|national_park|protected_area)\b/i;
 
 /** A point somewhere on a river or in a park says nothing of how near an address is. */
-export function isLandscape(...kinds: (string | undefined)[]): boolean {
-  return LANDSCAPE.test(kinds.join(" "));
+export function isNaturalFeature(...kinds: (string | undefined)[]): boolean {
+  return NATURAL_FEATURE.test(kinds.join(" "));
 }
 
-const GRADES = new Map([
+const CONFIDENCES = new Map([
   ["exact", 1],
   ["high", 0.9],
   ["medium", 0.6],
   ["low", 0.3],
 ]);
 
-/** A confidence that is given as a word. The numbers keep the order and claim no more. */
-export function graded(word: string | undefined): number | undefined {
-  return GRADES.get(word?.toLowerCase() ?? "");
+/** Converts a confidence that is given as a word. The numbers only rank the words; they are not probabilities. */
+export function confidenceOf(word: string | undefined): number | undefined {
+  return CONFIDENCES.get(word?.toLowerCase() ?? "");
 }

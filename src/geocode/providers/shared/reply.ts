@@ -1,17 +1,18 @@
-// What JSON replies have in common: a list of matches, best first, or else a complaint.
+// Reads the common shapes of a JSON reply: a list of matches with the best first, or an error message.
 import type { Outcome } from "../../../flow/outcome.js";
 import { describeReply, failureOf, parseBody, type Reply } from "../../../http/message.js";
-import { NO_MATCH, type PlaceOutcome } from "../../provider.js";
-import { View } from "./view.js";
+import type { Place } from "../../place.js";
+import { NO_MATCH, type PlaceOutcome, toPlaceOutcome } from "../../provider.js";
+import { JsonView } from "./json-view.js";
 
-/** Undefined where the body is not of the shape that it knows. */
-export type BodyReader = (body: View) => PlaceOutcome | undefined;
+/** Returns `undefined` if the body does not have the expected shape. */
+export type BodyReader = (body: JsonView) => PlaceOutcome | undefined;
 
-/** A provider's own reading of a reply without an answer. Undefined leaves it to the common rules. */
-export type Trouble<Answer> = (reply: Reply, body: View) => Outcome<Answer> | undefined;
+/** A provider's own rules for a reply that holds no answer. `undefined` leaves the reply to the common rules. */
+export type ErrorReader<Answer = never> = (reply: Reply, body: JsonView) => Outcome<Answer> | undefined;
 
-/** Where providers put their reasons, the most telling first. */
-const COMPLAINTS = [
+/** Where providers put an error message, the most informative first. */
+const ERROR_PATHS = [
   "error.message",
   "error_description",
   "errorText",
@@ -26,37 +27,48 @@ const COMPLAINTS = [
   "error.code",
 ];
 
-export function complaintOf(body: View): string | undefined {
-  return body.text(...COMPLAINTS);
+export function errorMessage(body: JsonView): string | undefined {
+  return body.text(...ERROR_PATHS);
 }
 
-/** An empty list beside a complaint is no answer. */
-export function firstOf(path: string, toPlace: (match: View) => PlaceOutcome): BodyReader {
+/** An empty list means "no match" only if no error message comes with it. */
+export function firstMatch(path: string, toPlace: (match: JsonView) => PlaceOutcome): BodyReader {
   return (body) => {
     const matches = body.at(path).items;
     if (matches?.[0]) return toPlace(matches[0]);
-    return matches && complaintOf(body) === undefined ? NO_MATCH : undefined;
+    return matches && errorMessage(body) === undefined ? NO_MATCH : undefined;
   };
 }
 
-export function reader<Answer>(
-  readBody: (body: View) => Outcome<Answer> | undefined,
-  trouble?: Trouble<Answer>,
+/** Reads a GeoJSON FeatureCollection. */
+export function firstFeature(describe: (properties: JsonView) => Omit<Place, "lat" | "lng">): BodyReader {
+  return firstMatch("features", (feature) =>
+    toPlaceOutcome({
+      ...describe(feature.at("properties")),
+      lat: feature.text("geometry.coordinates.1", "properties.coordinates.latitude", "properties.lat"),
+      lng: feature.text("geometry.coordinates.0", "properties.coordinates.longitude", "properties.lon"),
+    }),
+  );
+}
+
+export function jsonReader<Answer>(
+  readBody: (body: JsonView) => Outcome<Answer> | undefined,
+  readError?: ErrorReader<Answer>,
 ): (reply: Reply) => Outcome<Answer> {
   return (reply) => {
-    const body = new View(parseBody(reply));
+    const body = new JsonView(parseBody(reply));
     const outcome = reply.status === 200 ? readBody(body) : undefined;
-    return outcome ?? trouble?.(reply, body) ?? refusal(reply, complaintOf(body));
+    return outcome ?? readError?.(reply, body) ?? classifyFailure(reply, errorMessage(body));
   };
 }
 
-/** 403 and 429 also stand for a spent quota, which only the words tell. */
-export function refusal(reply: Reply, complaint = ""): Outcome<never> {
+/** A 403 or a 429 may mean a spent quota, which only the message shows. */
+export function classifyFailure(reply: Reply, message = ""): Outcome<never> {
   const spent =
     (reply.status === 403 || reply.status === 429) &&
-    /daily|\bday\b|month|credits|quota/i.test(complaint) &&
-    !/second|minute|invalid/i.test(complaint);
-  return spent ? { kind: "quota_spent", reason: describeReply(reply, complaint) } : failureOf(reply, complaint);
+    /daily|\bday\b|month|credits|quota/i.test(message) &&
+    !/second|minute|invalid/i.test(message);
+  return spent ? { kind: "quota_spent", reason: describeReply(reply, message) } : failureOf(reply, message);
 }
 
 /** For providers that put the true status in the body. */

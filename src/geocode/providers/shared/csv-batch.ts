@@ -1,17 +1,16 @@
-// Batches that go up as a CSV file in a form, and come back as CSV.
+// Batches that are uploaded as a CSV file in a multipart form, and answered in CSV.
 import { parse } from "csv-parse/sync";
 import { stringify } from "csv-stringify/sync";
-import type { Outcome } from "../../../flow/outcome.js";
-import type { Reply } from "../../../http/message.js";
-import type { BatchItem, Call } from "../../provider.js";
-import { reader, type Trouble } from "./reply.js";
+import type { Batch, BatchItem, Call } from "../../provider.js";
+import { JsonView } from "./json-view.js";
+import { type ErrorReader, jsonReader } from "./reply.js";
 
-/** Each record keeps to one line, in the upload and so in the reply. */
+/** Keeps each record on one line, so that the reply can be parsed line by line. */
 export function oneLine(text: string): string {
   return text.replace(/[\p{Cc}\u2028\u2029]+/gu, " ");
 }
 
-export function upload(path: string, fields: Record<string, string>, fileField: string, rows: string[][]): Call {
+export function postCsv(path: string, fields: Record<string, string>, fileField: string, rows: string[][]): Call {
   const part = (name: string, more: string, content: string): string =>
     `Content-Disposition: form-data; name="${encodeURIComponent(name)}"${more}\r\n\r\n${content}\r\n`;
   const file = stringify(
@@ -32,8 +31,8 @@ export function upload(path: string, fields: Record<string, string>, fileField: 
   };
 }
 
-/** Line by line, so that one that is broken or cut short costs no other. */
-export function recordsOf(text: string, delimiter = ","): string[][] {
+/** Parses each line alone, so that a broken or truncated line does not affect the others. */
+export function parseRecords(text: string, delimiter = ","): string[][] {
   return text.split(/\r\n?|\n/).flatMap((line) => {
     try {
       return parse(line, { delimiter, relax_quotes: true }) as string[][];
@@ -43,15 +42,17 @@ export function recordsOf(text: string, delimiter = ","): string[][] {
   });
 }
 
-type Entries = (BatchItem | undefined)[];
+export function toRow(header: string[], cells: string[]): JsonView {
+  return new JsonView(Object.fromEntries(header.map((name, index) => [name, cells[index]])));
+}
 
-/** `readTable` gives nothing for text that is not its table. */
-export function tableReader<Query>(
-  readTable: (text: string, queries: Query[]) => Entries | undefined,
-  trouble?: Trouble<never>,
-): (reply: Reply, queries: Query[]) => Outcome<Entries> {
+/** `readTable` returns `undefined` if the text is not the expected table. */
+export function csvBatchReader<Query>(
+  readTable: (text: string, queries: Query[]) => (BatchItem | undefined)[] | undefined,
+  readError?: ErrorReader,
+): Batch<Query>["read"] {
   return (reply, queries) => {
-    const entries = reply.status === 200 ? readTable(reply.text, queries) : undefined;
-    return entries ? { kind: "answer", answer: entries } : reader<never>(() => undefined, trouble)(reply);
+    const items = reply.status === 200 ? readTable(reply.text, queries) : undefined;
+    return items ? { kind: "answer", answer: items } : jsonReader<never>(() => undefined, readError)(reply);
   };
 }

@@ -1,8 +1,8 @@
-// Pieces of requests that several providers want alike.
+// Helpers that several providers use to build a request.
 
 import { textOf } from "../../../table/row.js";
 import type { Point } from "../../../util/geo.js";
-import { countryName } from "../../countries.js";
+import { countryName, TERRITORIES } from "../../countries.js";
 import type { Address } from "../../place.js";
 
 export function latLon({ lat, lng }: Point): { lat: string; lon: string } {
@@ -14,19 +14,19 @@ export function lngLat({ lat, lng }: Point): string {
 }
 
 /** `pt` for `pt-BR`. */
-export function bareLanguage(language: string | undefined): string | undefined {
+export function baseLanguage(language: string | undefined): string | undefined {
   return language?.split(/[-_]/)[0]?.toLowerCase();
 }
 
-/** For a call that has no other place for the country. */
+/** Appends the country, for a request that has no parameter for it. */
 export function withCountry({ text, parts, country }: Address): string {
   if (!country || parts.country) return text;
   const name = countryName(country);
   return text.toLowerCase().endsWith(`, ${name.toLowerCase()}`) ? text : `${text}, ${name}`;
 }
 
-/** A national service would put a foreign address on the nearest-sounding street of its own. */
-export function outside(codes: string, { country }: Address): string | undefined {
-  if (!country || codes.includes(country)) return undefined;
+/** Rejects a foreign address, which a national service would match to a similar street in its own country. */
+export function checkCoverage(home: string, { country }: Address): string | undefined {
+  if (!country || country === home || TERRITORIES[home]?.includes(country)) return undefined;
   return `it has no addresses in ${countryName(country)}`;
 }
