@@ -128,8 +128,8 @@ export function gatherEvidence(query: Query, mention: Mention, town: number): To
   for (const other of query.mentions) {
     if (!isDelimited(other) || other.isNested || !areApart(other, mention)) continue;
     const neighbour = neighbourIn(query, other, town);
-    if (neighbour !== town && gazetteer.logPopulation(neighbour) > gazetteer.logPopulation(evidence.neighbour))
-      evidence.neighbour = neighbour;
+    const isLarger = gazetteer.logPopulation(neighbour) > gazetteer.logPopulation(evidence.neighbour);
+    if (neighbour !== town && isLarger) evidence.neighbour = neighbour;
   }
   return evidence;
 }

@@ -20,19 +20,20 @@ export interface Mention extends Span {
   isNested: boolean;
 }
 
+export interface SearchInput {
+  gazetteer: Gazetteer;
+  tokens: Token[];
+  /** The country that the address is known to be in, or `NONE`. Only that country is searched. */
+  knownCountry: number;
+}
+
 export const MAX_NAME_WORDS = 7;
 
 export function isDelimited(mention: Mention): boolean {
   return mention.hasClearStart && mention.hasClearEnd;
 }
 
-function toMention(
-  gazetteer: Gazetteer,
-  tokens: Token[],
-  { start, end }: Span,
-  postings: number[],
-  knownCountry: number,
-) {
+function toMention({ gazetteer, tokens, knownCountry }: SearchInput, { start, end }: Span, postings: number[]) {
   const role = tokens[start]?.role;
   const isCounty = COUNTY_WORDS.has(textBeside(tokens, start, -1)) || tokens[end]?.text === "county";
   const mayBeTown = role !== "country" && !(isCounty && role !== "city");
@@ -42,13 +43,9 @@ function toMention(
   for (const posting of postings) {
     const id = featureOf(posting);
     const matchesCode = nameTypeOf(posting) === NAME_TYPE.code;
+    const isForeign = knownCountry !== NONE && !gazetteer.belongsTo(id, knownCountry);
     // The name of a foreign country is kept, because it can rule out a town in the known country.
-    if (
-      knownCountry !== NONE &&
-      !gazetteer.belongsTo(id, knownCountry) &&
-      (matchesCode || gazetteer.parent(id) !== NONE)
-    )
-      continue;
+    if (isForeign && (matchesCode || gazetteer.parent(id) !== NONE)) continue;
     const kind = gazetteer.kind(id);
     if (kind === "town") {
       if (mayBeTown) towns.push(posting);
@@ -60,7 +57,8 @@ function toMention(
   return { start, end, towns, areas, isCode, hasClearStart: false, hasClearEnd: false, isNested: false };
 }
 
-function findNames(gazetteer: Gazetteer, tokens: Token[], knownCountry: number): Mention[] {
+function findNames(input: SearchInput): Mention[] {
+  const { gazetteer, tokens } = input;
   const mentions: Mention[] = [];
   for (let start = 0; start < tokens.length; start++) {
     const first = tokens[start];
@@ -78,7 +76,7 @@ function findNames(gazetteer: Gazetteer, tokens: Token[], knownCountry: number):
       // "Co" is short for County, but also for Colorado.
       if (STOP_WORDS.has(key) && key !== "co") continue;
       if (isInStreetName(tokens, { start, end })) continue;
-      const mention: Mention = toMention(gazetteer, tokens, { start, end }, postings, knownCountry);
+      const mention: Mention = toMention(input, { start, end }, postings);
       if (PLACEHOLDERS.has(key)) mention.towns = [];
       if (mention.towns.length + mention.areas.length > 0) mentions.push(mention);
     }
@@ -100,9 +98,9 @@ function markEnds(tokens: Token[], mentions: Mention[]): void {
   }
 }
 
-/** Searches only `knownCountry`, unless that is `NONE`. */
-export function findMentions(gazetteer: Gazetteer, tokens: Token[], knownCountry: number): Mention[] {
-  const mentions = findNames(gazetteer, tokens, knownCountry);
+export function findMentions(input: SearchInput): Mention[] {
+  const { tokens } = input;
+  const mentions = findNames(input);
   markEnds(tokens, mentions);
   for (const mention of mentions) {
     mention.hasClearStart = isClearStart(tokens, mention.start);

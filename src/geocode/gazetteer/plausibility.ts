@@ -17,15 +17,13 @@ const POSTCODE_LAST = new Set(["US", "CA", "GB", "IE", "AU", "NZ"]);
 
 /** Tests whether the word before `end` belongs to no street or building, and so is probably an unknown town. */
 function followsUnknownTown({ tokens }: Query, end: number): boolean {
-  let index = end - 1;
-  while (tokens[index] && (tokens[index]?.type !== "word" || STOP_WORDS.has(tokens[index]?.text ?? ""))) index--;
-  const previous = tokens[index];
+  const before = tokens.slice(0, end);
+  const previous = before.findLast(({ type, text }) => type === "word" && !STOP_WORDS.has(text));
   if (!previous) return false;
   if (previous.role === "city") return true;
-  const segment = tokens.slice(0, end).filter((token) => token.segment === previous.segment);
-  const isStreet =
-    segment.some(isStreetWord) || (previous.segment === 0 && segment.some(({ type }) => type === "number"));
-  return !isStreet;
+  const segment = before.filter((token) => token.segment === previous.segment);
+  const hasHouseNumber = previous.segment === 0 && segment.some(({ type }) => type === "number");
+  return !hasHouseNumber && !segment.some(isStreetWord);
 }
 
 /** "Smallville, Washington" names the state, not the capital. */
@@ -37,11 +35,10 @@ function standsForArea(query: Query, { town, mention, evidence }: TownMatch): bo
   if (evidence.state && !isAreaCell) return false;
   const [largest = NONE] = mention.areas;
   const excess = gazetteer.logPopulation(largest) - gazetteer.logPopulation(town);
-  const isCityState =
-    gazetteer.contains(largest, town) && gazetteer.radiusKm(largest) < MAX_CITY_STATE_KM && excess < 0.5;
-  if (isCityState) return false;
+  const isInside = gazetteer.contains(largest, town);
+  if (isInside && gazetteer.radiusKm(largest) < MAX_CITY_STATE_KM && excess < 0.5) return false;
   if (isAreaCell) return true;
-  const isWider = excess > 0 && (gazetteer.kind(largest) !== "county" || gazetteer.contains(largest, town));
+  const isWider = excess > 0 && (gazetteer.kind(largest) !== "county" || isInside);
   return isWider && followsUnknownTown(query, mention.start);
 }
 

@@ -3,20 +3,16 @@
 import type { Address } from "../place.js";
 import { type Gazetteer, NONE } from "./gazetteer.js";
 import { featureOf, NAME_TYPE, nameTypeOf } from "./index-file.js";
-import { findMentions, MAX_NAME_WORDS, type Mention } from "./mentions.js";
+import { findMentions, MAX_NAME_WORDS, type Mention, type SearchInput } from "./mentions.js";
 import { findZip, type Zip } from "./postcodes.js";
 import { beside } from "./streets.js";
 import { joinTokens, type Token, tokenize } from "./tokens.js";
 import { findZone, frenchDepartment, type Zone } from "./zones.js";
 
-export interface Query {
-  gazetteer: Gazetteer;
-  tokens: Token[];
+export interface Query extends SearchInput {
   mentions: Mention[];
   /** The mentions that act as a state, county or country. */
   qualifiers: Mention[];
-  /** The country that the address is known to be in, or `NONE`. */
-  knownCountry: number;
   zip: Zip | undefined;
   zone: Zone | undefined;
   /** The French department that the postcode would stand for, or `NONE`. */
@@ -62,7 +58,8 @@ export function parseQuery(gazetteer: Gazetteer, address: Address, { skipStreet 
   const given = address.country ? gazetteer.countryByCode(address.country) : NONE;
   const knownCountry =
     countryOfCell(gazetteer, tokens) || given || countryAtEnd(gazetteer, tokens) || (zone?.country ?? NONE);
-  const mentions = findMentions(gazetteer, tokens, knownCountry);
+  const mentions = findMentions({ gazetteer, tokens, knownCountry });
+  const mayBeFrench = knownCountry === NONE || gazetteer.countryCode(knownCountry) === "FR";
   return {
     gazetteer,
     tokens,
@@ -71,9 +68,6 @@ export function parseQuery(gazetteer: Gazetteer, address: Address, { skipStreet 
     knownCountry,
     zip: findZip(gazetteer, tokens, mentions),
     zone: zone?.country === knownCountry ? zone : undefined,
-    department:
-      knownCountry === NONE || gazetteer.countryCode(knownCountry) === "FR"
-        ? frenchDepartment(gazetteer, tokens)
-        : NONE,
+    department: mayBeFrench ? frenchDepartment(gazetteer, tokens) : NONE,
   };
 }

@@ -8,7 +8,7 @@ import { keyOf } from "../normalize.js";
 import { nameAreas } from "./area-names.js";
 import type { Feature } from "./feature.js";
 import { readAreaNames, readRecentTowns, readTowns, readZips } from "./sources.js";
-import { nameTown } from "./town-names.js";
+import { createTown } from "./town-names.js";
 
 /** A town whose population is unknown or lower counts as this large. */
 const MIN_POPULATION = 300;
@@ -45,10 +45,7 @@ function collectTowns(areas: Areas): Feature[] {
     const { name, alternates, lat, lng, geonameId, path, isCapital, isDistrict } = record;
     const population = Math.max(record.population, isCapital ? MIN_CAPITAL_POPULATION : MIN_POPULATION);
     const parent = areas.smallest(path);
-    const town: Feature = { kind: "town", label: name, lat, lng, population, geonameId, parent, keys: new Map() };
-    town.mayBeDistrict = isDistrict;
-    nameTown(town, alternates);
-    return town;
+    return createTown({ label: name, lat, lng, population, geonameId, parent, mayBeDistrict: isDistrict }, alternates);
   });
 }
 
@@ -66,30 +63,19 @@ function pointKey({ lat, lng }: Point): number {
 
 /** Finds the towns that only the newer list has, and the US post towns that neither has, at their first ZIP code. */
 function missingTowns(areas: Areas, towns: Feature[], zips: Feature[]): Feature[] {
-  const keysByState = new Map<Feature | undefined, Set<string>>();
-  const keysIn = (parent: Feature | undefined): Set<string> => {
-    const state = parent?.kind === "county" ? parent.parent : parent;
-    const keys = keysByState.get(state) ?? new Set();
-    keysByState.set(state, keys);
-    return keys;
-  };
-  for (const town of towns) {
-    const known = keysIn(town.parent);
-    for (const key of town.keys.keys()) known.add(key);
-  }
+  const inState = (parent: Feature | undefined, key: string): string =>
+    `${(parent?.kind === "county" ? parent.parent : parent)?.path} ${key}`;
+  const known = new Set(towns.flatMap(({ parent, keys }) => Array.from(keys.keys(), (key) => inState(parent, key))));
   // A town that was renamed or moved to another state is still at the same point.
   const points = new Set(towns.map(pointKey));
   const recent = [...readRecentTowns()]
     .filter((town) => !points.has(pointKey(town)))
     .map(({ name, lat, lng, path }) => ({ label: name, lat, lng, parent: areas.smallest(path) }));
   return [...recent, ...zips].flatMap(({ label, lat, lng, parent }) => {
-    const key = keyOf(label);
-    if (keysIn(parent).has(key)) return [];
-    keysIn(parent).add(key);
-    const town: Feature = { kind: "town", label, lat, lng, parent, population: MIN_POPULATION, keys: new Map() };
-    town.mayBeDistrict = true;
-    nameTown(town, []);
-    return [town];
+    const key = inState(parent, keyOf(label));
+    if (known.has(key)) return [];
+    known.add(key);
+    return createTown({ label, lat, lng, parent, population: MIN_POPULATION, mayBeDistrict: true });
   });
 }
 

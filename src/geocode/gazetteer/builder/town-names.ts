@@ -26,7 +26,8 @@ function isWorthKeeping(town: Feature, alternate: string): boolean {
   return town.population >= MIN_POPULATION_FOR_OTHER_SCRIPTS || /^\P{L}*\p{sc=Latin}/u.test(alternate);
 }
 
-export function nameTown(town: Feature, alternates: string[]): void {
+export function createTown(fields: Omit<Feature, "kind" | "keys">, alternates: string[] = []): Feature {
+  const town: Feature = { kind: "town", keys: new Map(), ...fields };
   addName(town, town.label, NAME_TYPE.primary);
   // "Halle (Saale)" and "Biel/Bienne" are also found by their first part.
   if (/[(/]/.test(town.label)) addName(town, town.label.replace(/[(/].*/, ""), NAME_TYPE.primary);
@@ -37,4 +38,5 @@ export function nameTown(town: Feature, alternates: string[]): void {
   const connective = words.findIndex((word) => CONNECTIVES.has(word));
   const head = words.slice(0, Math.max(connective, 0)).join("");
   if (head.length > 3) addKey(town, head, NAME_TYPE.alternate);
+  return town;
 }
