@@ -27,7 +27,7 @@ interface CellRef {
 }
 
 /** The fixed text and the cells between two commas of the address. */
-type Segment = (string | CellRef)[];
+type AddressSegment = (string | CellRef)[];
 
 const COLUMN_PLACEHOLDER = /^\{(.+)\}$/;
 
@@ -56,7 +56,7 @@ function toRef(name: string): CellRef {
   return { name, role: roleOf(name), read: cellReader(name) };
 }
 
-function assemble(segments: Segment[], row: Row): Address | undefined {
+function assemble(segments: AddressSegment[], row: Row): Address | undefined {
   const parts: Address["parts"] = {};
   const texts: string[] = [];
   let blank = true;
@@ -89,7 +89,7 @@ function cellText(value: Value, holdsCountries: boolean): string {
   return parts.filter((part) => part !== "").join(", ");
 }
 
-function parseSpec(columns: Columns, spec: string): Segment[] {
+function parseSpec(columns: Columns, spec: string): AddressSegment[] {
   if (placeholdersIn(spec).length === 0 || matchColumn(columns, spec) !== undefined) {
     return selectColumns(columns, spec, "--address").map((name) => [toRef(name)]);
   }
@@ -98,7 +98,7 @@ function parseSpec(columns: Columns, spec: string): Segment[] {
   return spec.split(/,(?![^{}]*\})/).map((segment) => splitTemplate(segment).map(toPiece));
 }
 
-function guessSegments(columns: Columns, prefix: string, log: Log): Segment[] {
+function guessSegments(columns: Columns, prefix: string, log: Log): AddressSegment[] {
   const own = columns.filter(({ name }) => prefix === "" || !name.startsWith(prefix));
   const groups = findAddressColumns(own.flatMap(leafColumns)) ?? findAddressColumns(own) ?? findAddressColumns(columns);
   if (!groups) {
