@@ -9,6 +9,9 @@ export const LIMITS = {
   queryCharacters: 2000,
   partitions: 4096,
   replyBytes: 64 * MiB,
+  /** A Parquet row group or an Arrow record batch, in memory. */
+  rowGroupBytes: 512 * MiB,
+  parquetFooterBytes: 64 * MiB,
 } as const;
 
 /** A limit as messages name it: `the limit of 16 MiB`. */

@@ -1,20 +1,25 @@
-// Arrow IPC in, as a file or as a stream, a record batch at a time.
+// Reads Arrow IPC, as a file or as a stream, a record batch at a time.
 
-import type { Field, Schema } from "@uwdata/flechette";
-import { Type } from "@uwdata/flechette/src/constants.js";
+import { type Field, type Schema, Type } from "@uwdata/flechette";
 import type { NativeValue } from "../../table/native.js";
+import { MiB } from "../../util/limits.js";
 import { peek, totalLength } from "../../util/peek.js";
 import type { Source, Table } from "../format.js";
 import { seekable } from "../seekable.js";
-import { checkHeld } from "../typed/refusal.js";
-import { type Meter, typedTable } from "../typed/table.js";
-import { type Reader, readersOf, unpackedSize } from "./batch.js";
-import { decodeFooter, decodeMessage, exactly, type Message, type Take, takeMetadata } from "./message.js";
+import { checkMemory } from "../typed/errors.js";
+import { type RowMeter, typedTable } from "../typed/table.js";
+import { type CellReader, cellReaders, uncompressedSize } from "./batch.js";
+import { decodeFooter, decodeMessage, type Message, TRAILER_BYTES } from "./message.js";
 import { fieldsIn, memberOf } from "./schema.js";
+
+const MAX_METADATA_BYTES = 8 * MiB;
+
+/** Gives the next bytes in a buffer of their own, which typed arrays need for alignment. Gives fewer at the end. */
+type Take = (length: number) => Promise<Buffer>;
 
 interface Contents {
   schema: Schema;
-  /** Each with the means to read its body, which follows it. */
+  /** Each message comes with a `Take` that is at the start of its body. */
   messages: AsyncIterable<[Message, Take]>;
 }
 
@@ -27,9 +32,21 @@ export function readArrow(unread: Source): Promise<Table> {
   });
 }
 
-/** Nothing at the end marker. */
+async function takeExactly(take: Take, length: number): Promise<Buffer> {
+  checkMemory(length, "record batch");
+  const bytes = await take(length);
+  if (bytes.length < length) throw new Error("it ends within a message");
+  return bytes;
+}
+
+function takeMetadata(take: Take, length: number): Promise<Buffer> {
+  if (length >= 0 && length <= MAX_METADATA_BYTES) return takeExactly(take, length);
+  throw new Error(`its metadata is larger than ${MAX_METADATA_BYTES / MiB} MiB`);
+}
+
+/** Undefined at the end marker. Old writers leave out the continuation marker, -1, before the length. */
 async function nextMessage(take: Take): Promise<Message | undefined> {
-  const word = async (): Promise<number> => (await exactly(take, 4)).readInt32LE();
+  const word = async (): Promise<number> => (await takeExactly(take, 4)).readInt32LE();
   const first = await word();
   const length = first === -1 ? await word() : first;
   return length === 0 ? undefined : decodeMessage(await takeMetadata(take, length));
@@ -45,10 +62,10 @@ async function openFile(source: Source): Promise<Contents> {
       return file.read(offset - length, length);
     };
   };
-  const tail = await from(Math.max(0, file.size - 10))(10);
+  const tail = await from(Math.max(0, file.size - TRAILER_BYTES))(TRAILER_BYTES);
   if (tail.toString("latin1", 4) !== "ARROW1") throw new Error("its footer is missing");
   const length = tail.readInt32LE();
-  const { schema, offsets } = decodeFooter(await takeMetadata(from(file.size - 10 - length), length));
+  const { schema, offsets } = decodeFooter(await takeMetadata(from(file.size - TRAILER_BYTES - length), length));
   async function* messages(): Contents["messages"] {
     for (const take of offsets.map(from)) {
       const message = await nextMessage(take);
@@ -105,9 +122,10 @@ function* dictionariesIn(fields: Field[]): Generator<[number, Field]> {
   }
 }
 
-async function* batches({ schema, messages }: Contents, meter: Meter): AsyncGenerator<Iterable<NativeValue[]>> {
+async function* batches({ schema, messages }: Contents, meter: RowMeter): AsyncGenerator<Iterable<NativeValue[]>> {
   const valueFields = new Map(dictionariesIn(schema.fields));
-  const dictionaries = new Map<number, { length: number; size: number; read: Reader }[]>();
+  // A dictionary is a list of parts: its first batch, and the deltas that followed.
+  const dictionaries = new Map<number, { length: number; size: number; read: CellReader }[]>();
   const lookUp = (id: number, key: number): NativeValue => {
     let index = key;
     for (const { length, read } of dictionaries.get(id) ?? []) {
@@ -118,22 +136,20 @@ async function* batches({ schema, messages }: Contents, meter: Meter): AsyncGene
   };
   for await (const [{ batch, dictionary, bodyLength }, take] of messages) {
     if (!batch) throw new Error("it has a second schema");
-    const body = await exactly(take, bodyLength);
-    const size = unpackedSize(batch, body);
+    const body = await takeExactly(take, bodyLength);
+    const size = uncompressedSize(batch, body);
     if (dictionary && !dictionary.isDelta) dictionaries.delete(dictionary.id);
-    checkHeld(
-      [...dictionaries.values()].flat().reduce((sum, part) => sum + part.size, size),
-      "record batch",
-    );
+    const total = [...dictionaries.values()].flat().reduce((sum, part) => sum + part.size, size);
+    checkMemory(total, "record batch");
     const fields = dictionary ? [valueFields.get(dictionary.id) as Field] : schema.fields;
-    const readers = readersOf(fields, batch, body, { meter, lookUp });
+    const readers = cellReaders(fields, batch, body, { meter, lookUp });
     if (dictionary) {
-      const part = { length: batch.length, size, read: readers[0] as Reader };
+      const part = { length: batch.length, size, read: readers[0] as CellReader };
       dictionaries.set(dictionary.id, [...(dictionaries.get(dictionary.id) ?? []), part]);
     } else yield rowsOf(readers, batch.length);
   }
 }
 
-function* rowsOf(readers: Reader[], length: number): Generator<NativeValue[]> {
+function* rowsOf(readers: CellReader[], length: number): Generator<NativeValue[]> {
   for (let index = 0; index < length; index++) yield readers.map((read) => read(index));
 }

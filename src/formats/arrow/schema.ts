@@ -1,9 +1,8 @@
-// Arrow's types as ours, and back.
-import type { DataType, Field, Schema } from "@uwdata/flechette";
-import { Type } from "@uwdata/flechette/src/constants.js";
-import * as arrow from "@uwdata/flechette/src/data-types.js";
+// Converts between Arrow's types and ours.
+import * as arrow from "@uwdata/flechette";
+import { type DataType, type Field, type Schema, Type } from "@uwdata/flechette";
 import type { NativeMember, NativeType, TimeUnit } from "../../table/native.js";
-import { unsupported } from "../typed/refusal.js";
+import { unsupportedType } from "../typed/errors.js";
 
 const EXTENSION = "ARROW:extension:name";
 
@@ -62,7 +61,7 @@ export function nativeOf(type: DataType, column = ""): NativeType {
     case Type.Dictionary:
       return nativeOf(type.dictionary, column);
     default:
-      throw unsupported(column, Object.entries(Type).find(([, id]) => id === type.typeId)?.[0] ?? "unknown");
+      throw unsupportedType(column, Object.entries(Type).find(([, id]) => id === type.typeId)?.[0] ?? "unknown");
   }
 }
 
@@ -75,13 +74,9 @@ export function schemaOf(members: NativeMember[]): Schema {
 }
 
 function fieldOf(name: string, type: NativeType, nullable = true): Field {
-  const extended = type.kind === "json" || type.kind === "uuid";
-  return arrow.field(
-    name,
-    arrowOf(type),
-    nullable,
-    extended ? new Map([[EXTENSION, `arrow.${type.kind}`]]) : undefined,
-  );
+  const extension =
+    type.kind === "json" || type.kind === "uuid" ? new Map([[EXTENSION, `arrow.${type.kind}`]]) : undefined;
+  return arrow.field(name, arrowOf(type), nullable, extension);
 }
 
 function arrowOf(type: NativeType): DataType {

@@ -1,84 +1,77 @@
-// Arrow IPC out, in the file form (Feather v2). Flechette writes the metadata; its builders would round times.
-import type { DataType } from "@uwdata/flechette";
-import { EOS, MAGIC, MessageHeader, Type } from "@uwdata/flechette/src/constants.js";
-import { writeFooter } from "@uwdata/flechette/src/encode/footer.js";
-import { writeMessage } from "@uwdata/flechette/src/encode/message.js";
-import { encodeRecordBatch } from "@uwdata/flechette/src/encode/record-batch.js";
+// Writes Arrow IPC in the file form (Feather v2). The buffers are filled here, as flechette's builders round times.
+import { Batch, Column, type DataType, type Schema, Table, Type } from "@uwdata/flechette";
 import type { NativeMember, NativeValue } from "../../table/native.js";
 import type { Columns } from "../../table/row.js";
 import type { Encoder } from "../format.js";
 import { type GroupWriter, typedEncoder } from "../typed/encoder.js";
-import { messageBuilder, type RecordBatch, writeSchema } from "./message.js";
+import { FlatBuffer } from "./flatbuffer.js";
+import { encodeSchema, encodeTable, FOOTER, int32, MAGIC, PREFIX_BYTES, TRAILER_BYTES, trailer } from "./message.js";
 import { fieldsIn, schemaOf } from "./schema.js";
-
-interface Layout {
-  nodes: RecordBatch["nodes"];
-  buffers: ArrayBufferView[];
-}
 
 export function writeArrow(columns: Columns): Encoder {
   return typedEncoder(columns, begin);
 }
 
+/** Flechette encodes only whole tables, so each group is encoded as a stream and its one batch is cut out. */
 function begin(members: NativeMember[]): GroupWriter {
   const schema = schemaOf(members);
-  const { builder, drain } = messageBuilder();
-  const blocks: Parameters<typeof writeFooter>[3] = [];
-  builder.addBuffer(MAGIC);
-  writeSchema(builder, schema);
+  const schemaMessage = encodeSchema(schema);
+  const head = [MAGIC, schemaMessage];
+  const blocks: number[] = [];
+  let offset = MAGIC.length + schemaMessage.length;
   return {
     write(cellsByColumn) {
-      const layout: Layout = { nodes: [], buffers: [] };
-      for (const [index, { type }] of schema.fields.entries())
-        layOut(type, cellsByColumn[index] as NativeValue[], layout);
-      let size = 0;
-      const regions = layout.buffers.map(({ byteLength }) => {
-        const offset = size;
-        size += Math.ceil(byteLength / 8) * 8;
-        return { offset, length: byteLength };
-      });
-      const header = encodeRecordBatch(builder, { nodes: layout.nodes, regions, variadic: [] }, null);
-      writeMessage(builder, MessageHeader.RecordBatch, header, size, blocks);
-      for (const { buffer, byteOffset, byteLength } of layout.buffers)
-        builder.addBuffer(new Uint8Array(buffer, byteOffset, byteLength));
-      return drain();
+      const columns = schema.fields.map(({ type }, index) => new Column([batchOf(type, cellsByColumn[index] ?? [])]));
+      const message = encodeTable(new Table(schema, columns), "stream").subarray(schemaMessage.length, -PREFIX_BYTES);
+      const metadataLength = PREFIX_BYTES + message.readInt32LE(4);
+      blocks.push(offset, metadataLength, message.length - metadataLength);
+      offset += message.length;
+      return head.length > 0 ? Buffer.concat([...head.splice(0), message]) : message;
     },
-    end() {
-      builder.addBuffer(EOS);
-      writeFooter(builder, schema, [], blocks, new Map());
-      return drain();
-    },
+    end: () => Buffer.concat([...head, fileEnd(schema, blocks).subarray(MAGIC.length + schemaMessage.length)]),
   };
 }
 
-function layOut(type: DataType, cells: NativeValue[], layout: Layout): void {
-  const { nodes, buffers } = layout;
-  const present = cells.filter((cell) => cell !== null);
-  nodes.push({ length: cells.length, nullCount: cells.length - present.length });
-  if (type.typeId === Type.Null) return;
-  buffers.push(bitmap(present.length < cells.length ? cells.map((cell) => cell !== null) : []));
-  if (type.typeId === Type.Struct) {
-    for (const [index, member] of type.children.entries()) {
-      const values = cells.map((cell) => (cell as NativeValue[] | null)?.[index] ?? null);
-      layOut(member.type, values, layout);
-    }
-  } else if ("offsets" in type) {
-    const [item] = fieldsIn(type);
-    const ends = [0];
-    for (const cell of cells) {
-      const length = typeof cell === "string" ? Buffer.byteLength(cell) : ((cell as NativeValue[] | null)?.length ?? 0);
-      ends.push((ends.at(-1) as number) + length);
-    }
-    buffers.push(type.offsets === BigInt64Array ? BigInt64Array.from(ends, BigInt) : Int32Array.from(ends));
-    if (item) layOut(item.type, present.flat(), layout);
-    else buffers.push(joined(cells, ends.at(-1) as number, (index) => ends[index] as number));
-  } else buffers.push(fixedWidth(type, cells));
+/** A file of no batches, with its footer's list of batches pointed at `blocks`: three numbers for each batch. */
+function fileEnd(schema: Schema, blocks: number[]): Buffer {
+  const file = encodeTable(new Table(schema, []), "file");
+  const end = file.length - TRAILER_BYTES;
+  const start = end - file.readInt32LE(end);
+  // The list's length takes four bytes, and its items must be aligned to eight.
+  const listAt = Math.ceil((end - start) / 8) * 8 + 4;
+  const list = [int32(blocks.length / 3), new Uint8Array(BigInt64Array.from(blocks, BigInt).buffer)];
+  const footer = Buffer.concat([file.subarray(start, end), Buffer.alloc(listAt - (end - start)), ...list]);
+  const flat = new FlatBuffer(footer);
+  const pointer = flat.position(flat.root, FOOTER.batches);
+  footer.writeInt32LE(listAt - pointer, pointer);
+  return Buffer.concat([file.subarray(0, start), footer, trailer(footer)]);
 }
 
-function fixedWidth(type: DataType, cells: NativeValue[]): ArrayBufferView {
+function batchOf(type: DataType, cells: NativeValue[]): Batch<unknown> {
+  const present = cells.filter((cell) => cell !== null);
+  const nullCount = cells.length - present.length;
+  const validity = bitmap(nullCount > 0 ? cells.map((cell) => cell !== null) : []);
+  const base = { type, length: cells.length, nullCount, validity };
+  if (type.typeId === Type.Null) return new Batch(base);
+  if (type.typeId === Type.Struct) {
+    const memberCells = (index: number) => cells.map((cell) => (cell as NativeValue[] | null)?.[index] ?? null);
+    return new Batch({ ...base, children: type.children.map(({ type }, index) => batchOf(type, memberCells(index))) });
+  }
+  if (!("offsets" in type)) return new Batch({ ...base, values: fixedWidth(type, cells) });
+  const ends = [0];
+  for (const cell of cells) {
+    const length = typeof cell === "string" ? Buffer.byteLength(cell) : ((cell as NativeValue[] | null)?.length ?? 0);
+    ends.push((ends.at(-1) as number) + length);
+  }
+  const offsets = type.offsets === BigInt64Array ? BigInt64Array.from(ends, BigInt) : Int32Array.from(ends);
+  const [item] = fieldsIn(type);
+  if (item) return new Batch({ ...base, offsets, children: [batchOf(item.type, present.flat())] });
+  return new Batch({ ...base, offsets, values: joined(cells, (index) => ends[index] as number) });
+}
+
+function fixedWidth(type: DataType, cells: NativeValue[]): Uint8Array | Float64Array {
   if (type.typeId === Type.Bool) return bitmap(cells);
-  if (type.typeId === Type.FixedSizeBinary)
-    return joined(cells, cells.length * type.stride, (index) => index * type.stride);
+  if (type.typeId === Type.FixedSizeBinary) return joined(cells, (index) => index * type.stride);
   const words = type.typeId === Type.Decimal ? type.bitWidth / 64 : 1;
   const values = new (type as { values: Float64ArrayConstructor }).values(cells.length * words);
   for (const [index, cell] of cells.entries()) {
@@ -88,8 +81,8 @@ function fixedWidth(type: DataType, cells: NativeValue[]): ArrayBufferView {
   return values;
 }
 
-function joined(cells: NativeValue[], size: number, startOf: (index: number) => number): Buffer {
-  const bytes = Buffer.alloc(size);
+function joined(cells: NativeValue[], startOf: (index: number) => number): Buffer {
+  const bytes = Buffer.alloc(startOf(cells.length));
   for (const [index, cell] of cells.entries()) {
     if (typeof cell === "string") bytes.write(cell, startOf(index));
     else if (cell) bytes.set(cell as Uint8Array, startOf(index));

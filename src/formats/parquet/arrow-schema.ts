@@ -1,16 +1,13 @@
 // Parquet has no place for a zone's name or a duration. Arrow's libraries keep them in a schema among its metadata.
 import type { KeyValue } from "hyparquet";
 import { childrenOf, describeType, mapChildren, type NativeMember, type NativeType } from "../../table/native.js";
-import { bounded, decodeMessage, messageBuilder, writeSchema } from "../arrow/message.js";
+import { decodeMessage, encodeSchema, PREFIX_BYTES } from "../arrow/message.js";
 import { memberOf, schemaOf } from "../arrow/schema.js";
 
 const KEY = "ARROW:schema";
-const PREFIX_BYTES = 8;
 
 export function arrowSchemaEntry(members: NativeMember[]): KeyValue {
-  const { builder, drain } = messageBuilder();
-  writeSchema(builder, schemaOf(members));
-  return { key: KEY, value: drain().toString("base64") };
+  return { key: KEY, value: encodeSchema(schemaOf(members)).toString("base64") };
 }
 
 export function withArrowSchema(members: NativeMember[], entries: KeyValue[] = []): NativeMember[] {
@@ -23,7 +20,7 @@ export function withArrowSchema(members: NativeMember[], entries: KeyValue[] = [
 
 function hintsIn(base64: string | undefined): NativeMember[] {
   try {
-    const { schema } = decodeMessage(bounded(Buffer.from(base64 ?? "", "base64").subarray(PREFIX_BYTES)));
+    const { schema } = decodeMessage(Buffer.from(base64 ?? "", "base64").subarray(PREFIX_BYTES));
     return schema?.fields.map((field) => memberOf(field)) ?? [];
   } catch {
     // Parquet's own schema is enough to read by.

@@ -1,11 +1,10 @@
 // Builds rows from stored columns by their levels. hyparquet's own assembly rounds decimals and reorders maps.
 import type { SchemaElement } from "hyparquet";
-import { parseFloat16 } from "hyparquet/src/convert.js";
 import { childrenOf, type NativeMember, type NativeType, type NativeValue } from "../../table/native.js";
 import { LIMITS } from "../../util/limits.js";
-import { Refusal, TOO_DEEP, unsupported } from "../typed/refusal.js";
-import { perDay } from "../typed/spelling.js";
-import type { Meter } from "../typed/table.js";
+import { TOO_DEEP, UnsupportedError, unsupportedType } from "../typed/errors.js";
+import { float16, perDay } from "../typed/scalars.js";
+import type { RowMeter } from "../typed/table.js";
 import type { Stored } from "./encodings.js";
 import { Leaf, type Levels } from "./leaf.js";
 import { leafType } from "./types.js";
@@ -19,7 +18,7 @@ const JULIAN_1970 = 2_440_588;
 /** A list takes two levels of the schema. */
 const DEEPEST = 2 * LIMITS.jsonDepth + 1;
 
-export function columnsOf(schema: SchemaElement[], meter: Meter, hold: (change: number) => void): Node[] {
+export function columnsOf(schema: SchemaElement[], meter: RowMeter, hold: (change: number) => void): Node[] {
   let position = 1;
   const childrenIn = ({ num_children = 0 }: SchemaElement, next: () => Node): Node[] => {
     const children: Node[] = [];
@@ -28,7 +27,7 @@ export function columnsOf(schema: SchemaElement[], meter: Meter, hold: (change: 
   };
 
   const visit = (outer: Levels, path: SchemaElement[]): Node => {
-    if (path.length > DEEPEST) throw new Refusal(TOO_DEEP);
+    if (path.length > DEEPEST) throw new UnsupportedError(TOO_DEEP);
     const element = schema[position++] as SchemaElement;
     const { repetition_type: repetition, name = "" } = element;
     const column = path[0]?.name ?? name;
@@ -37,7 +36,7 @@ export function columnsOf(schema: SchemaElement[], meter: Meter, hold: (change: 
       repetition: outer.repetition + (repetition === "REPEATED" ? 1 : 0),
     };
     const children = childrenIn(element, () => visit(levels, [...path, element]));
-    if (children.length === 0 && !element.type) throw unsupported(column, "empty struct");
+    if (children.length === 0 && !element.type) throw unsupportedType(column, "empty struct");
     const node =
       children.length > 0
         ? group(element, children, path.at(-1), meter)
@@ -52,7 +51,7 @@ type Part = Omit<Node, "name">;
 const annotation = (element?: SchemaElement): string => element?.logical_type?.type ?? element?.converted_type ?? "";
 
 /** Makes a part that is present once into one that may be absent or, if `repeated`, a list. */
-function repeat({ type, leaves, read }: Part, levels: Levels, repeated: boolean, meter: Meter): Part {
+function repeat({ type, leaves, read }: Part, levels: Levels, repeated: boolean, meter: RowMeter): Part {
   const first = leaves[0] as Leaf;
   const once = (): NativeValue => {
     meter.count();
@@ -70,7 +69,7 @@ function repeat({ type, leaves, read }: Part, levels: Levels, repeated: boolean,
   return { type: { kind: "list", item: type }, leaves, read: many };
 }
 
-function group(element: SchemaElement, children: Node[], parent: SchemaElement | undefined, meter: Meter): Part {
+function group(element: SchemaElement, children: Node[], parent: SchemaElement | undefined, meter: RowMeter): Part {
   const only = children.length === 1 ? children[0] : undefined;
   const repeated = element.repetition_type === "REPEATED";
   if (only?.type.kind === "list" && annotation(element) === "LIST") return only;
@@ -92,7 +91,7 @@ function group(element: SchemaElement, children: Node[], parent: SchemaElement |
   };
 }
 
-function scalar(element: SchemaElement, type: NativeType, leaf: Leaf, meter: Meter): Part {
+function scalar(element: SchemaElement, type: NativeType, leaf: Leaf, meter: RowMeter): Part {
   const convert = (value: Stored | null): NativeValue => {
     if (value === null) throw new Error("the columns of a struct disagree");
     if (!(value instanceof Uint8Array)) {
@@ -103,7 +102,7 @@ function scalar(element: SchemaElement, type: NativeType, leaf: Leaf, meter: Met
     const bytes = value as Buffer;
     if (element.type === "INT96")
       return BigInt(bytes.readInt32LE(8) - JULIAN_1970) * perDay(9) + bytes.readBigInt64LE();
-    if (type.kind === "float") return parseFloat16(value) as number;
+    if (type.kind === "float") return float16(Buffer.from(value).readUInt16LE());
     if (type.kind !== "decimal") return meter.bytes(value, type);
     if (value.length > 64) throw new Error("a decimal is longer than its type");
     return BigInt.asIntN(value.length * 8, BigInt(`0x0${Buffer.from(value).toString("hex")}`));

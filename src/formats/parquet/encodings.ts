@@ -3,7 +3,7 @@ import type { SchemaElement } from "hyparquet";
 import { deltaBinaryUnpack } from "hyparquet/src/delta.js";
 import { byteStreamSplit, readRleBitPackedHybrid } from "hyparquet/src/encoding.js";
 import { readPlain } from "hyparquet/src/plain.js";
-import { Refusal } from "../typed/refusal.js";
+import { UnsupportedError } from "../typed/errors.js";
 import { cursorOn } from "./thrift.js";
 
 export type Stored = boolean | number | bigint | Uint8Array;
@@ -65,7 +65,7 @@ export function decodeValues(
       };
     }
     default:
-      throw new Refusal(`the encoding ${encoding} cannot be read; save the file with its writer's defaults`);
+      throw new UnsupportedError(`the encoding ${encoding} cannot be read; save the file with its writer's defaults`);
   }
 }
 

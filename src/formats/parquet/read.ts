@@ -5,7 +5,7 @@ import type { NativeValue } from "../../table/native.js";
 import { LIMITS } from "../../util/limits.js";
 import type { Source, Table } from "../format.js";
 import { type Seekable, seekable } from "../seekable.js";
-import { checkHeld, Refusal, TOO_LONG } from "../typed/refusal.js";
+import { checkMemory, ROW_TOO_LONG, UnsupportedError } from "../typed/errors.js";
 import { typedTable } from "../typed/table.js";
 import { withArrowSchema } from "./arrow-schema.js";
 import { columnsOf, type Node } from "./assemble.js";
@@ -20,7 +20,7 @@ export function readParquet(source: Source): Promise<Table> {
     let held = 0;
     const hold = (change: number): void => {
       held += change;
-      checkHeld(held, "row group");
+      checkMemory(held, "row group");
     };
     const columns = columnsOf(schema, meter, hold);
     const leaves = columns.flatMap((column) => column.leaves);
@@ -51,7 +51,7 @@ async function readFooter({ read, size }: Seekable): Promise<FileMetaData> {
   const length = tail.readUInt32LE() + 8;
   if (length > size) throw new Error("its footer is larger than the file");
   if (length > MOST_FOOTER_BYTES)
-    throw new Refusal("its footer is over the limit of 64 MiB; save it with larger row groups");
+    throw new UnsupportedError("its footer is over the limit of 64 MiB; save it with larger row groups");
   const footer = await read(size - length, length);
   checkThrift(footer);
   return parquetMetadata(footer, { geoparquet: false });
@@ -59,7 +59,7 @@ async function readFooter({ read, size }: Seekable): Promise<FileMetaData> {
 
 function chunksOf({ columns }: RowGroup): { start: number; length: number; unpacked: number; codec: string }[] {
   return columns.map(({ meta_data, file_path }) => {
-    if (file_path) throw new Refusal("its rows are in other files; name those instead");
+    if (file_path) throw new UnsupportedError("its rows are in other files; name those instead");
     const chunk = meta_data as ColumnMetaData;
     return {
       start: Number(chunk.dictionary_page_offset || chunk.data_page_offset),
@@ -77,8 +77,8 @@ function checkGroup(group: RowGroup, leaves: number, fileSize: number): void {
   if (!inFile || chunks.length !== leaves || group.num_rows < 0n) throw new Error("a row group is unsound");
   const total = (size: "length" | "unpacked"): number => chunks.reduce((sum, chunk) => sum + chunk[size], 0);
   // The one row more allows for page headers, which repeat values as statistics.
-  if (total("unpacked") > (Number(group.num_rows) + 1) * LIMITS.rowBytes) throw new Refusal(TOO_LONG);
-  checkHeld(total("length"), "row group");
+  if (total("unpacked") > (Number(group.num_rows) + 1) * LIMITS.rowBytes) throw new UnsupportedError(ROW_TOO_LONG);
+  checkMemory(total("length"), "row group");
 }
 
 function* rowsOf(columns: Node[], count: number): Generator<NativeValue[]> {

@@ -1,7 +1,7 @@
 // Walks Parquet's metadata before hyparquet does, which allocates whatever a count asks for.
 import { getHeapStatistics } from "node:v8";
 import { readVarInt } from "hyparquet/src/thrift.js";
-import { Refusal } from "../typed/refusal.js";
+import { UnsupportedError } from "../typed/errors.js";
 
 export interface Cursor {
   view: DataView;
@@ -27,7 +27,7 @@ export function checkThrift(bytes: Uint8Array): void {
   let values = 0;
   const skip = (type: number): void => {
     if (++values > MOST_VALUES)
-      throw new Refusal("its metadata does not fit in memory; save it with larger row groups");
+      throw new UnsupportedError("its metadata does not fit in memory; save it with larger row groups");
     if (type === STRUCT) {
       for (let field = byte(); field & 15; field = byte()) {
         if (field >> 4 === 0) readVarInt(cursor);

@@ -2,7 +2,7 @@
 import type { SchemaElement as StoredElement } from "hyparquet";
 import type { SchemaElement } from "hyparquet-writer";
 import { mapChildren, type NativeType, STRING, type TimeUnit } from "../../table/native.js";
-import { unsupported } from "../typed/refusal.js";
+import { unsupportedType } from "../typed/errors.js";
 
 const UNITS = ["MILLIS", "MICROS", "NANOS"] as const;
 const unitOf = (name: string): TimeUnit => ((UNITS.findIndex((unit) => name.endsWith(unit)) + 1) * 3) as TimeUnit;
@@ -23,7 +23,7 @@ export function leafType(element: StoredElement, column: string): NativeType {
     if (!name.startsWith("TIMESTAMP")) return { kind: "time", unit: unitOf(unit) };
     return { kind: "timestamp", unit: unitOf(unit), zone: isAdjustedToUTC ? "UTC" : undefined };
   }
-  if (name === "INTERVAL") throw unsupported(column, "interval");
+  if (name === "INTERVAL") throw unsupportedType(column, "interval");
   if (["STRING", "UTF8", "ENUM"].includes(name)) return STRING;
   if (["DATE", "JSON", "UUID", "NULL"].includes(name)) return { kind: name.toLowerCase() as "date" };
   if (name === "FLOAT16" || type === "FLOAT" || type === "DOUBLE")

@@ -2,7 +2,7 @@
 import { brotliDecompressSync, gunzipSync } from "node:zlib";
 import { Decompress } from "fzstd";
 import { snappyUncompress } from "hyparquet/src/snappy.js";
-import { Refusal } from "./refusal.js";
+import { UnsupportedError } from "./errors.js";
 
 const WRONG_SIZE = "compressed data is not of its declared size";
 const LARGEST_ZSTD_WINDOW = 2 ** 27;
@@ -32,7 +32,7 @@ export function decompress(codec: string, input: Uint8Array, size: number): Buff
   const bytes = Buffer.from(input.buffer, input.byteOffset, input.length);
   if (codec === "UNCOMPRESSED") return bytes;
   const run = CODECS[codec];
-  if (!run) throw new Refusal(`${codec} compression cannot be read; save the file with snappy or zstd`);
+  if (!run) throw new UnsupportedError(`${codec} compression cannot be read; save the file with snappy or zstd`);
   const output = Buffer.alloc(size);
   if (size > 0 && run(bytes, output) !== size) throw new Error(WRONG_SIZE);
   return output;

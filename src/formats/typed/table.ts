@@ -6,7 +6,7 @@ import type { Columns, InputRow } from "../../table/row.js";
 import { LIMITS } from "../../util/limits.js";
 import type { Source, Table } from "../format.js";
 import { columnsOf } from "../header.js";
-import { explain, Refusal, TOO_DEEP, TOO_LONG, unsupported } from "./refusal.js";
+import { ROW_TOO_LONG, readError, TOO_DEEP, UnsupportedError, unsupportedType } from "./errors.js";
 import { toValue } from "./to-value.js";
 
 const CHUNK = { rows: 1000, bytes: 1024 * 1024 };
@@ -15,12 +15,12 @@ const CELL_BYTES = 16;
 const utf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 
 /** Measures a row while it is built, and stops it at the limit. */
-export class Meter {
+export class RowMeter {
   size = 0;
 
   count(bytes = CELL_BYTES): void {
     this.size += bytes;
-    if (this.size > LIMITS.rowBytes) throw new Refusal(TOO_LONG);
+    if (this.size > LIMITS.rowBytes) throw new UnsupportedError(ROW_TOO_LONG);
   }
 
   bytes(bytes: Uint8Array, { kind }: NativeType): NativeValue {
@@ -38,21 +38,21 @@ export interface TypedFile {
 export async function typedTable(
   source: Source,
   format: string,
-  open: (meter: Meter) => Promise<TypedFile>,
+  open: (meter: RowMeter) => Promise<TypedFile>,
 ): Promise<Table> {
-  const meter = new Meter();
+  const meter = new RowMeter();
   try {
     const file = await open(meter);
     const header = headerOf(file.members);
     return { header, rows: rowsOf(file, header, meter, source.name, format) };
   } catch (error) {
-    throw explain(error, source.name, format);
+    throw readError(error, source.name, format);
   }
 }
 
 function headerOf(members: NativeMember[]): Columns {
   if (members.length > LIMITS.columns) {
-    throw new Refusal("the table has more than the limit of 16,384 columns; save it with fewer");
+    throw new UnsupportedError("the table has more than the limit of 16,384 columns; save it with fewer");
   }
   for (const { name, type } of members) checkType(type, name, 1);
   const labels = members.map(({ name }) => name);
@@ -64,18 +64,18 @@ function headerOf(members: NativeMember[]): Columns {
 }
 
 function checkType(type: NativeType, column: string, depth: number): void {
-  if (depth > LIMITS.jsonDepth) throw new Refusal(TOO_DEEP);
+  if (depth > LIMITS.jsonDepth) throw new UnsupportedError(TOO_DEEP);
   if (type.kind === "struct" && new Set(type.members.map(({ name }) => name)).size < type.members.length)
-    throw unsupported(column, "struct with a repeated name");
+    throw unsupportedType(column, "struct with a repeated name");
   if (type.kind === "decimal" && !(type.precision > 0 && type.precision <= 76 && Math.abs(type.scale) <= 76))
-    throw unsupported(column, "decimal of more than 76 digits");
+    throw unsupportedType(column, "decimal of more than 76 digits");
   for (const child of childrenOf(type)) checkType(child, column, depth + 1);
 }
 
 async function* rowsOf(
   { members, groups }: TypedFile,
   columns: Columns,
-  meter: Meter,
+  meter: RowMeter,
   file: string,
   format: string,
 ): AsyncGenerator<InputRow[]> {
@@ -98,6 +98,6 @@ async function* rowsOf(
     }
   } catch (error) {
     if (rows.length > 0) yield rows;
-    throw explain(error, file, format, line);
+    throw readError(error, file, format, line);
   }
 }

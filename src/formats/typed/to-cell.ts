@@ -3,7 +3,7 @@
 import { parseValue, topLevelTexts } from "../../table/json-text.js";
 import type { NativeMember, NativeType, NativeValue } from "../../table/native.js";
 import { Json, jsonOf, textOf, type Value } from "../../table/row.js";
-import { parseDate, parseDecimal, parseDuration, parseTime, parseTimestamp, shortestFloat32 } from "./spelling.js";
+import { parseDate, parseDecimal, parseDuration, parseTime, parseTimestamp, shortestFloat32 } from "./scalars.js";
 
 const NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?$/;
 const UNQUOTED = new Set(["boolean", "int", "float", "decimal", "list", "struct", "map"]);

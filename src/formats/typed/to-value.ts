@@ -3,8 +3,8 @@
 import { jsonValue, parseValue, topLevelTexts } from "../../table/json-text.js";
 import type { NativeType, NativeValue } from "../../table/native.js";
 import { Json, jsonOf, textOf, type Value } from "../../table/row.js";
-import { Refusal, TOO_DEEP } from "./refusal.js";
-import { dateText, decimalText, durationText, shortestFloat32, timestampText, timeText } from "./spelling.js";
+import { TOO_DEEP, UnsupportedError } from "./errors.js";
+import { dateText, decimalText, durationText, shortestFloat32, timestampText, timeText } from "./scalars.js";
 
 export function toValue(cell: NativeValue, type: NativeType): Value {
   if (cell === null) return null;
@@ -65,7 +65,7 @@ function inner(cell: NativeValue, type: NativeType): string {
 }
 
 function embedded(text: string): Value {
-  if (!topLevelTexts(text)) throw new Refusal(TOO_DEEP);
+  if (!topLevelTexts(text)) throw new UnsupportedError(TOO_DEEP);
   try {
     JSON.parse(text);
   } catch {

@@ -85,3 +85,10 @@ export function shortestFloat32(float: number): number {
   }
   return float;
 }
+
+/** An IEEE 754 half-precision float, from its bits. */
+export function float16(bits: number): number {
+  const [sign, exponent, fraction] = [bits >> 15 ? -1 : 1, (bits >> 10) & 31, (bits & 1023) / 1024];
+  if (exponent === 31) return fraction ? Number.NaN : sign * Number.POSITIVE_INFINITY;
+  return sign * (exponent === 0 ? fraction * 2 ** -14 : (1 + fraction) * 2 ** (exponent - 15));
+}
