@@ -3,6 +3,7 @@ import { existsSync } from "node:fs";
 import { test } from "node:test";
 import { assertEnds } from "../support/assertions.js";
 import { column, csvRows, run } from "../support/cli.js";
+import { steadyClock } from "../support/clock.js";
 import { deadUrl } from "../support/server.js";
 import { api, ids, pick, reset } from "./api.js";
 
@@ -78,10 +79,14 @@ for (const [name, fault] of Object.entries({
   "a redirect to a result that is throttled": { status: 303, headers: { location: "/result" } },
 })) {
   test(`a POST is not sent twice after ${name}, even in an outage or for an equal row`, async (t) => {
-    const decide = ({ method, body }) => (method === "GET" ? { status: 429 } : body.length === 4 ? fault : undefined);
+    const { env, skip } = steadyClock();
+    const decide = ({ method, body, number }) => {
+      if (name === "a time-out" && number === 9) skip(1000);
+      return method === "GET" ? { status: 429 } : body.length === 4 ? fault : undefined;
+    };
     const { enrich, requests } = await api(t, decide);
     const flags = [...POST, "--timeout", "1s", "--concurrency", 9, "--bundle-size", 2];
-    const result = await enrich("/", flags, `${ids(20)}1\n`);
+    const result = await enrich("/", flags, `${ids(20)}1\n`, env);
     assertEnds(result, 1);
     assert.deepEqual(column(result.rows, "http_status"), [...Array(9).fill("error"), ...Array(11).fill("ok"), "error"]);
     assert.match(result.rows[0].http_error, /not sent again without --retries/);

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { assertEnds } from "../support/assertions.js";
-import { sleep } from "../support/cli.js";
+import { sleep, until } from "../support/cli.js";
 import { api, ids, pick } from "./api.js";
 
 test("selected columns are unprefixed and first, and each row has its status and code", async (t) => {
@@ -73,7 +73,7 @@ for (const [name, reply] of Object.entries({
   test(`after ${name}, nothing new is sent until that time has passed`, async (t) => {
     // The first requests' other replies are held back, so that each later request left after the signal.
     const { enrich, requests } = await api(t, ({ number }) =>
-      number === 4 ? reply : number < 4 ? sleep(400) : undefined,
+      number === 4 ? reply : number < 4 ? until(() => requests.length >= 4).then(() => sleep(400)) : undefined,
     );
     assertEnds(await enrich("/{id}", ["--concurrency", 4], ids(8)), 0);
     assert.equal(requests.length, reply.status ? 9 : 8);

@@ -2,16 +2,20 @@ import assert from "node:assert/strict";
 import { describe, test } from "node:test";
 import { assertAnswered, assertEnds } from "../support/assertions.js";
 import { ABC, addresses, column, folder, run, sleep, start, until } from "../support/cli.js";
-import { meters } from "../support/meters.js";
+import { steadyClock } from "../support/clock.js";
 import { seededRandom } from "../support/random.js";
 import { deadUrl, google, NO_MATCH, QUOTA_SPENT, refusal, THROTTLED } from "../support/server.js";
 
 const numberOf = (address) => Number.parseInt(address, 10);
 
+/** Resolves a while after the command has said that it pauses. */
+const afterPausing = ({ seen, child }, ms) =>
+  until(() => seen.stderr.includes("pausing") || child.exitCode !== null).then(() => sleep(ms));
+
 describe("throttling", { concurrency: 4 }, () => {
   test("costs no row and no retry, and shows in the columns and the summary", async (t) => {
-    const admit = meters.sliding(() => 100, 1000);
-    const server = await google(t, (_, { at }) => (admit(at) ? undefined : THROTTLED));
+    // More refusals than the pool has slots, so some request is refused again after a wait.
+    const server = await google(t, (_, { number }) => (number > 200 && number <= 234 ? THROTTLED : undefined));
     const place = folder();
     const { rows } = await place.run([...server.args, "--retries", 0, "--summary", "s.json"], {
       input: addresses(250),
@@ -55,17 +59,19 @@ describe("throttling", { concurrency: 4 }, () => {
 
   test("--rate counts retries, and its waits do not count against --give-up-after", async (t) => {
     const server = await google(t, (_, { number }) => (number === 2 ? { status: 500 } : undefined));
-    const { rows } = await run([...server.args, "--rate", "2/s", "--give-up-after", "400ms"], { input: ABC });
+    const flags = ["--rate", "2/s", "--give-up-after", "400ms", "--concurrency", 1];
+    const { rows } = await run([...server.args, ...flags], { input: ABC, env: steadyClock().env });
     assertAnswered(rows, 3);
     assert.ok(server.requests[3].at - server.requests[1].at > 900);
   });
 
   test("idle input does not count against --give-up-after", async (t) => {
     const server = await google(t, (_, { number }) => (number <= 2 ? { status: 500 } : undefined));
-    const { child, seen, done } = start([...server.args, "--give-up-after", "700ms", "--retries", 0]);
+    const { env, skip } = steadyClock();
+    const { child, seen, done } = start([...server.args, "--give-up-after", "700ms", "--retries", 0], { env });
     child.stdin.write("id,address\n1,1 Alder Way\n");
     await until(() => seen.stdout.includes("HTTP 500"));
-    await sleep(900);
+    skip(900);
     child.stdin.end("2,2 Birch Way\n");
     assertEnds(await done, 1);
   });
@@ -89,12 +95,17 @@ describe("faults", { concurrency: 4 }, () => {
   });
 
   test("--timeout is a deadline for the body too", async (t) => {
+    const { env, skip } = steadyClock();
     const drip = (response) => {
+      response.write(" ", () => skip(1000));
       const timer = setInterval(() => response.write(" "), 50);
       response.on("close", () => clearInterval(timer));
     };
     const server = await google(t, (address) => (numberOf(address) === 2 ? drip : undefined));
-    const result = await run([...server.args, "--timeout", "1s", "--retries", 1], { input: ABC });
+    const result = await run([...server.args, "--timeout", "1s", "--retries", 1, "--concurrency", 1], {
+      input: ABC,
+      env,
+    });
     assertEnds(result, 1, /line 3: timed out after 1s/);
     assert.deepEqual(column(result.rows, "geo_attempts"), ["1", "2", "1"]);
   });
@@ -136,14 +147,14 @@ describe("faults", { concurrency: 4 }, () => {
     [0, 32],
   ]) {
     test(`an outage after ${after} answers, ${concurrency} at a time, costs no row and few requests`, async (t) => {
-      let downAt;
-      const server = await google(t, (_, { number, at }) => {
-        if (number > after) downAt ??= at;
-        return at - downAt < 2000 ? { status: 503 } : undefined;
-      });
-      const result = await run([...server.args, "--retries", 0, "--concurrency", concurrency], {
-        input: addresses(300),
-      });
+      let down = true;
+      // By row, since requests on several connections may arrive out of order.
+      const server = await google(t, (address) => (down && numberOf(address) > after ? { status: 503 } : undefined));
+      const command = start([...server.args, "--retries", 0, "--concurrency", concurrency]);
+      command.child.stdin.end(addresses(300));
+      await afterPausing(command, 2000);
+      down = false;
+      const result = await command.done;
       assertEnds(result, 0, /pausing/);
       assertAnswered(result.rows, 300);
       assert.ok(server.requests.length < 380, `${server.requests.length} requests`);
@@ -153,12 +164,15 @@ describe("faults", { concurrency: 4 }, () => {
   test("a server that restarts costs no row", async (t) => {
     const state = await google(t, (_, { number }) => {
       if (number !== 100) return;
-      const { port } = state.server.address();
       state.server.close();
       state.server.closeAllConnections();
-      setTimeout(() => state.server.listen(port, "127.0.0.1"), 2500);
     });
-    assertAnswered((await run([...state.args, "--retries", 0], { input: addresses(300) })).rows, 300);
+    const { port } = state.server.address();
+    const command = start([...state.args, "--retries", 0]);
+    command.child.stdin.end(addresses(300));
+    await afterPausing(command, 2500);
+    state.server.listen(port, "127.0.0.1");
+    assertAnswered((await command.done).rows, 300);
   });
 });
 

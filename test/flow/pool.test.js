@@ -17,9 +17,14 @@ test("the pool is bounded, kept alive, and stays full across bundles", async (t)
 test("a slow row stalls no other, and --unordered writes them before it", async (t) => {
   for (const flags of [[], ["--unordered"]]) {
     const server = await google(t, async (address) => {
-      if (address === "1 Larch Row") await until(() => server.requests.length === 300).then(() => sleep(200));
+      if (address !== "1 Larch Row") return;
+      await until(() => server.requests.length === 300);
+      if (flags.length > 0) await until(() => seen.stdout.match(/,ok,/g)?.length === 299);
+      else await sleep(200);
     });
-    const { rows } = await run([...server.args, "--bundle-size", 10, ...flags], { input: addresses(300) });
+    const { child, seen, done } = start([...server.args, "--bundle-size", 10, ...flags]);
+    child.stdin.end(addresses(300));
+    const { rows } = await done;
     assert.equal(column(rows, "id").indexOf("1"), flags.length > 0 ? 299 : 0);
     assertAnswered(
       rows.toSorted((a, b) => a.id - b.id),

@@ -7,7 +7,8 @@ import { column, run } from "../support/cli.js";
 const capped = (format, input) =>
   run(["geocode", "--format", format, "--fields", "status,error", "--to", "ndjson"], {
     input,
-    env: { NODE_OPTIONS: "--max-old-space-size=256" },
+    // Without the second flag, V8 also gives up when collections near the cap take long, as on a busy machine.
+    nodeFlags: ["--max-old-space-size=256", "--no-detect-ineffective-gcs-near-heap-limit"],
   });
 
 /** Two gigabytes once unpacked, so a reader that holds it all cannot pass. */

@@ -5,6 +5,7 @@ import fc from "fast-check";
 import { batched } from "../../dist/flow/batches.js";
 import { assertAnswered, assertEnds } from "../support/assertions.js";
 import { ABC, addresses, column, folder, jsonRows, run, start, until } from "../support/cli.js";
+import { steadyClock } from "../support/clock.js";
 import { serve } from "../support/server.js";
 
 /** Speaks as the Census batch endpoint does. `alter(lines, addresses)` returns other lines, or a whole reply. */
@@ -89,7 +90,8 @@ test("--max-lookups counts queries, and the next run goes on", async (t) => {
 
 test("a rate counts each query where the provider does", async (t) => {
   const server = await mapbox(t);
-  assertAnswered((await run([...server.args, "--rate", "10/s"], { input: addresses(20) })).rows, 20);
+  const args = [...server.args, "--rate", "10/s", "--concurrency", 1];
+  assertAnswered((await run(args, { input: addresses(20), env: steadyClock().env })).rows, 20);
   assert.deepEqual(
     server.requests.map(({ body }) => JSON.parse(body).length),
     [10, 10],

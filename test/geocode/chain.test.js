@@ -6,6 +6,7 @@ import { test } from "node:test";
 import { catalogueCells } from "../../dist/geocode/catalogue.js";
 import { assertEnds } from "../support/assertions.js";
 import { ABC, addresses, column, csvRows, folder, ROOT, run } from "../support/cli.js";
+import { steadyClock } from "../support/clock.js";
 import { deadUrl, google, match, NO_MATCH, QUOTA_SPENT, serve } from "../support/server.js";
 
 const coarse = (address, type) => match(address, { geometry: { location: { lat: 1, lng: 2 } }, types: [type] });
@@ -126,7 +127,8 @@ test("the public Nominatim server is never a default, and its policy is kept wha
     "--rate",
     "50/s",
   ];
-  assertEnds(await run(args, { input: ABC, env: { HTTP_PROXY: standIn.url } }), 0, /osmfoundation.org\/policies/);
+  const env = { ...steadyClock().env, HTTP_PROXY: standIn.url };
+  assertEnds(await run(args, { input: ABC, env }), 0, /osmfoundation.org\/policies/);
   assert.ok(standIn.requests[2].at - standIn.requests[1].at > 800);
 });
 

@@ -3,6 +3,7 @@ import { existsSync } from "node:fs";
 import { test } from "node:test";
 import { assertEnds } from "../support/assertions.js";
 import { ABC, addresses, column, csvRows, folder, jsonRows, until } from "../support/cli.js";
+import { steadyClock } from "../support/clock.js";
 import { serve } from "../support/server.js";
 
 const PRELUDE = `import { appendFileSync, existsSync } from "node:fs";
@@ -13,7 +14,12 @@ function project(code, input = ABC) {
   const place = folder({ "fn.mjs": PRELUDE + code, in: input, notes: "" });
   const args = (flags) => ["map", "in", "--fn", "fn.mjs", ...flags.split(" ").filter(Boolean)];
   const notes = () => place.read("notes").split("\n").filter(Boolean);
-  return { ...place, notes, map: (flags = "") => place.run(args(flags)), begin: (flags) => place.start(args(flags)) };
+  return {
+    ...place,
+    notes,
+    map: (flags = "", env = {}) => place.run(args(flags), { env }),
+    begin: (flags) => place.start(args(flags)),
+  };
 }
 const ids = (count) => Array.from({ length: count }, (_, index) => String(index + 1));
 
@@ -21,7 +27,8 @@ test("200 waiting chunks run 32 at a time and keep their order; one that throws 
   const code = `let running = 0, peak = 0, thrown = false;
     export default async function* ({ values, chunkIndex }) {
       peak = Math.max(peak, ++running);
-      await sleep(100);
+      while (peak < 32) await sleep(1);
+      await sleep(20);
       running--;
       yield* values;
       if (chunkIndex === 7 && !thrown) { thrown = true; null.x; }
@@ -192,11 +199,12 @@ test("http sits out throttling beyond --timeout, returns a 4xx, and is not asked
     }`;
   const { map } = project(code);
   const flags = `--from id --into got --concurrency 1 --timeout 700ms --param url=${server.url}`;
-  const result = await map(flags);
+  const { env } = steadyClock();
+  const result = await map(flags, env);
   assertEnds(result, 0);
   assert.deepEqual(column(result.rows, "got"), ["200/1", "404/2", "200/3"]);
   assert.deepEqual(column(server.requests, "path"), ["/1", "/1", "/2", "/3"]);
-  assertEnds(await map(`${flags} --max-lookups 2`), 75, /--max-lookups 2/);
+  assertEnds(await map(`${flags} --max-lookups 2`, env), 75, /--max-lookups 2/);
   assert.equal(server.requests.length, 6);
 });
 

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 
 /** A clean end with this exit code and a message that matches every pattern. */
 export function assertEnds(result, code, ...patterns) {
-  assert.equal(result.code, code, result.stderr);
+  assert.equal(result.code, code, result.signal ? `ended by ${result.signal}\n${result.stderr}` : result.stderr);
   assert.doesNotMatch(result.stderr, /\n\s+at |this is a bug|Warning:/);
   for (const pattern of patterns) assert.match(result.stderr, pattern);
 }

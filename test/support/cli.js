@@ -44,11 +44,14 @@ export const jsonRows = (text) =>
     .map((line) => JSON.parse(line));
 export const column = (rows, name) => rows.map((row) => row[name]);
 
+/** Only a hang should last this long, however busy the machine is. */
+const PATIENCE_MS = 300_000;
+
 /** Standard input stays open. `shell` is a line of sh in which "$@" is the command. */
-export function start(args, { cwd = scratch, env, shell, timeout = 90_000 } = {}) {
-  const command = [process.execPath, BIN, ...args.map(String)];
+export function start(args, { cwd = scratch, env, nodeFlags = [], shell, timeout = PATIENCE_MS } = {}) {
+  const command = [process.execPath, ...nodeFlags, BIN, ...args.map(String)];
   const [file, ...rest] = shell ? ["sh", "-c", shell, "sh", ...command] : command;
-  const child = spawn(file, rest, { cwd, env: { ...ENV, ...env }, timeout, killSignal: "SIGKILL" });
+  const child = spawn(file, rest, { cwd, env: { ...ENV, ...env } });
   const seen = { stdout: "", stderr: "" };
   for (const name of Object.keys(seen)) {
     child[name].setEncoding("utf8").on("data", (text) => {
@@ -56,8 +59,15 @@ export function start(args, { cwd = scratch, env, shell, timeout = 90_000 } = {}
     });
   }
   child.stdin.on("error", () => {});
-  const done = new Promise((resolve) => {
+  const done = new Promise((resolve, reject) => {
+    const timer = setTimeout(() => {
+      child.kill("SIGKILL");
+      // A shell's children outlive it, and would hold the pipes open.
+      for (const pipe of child.stdio) pipe.destroy();
+      reject(new Error(`the test helper killed "geosluice ${args.join(" ")}" after ${timeout} ms\n${seen.stderr}`));
+    }, timeout);
     child.on("close", (code, signal) => {
+      clearTimeout(timer);
       resolve({
         ...seen,
         code,
@@ -81,7 +91,7 @@ export const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 export async function until(condition) {
   for (let waited = 0; !condition(); waited += 5) {
-    if (waited > 30_000) throw new Error(`never came true: ${condition}`);
+    if (waited > PATIENCE_MS / 3) throw new Error(`never came true: ${condition}`);
     await sleep(5);
   }
 }
