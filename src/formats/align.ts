@@ -1,7 +1,7 @@
 import { type Columns, memoizeByColumns, positions, type Row, type Value } from "../table/row.js";
 import { inputError } from "../util/errors.js";
 
-/** A row's values in the order of a table's columns. A column that the table lacks is never dropped in silence. */
+/** Returns a function that puts a row's values in the table's column order. It throws rather than drop a column. */
 export function aligner(table: Columns): (row: Row) => readonly Value[] {
   const known = positions(table);
   const planOf = memoizeByColumns((columns) => {
@@ -15,12 +15,9 @@ export function aligner(table: Columns): (row: Row) => readonly Value[] {
   return (row) => {
     const { stray, order } = planOf(row.columns);
     if (stray) {
+      const cause = `the key "${stray.name}" first appears after the table's columns were fixed`;
       const remedy = "name the columns with --keep (--schema for map), or write --to ndjson";
-      throw inputError(
-        row.file,
-        row.line,
-        `the key "${stray.name}" first appears after the table's columns were fixed; ${remedy}`,
-      );
+      throw inputError(row.file, row.line, `${cause}; ${remedy}`);
     }
     return order ? order.map((position) => row.values[position]) : row.values;
   };

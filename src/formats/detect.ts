@@ -1,7 +1,6 @@
-// Which format a text is in, by its name and its first lines.
+// Detects a text file's format from its name and its first lines.
 
 import { formatByExtension, TEXT_FORMATS, type TextFormat } from "../options/formats.js";
-
 import { membersOf } from "../table/json-text.js";
 import { inputError } from "../util/errors.js";
 import { guessDialect } from "./csv/dialect.js";
@@ -11,10 +10,10 @@ import { findWrapper, outlineOf } from "./json/wrapper.js";
 import { countLines } from "./records.js";
 import type { TextInput } from "./text-input.js";
 
-/** On the first line, or on the second in case the first is broken. */
+/** An object opens on the first line, or on the second in case the first is broken. */
 const OBJECT = /^(?:.*(?:\r\n?|\n))?\{\s*["}]/;
 const ARRAY = /^\s*\[\s*([{["\]]|$)/;
-/** Above a document; in NDJSON such a line is merely one bad row. */
+/** Comments or a code fence above a JSON document. In NDJSON such a line is only one bad row. */
 const PREAMBLE = /^(?:(?:\/\/|\/\*|#|```).*(?:\r\n|\r(?!\n)|\n))+(?=\[\s*\{|\{[\r\n])/;
 
 export function detectTextFormat(input: TextInput, options: ReadOptions): TextFormat {
@@ -25,11 +24,8 @@ export function detectTextFormat(input: TextInput, options: ReadOptions): TextFo
   const preamble = PREAMBLE.exec(input.sample)?.[0];
   if (preamble) {
     const last = input.firstLine - 1 + countLines(preamble);
-    throw inputError(
-      source.name,
-      last,
-      `JSON has no comments or code fences; remove them, or add --skip-lines ${last}`,
-    );
+    const remedy = `remove them, or add --skip-lines ${last}`;
+    throw inputError(source.name, last, `JSON has no comments or code fences; ${remedy}`);
   }
   if (ARRAY.test(sample) || (named === "json" && sample.startsWith("["))) return "json";
   if (namedJson || (OBJECT.test(sample) && (!named || sample.startsWith("{")))) {
@@ -44,7 +40,7 @@ export function detectTextFormat(input: TextInput, options: ReadOptions): TextFo
   const separated = delimiter === "," ? /,\S/.test(firstLine) : header.length > 1;
   if (source.extension === "txt")
     return separated && lines.every(({ length }) => length === header.length) && delimiter !== "," ? "csv" : "text";
-  // Only a line that cannot be a header is taken for an address: a wrong guess here is paid for.
+  // Only a line that cannot be a header is taken for an address: a wrong guess would send paid requests.
   const address = STREET_ADDRESS.test(firstLine) || (input.ended && lines.length === 1 && /[ A-Z]/.test(firstLine));
   return options.hints.takesText && address && !separated ? "text" : "csv";
 }

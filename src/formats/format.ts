@@ -1,19 +1,19 @@
-// What a format is to the rest of the program.
+// The interfaces of readers and writers, and the checks that all readers share.
 
 import type { RowCommand } from "../options/table.js";
 import type { Settings } from "../options/types.js";
 import type { Columns, InputRow, Row } from "../table/row.js";
 import type { Defer } from "../util/cleanup.js";
-import { atLine, inputError } from "../util/errors.js";
-import { LIMITS } from "../util/limits.js";
+import { atLine, type GeosluiceError, inputError } from "../util/errors.js";
+import { describeLimit, LIMITS } from "../util/limits.js";
 
 /** One input's bytes, as a reader gets them. */
 export interface Source {
-  /** How messages name it. */
+  /** The input's name in messages. */
   name: string;
-  /** In lower case, without the dot and without `.gz`. */
+  /** The file extension in lower case, without the dot and without `.gz`. */
   extension: string;
-  /** A pipe or a terminal: more may be a long time coming. */
+  /** True for a pipe or a terminal, where the next bytes may be slow to come. */
   live: boolean;
   bytes: AsyncIterable<Buffer>;
   /** Set if a regular file holds exactly these bytes, so that a reader can seek in it. */
@@ -26,7 +26,7 @@ export interface Source {
   note: (guess: string) => void;
 }
 
-/** What a task knows that helps to read a file right. */
+/** What the task knows that helps to detect the format and the header. */
 export interface ReadingHints {
   /** Whether the task would use a column of this name, which marks the header among the first lines. */
   isKnownHeader: (name: string) => boolean;
@@ -41,14 +41,14 @@ export interface ReadOptions
   hints: ReadingHints;
 }
 
-/** How the spreadsheet that saved a CSV file writes it. */
+/** The regional conventions of the spreadsheet that saved a CSV file. */
 export interface Style {
   delimiter: string;
   decimalMark: "." | ",";
 }
 
 export interface Table {
-  /** None where each row names its own columns. */
+  /** Absent for JSON, where each row names its own columns. */
   header?: Columns;
   style?: Style;
   rows: AsyncIterable<InputRow[]>;
@@ -56,7 +56,7 @@ export interface Table {
 
 export interface WriteOptions {
   formulaGuard: boolean;
-  /** With `--excel`. */
+  /** Set with `--excel`. */
   spreadsheet?: Style;
   /** What the added columns' names begin with. */
   prefix?: string;
@@ -66,34 +66,34 @@ export type Chunk = string | Uint8Array;
 
 export interface Encoder {
   head?: Chunk;
-  /** If it throws, it has taken none of these rows. */
+  /** All or nothing: if it throws, none of these rows is written. */
   write: (rows: readonly Row[]) => Chunk | Promise<Chunk>;
   end?: () => Chunk | Promise<Chunk>;
 }
 
 export type Writer = (columns: Columns, options: WriteOptions) => Encoder | Promise<Encoder>;
 
-/** What an unreadable row's `error` says. It holds the text, so nothing of the row is lost. */
+/** The `error` of an unreadable row. It includes the row's text, so that no data is lost. */
 export function rowProblem(file: string, line: number, cause: string, text: string): string {
   return `${atLine(file, line)}: ${cause}: ${text}`;
 }
 
-export function checkRowSize(text: string, file: string, line: number, remedy: string): void {
-  // Counting bytes is slow, and no character takes more than three for each unit.
-  if (
-    text.length * 3 > LIMITS.rowBytes &&
-    (text.length > LIMITS.rowBytes || Buffer.byteLength(text) > LIMITS.rowBytes)
-  ) {
-    throw inputError(file, line, `the row is longer than the limit of 16 MiB; ${remedy}`);
-  }
+export function rowTooLong(file: string, line: number, remedy: string): GeosluiceError {
+  return inputError(file, line, `the row is longer than ${describeLimit("rowBytes")}; ${remedy}`);
 }
 
-export function checkWidth(width: number, file: string, line: number): void {
-  if (width > LIMITS.columns) {
-    throw inputError(
-      file,
-      line,
-      "the row has more than the limit of 16,384 columns; check its line ends and delimiter",
-    );
-  }
+export function checkRowSize(text: string, file: string, line: number, remedy: string): void {
+  // Counting bytes is slow, and UTF-8 needs at most three for each UTF-16 unit.
+  if (text.length * 3 <= LIMITS.rowBytes) return;
+  if (text.length > LIMITS.rowBytes || Buffer.byteLength(text) > LIMITS.rowBytes) throw rowTooLong(file, line, remedy);
+}
+
+export function checkWidth(
+  width: number,
+  file: string,
+  line: number,
+  remedy = "check its line ends and delimiter",
+): void {
+  if (width <= LIMITS.columns) return;
+  throw inputError(file, line, `the row has more than ${describeLimit("columns")} columns; ${remedy}`);
 }

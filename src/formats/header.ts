@@ -2,8 +2,9 @@
 
 import type { Column, Columns, InputRow, Value } from "../table/row.js";
 import { type ReadingHints, rowProblem } from "./format.js";
+import type { TextRecord } from "./records.js";
 
-const TITLE_LINES = 10;
+const MAX_TITLE_LINES = 10;
 
 function isEmpty(cell: Value): boolean {
   return cell === "" || cell === null || cell === undefined;
@@ -18,28 +19,21 @@ export function findHeader(lines: string[][], { isKnownHeader }: ReadingHints): 
   const first = lines.findIndex((cells) => filled(cells).length > 0);
   if (first < 0) return lines.length;
   let widestAbove = 0;
-  for (const [index, cells] of lines.slice(0, first + TITLE_LINES).entries()) {
+  for (const [index, cells] of lines.slice(0, first + MAX_TITLE_LINES).entries()) {
     const names = filled(cells);
-    const wider = names.length > widestAbove;
-    if (
-      (wider || (names.length === 1 && widestAbove === 1 && index > first && isBlank(lines[index - 1]))) &&
-      names.some(isKnownHeader)
-    )
-      return index;
+    // In a table of one column, only a blank line sets the header apart from a title.
+    const belowTitle = names.length === 1 && widestAbove === 1 && filled(lines[index - 1] ?? []).length === 0;
+    if ((names.length > widestAbove || belowTitle) && names.some(isKnownHeader)) return index;
     widestAbove = Math.max(widestAbove, names.length);
     if (widestAbove > 2) break;
   }
   const wide = lines.findIndex((cells) => filled(cells).length > 1);
   const titled =
-    wide > first && wide < first + TITLE_LINES && looksLikeHeader(lines[wide] as string[], lines[wide + 1]);
+    wide > first && wide < first + MAX_TITLE_LINES && looksLikeHeader(lines[wide] as string[], lines[wide + 1]);
   return titled ? wide : first;
 }
 
-function isBlank(cells: string[] | undefined): boolean {
-  return cells !== undefined && filled(cells).length === 0;
-}
-
-/** Unlike the pieces of an address that was cut at its commas, or a row of data. */
+/** False for a row of data, and for an address that was split at its commas. */
 function looksLikeHeader(cells: string[], next: string[] | undefined): boolean {
   return next?.length === cells.length && cells.every((cell) => !/^[\s\d-]/.test(cell));
 }
@@ -64,13 +58,18 @@ export function columnsOf(labels: string[], below: string[][]): Columns {
   });
 }
 
-export interface Line {
-  line: number;
-  text: string;
+/** The columns of a table that has no header. */
+export function numberedColumns(width: number): Columns {
+  return Array.from({ length: width }, (_, index) => ({ name: `column_${index + 1}` }));
 }
 
-/** Nothing for a line that is no row. A short line lacks only its last cells, as spreadsheets save it. */
-export function rowUnder(columns: Columns, cells: Value[], file: string, { line, text }: Line): InputRow | undefined {
+/** Undefined for a blank line. A short line is padded, since spreadsheets leave out trailing empty cells. */
+export function rowUnder(
+  columns: Columns,
+  cells: Value[],
+  file: string,
+  { line, text }: TextRecord,
+): InputRow | undefined {
   if (columns.length > 1 && (cells.every(isEmpty) || (cells.length === 1 && text.trim() === ""))) return undefined;
   const size = text.length;
   if (cells.length === columns.length) return { columns, values: cells, file, line, size };

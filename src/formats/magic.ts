@@ -1,15 +1,16 @@
-// Tells a binary format by its first bytes, which are surer than its name.
+// Detects a binary format by its magic bytes, which are more reliable than its name.
 
 import { BINARY_FORMATS, type BinaryFormat, formatByExtension, type InputFormat } from "../options/formats.js";
 import { GeosluiceError } from "../util/errors.js";
 import { peek } from "../util/peek.js";
 import type { Source } from "./format.js";
 
-const MARKS: [string, BinaryFormat | undefined][] = [
+const SIGNATURES: [string, BinaryFormat | undefined][] = [
   ["PK\x03\x04", "xlsx"],
   ["PAR1", "parquet"],
   ["ARROW1\0\0", "arrow"],
   ["\xff\xff\xff\xff", "arrow"],
+  // An OLE container: .xls, or an encrypted .xlsx.
   ["\xd0\xcf\x11\xe0", undefined],
 ];
 
@@ -18,20 +19,19 @@ export async function sniff(
   asked: InputFormat | undefined,
 ): Promise<{ source: Source; binary?: BinaryFormat }> {
   const startOf = (chunks: Buffer[]): string => Buffer.concat(chunks).toString("latin1", 0, 8);
-  // A pipe of text may hold less than any mark for a long time.
-  const undecided = (start: string): boolean => MARKS.some(([mark]) => mark.startsWith(start));
+  // Wait for more bytes only while they could still be a signature: a pipe of text may be slow.
+  const undecided = (start: string): boolean => SIGNATURES.some(([signature]) => signature.startsWith(start));
   const { head, all } = await peek(unread.bytes, {
     hasMinimum: (chunks) => !undecided(startOf(chunks)) || startOf(chunks).length === 8,
   });
   const source = { ...unread, bytes: all };
   const start = startOf(head);
-  // A header may begin with PAR1, but goes on in text.
-  const found = MARKS.find(([mark]) => start.startsWith(mark) && !/^PAR1[ -~\t\r\n]*$/.test(start));
+  // A CSV header may begin with PAR1 too, but continues as text.
+  const found = SIGNATURES.find(([signature]) => start.startsWith(signature) && !/^PAR1[ -~\t\r\n]*$/.test(start));
   const named = BINARY_FORMATS.find((format) => format === asked);
   if (found && !found[1]) {
-    throw new GeosluiceError(
-      `${source.name} is an old .xls workbook, or has a password; save it as plain .xlsx or CSV`,
-    );
+    const remedy = "save it as plain .xlsx or CSV";
+    throw new GeosluiceError(`${source.name} is an old .xls workbook, or has a password; ${remedy}`);
   }
   if (asked && !named) return { source };
   const expected = named ?? formatByExtension(source.extension, BINARY_FORMATS);

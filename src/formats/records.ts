@@ -9,10 +9,10 @@ export interface TextRecord {
 }
 
 const [LF, CR, QUOTE] = [10, 13, 34];
-const [CELL_START, BARE, QUOTED, AFTER_QUOTE] = [0, 1, 2, 3];
+const [CELL_START, UNQUOTED, QUOTED, AFTER_QUOTE] = [0, 1, 2, 3];
 const UNCLOSED = 'a quote (") opens here and is not closed; close it, or write a quote inside a quoted cell as ""';
 
-/** The line ends in a text, for messages. */
+/** Counts the line ends in a text, for line numbers in messages. */
 export function countLines(text: string): number {
   const count = (end: string): number => {
     let found = 0;
@@ -28,7 +28,7 @@ export class RecordCutter {
   readonly #delimiter: number;
   readonly #start: number;
   #state: number;
-  #held = "";
+  #pending = "";
   #afterCr = false;
   #line: number;
   #recordLine: number;
@@ -38,21 +38,21 @@ export class RecordCutter {
   constructor(file: string, delimiter?: string, firstLine = 1) {
     this.#file = file;
     this.#delimiter = delimiter?.charCodeAt(0) ?? -1;
-    this.#state = this.#start = delimiter ? CELL_START : BARE;
+    this.#state = this.#start = delimiter ? CELL_START : UNQUOTED;
     this.#line = this.#recordLine = firstLine;
   }
 
-  /** Adds the records that `text` completes to `records`, which keeps the good ones if this throws. */
+  /** Appends the records that `text` completes. If this throws, `records` still has those before the error. */
   cut(text: string, records: TextRecord[]): void {
     let from = 0;
     let state = this.#state;
     for (let index = 0; index < text.length; index++) {
       const code = text.charCodeAt(index);
       if (code === LF || code === CR) {
-        const secondHalf = code === LF && (index === 0 ? this.#afterCr : text.charCodeAt(index - 1) === CR);
-        if (!secondHalf) this.#line++;
+        const endsCrlf = code === LF && (index === 0 ? this.#afterCr : text.charCodeAt(index - 1) === CR);
+        if (!endsCrlf) this.#line++;
         if (state === QUOTED) continue;
-        if (!secondHalf) records.push(this.#close(text.slice(from, index)));
+        if (!endsCrlf) records.push(this.#close(text.slice(from, index)));
         from = index + 1;
         state = this.#start;
       } else if (state === QUOTED) {
@@ -60,35 +60,35 @@ export class RecordCutter {
       } else if (code === this.#delimiter) {
         this.#cells++;
         state = CELL_START;
-      } else if (state !== BARE) {
+      } else if (state !== UNQUOTED) {
         state = this.#stateAfter(state, code);
       }
     }
     this.#state = state;
     if (text !== "") this.#afterCr = text.endsWith("\r");
-    this.#held += text.slice(from);
-    this.#check(this.#held);
+    this.#pending += text.slice(from);
+    this.#check(this.#pending);
   }
 
   end(records: TextRecord[]): void {
     if (this.#state === QUOTED) throw inputError(this.#file, this.#quoteLine, UNCLOSED);
     // DOS programs end a file with Ctrl-Z.
-    if (this.#held.endsWith("\x1a")) this.#held = this.#held.slice(0, -1);
-    if (this.#held !== "") records.push(this.#close(""));
+    if (this.#pending.endsWith("\x1a")) this.#pending = this.#pending.slice(0, -1);
+    if (this.#pending !== "") records.push(this.#close(""));
   }
 
   #stateAfter(state: number, code: number): number {
     if (code === QUOTE && state === CELL_START) this.#quoteLine = this.#line;
     if (code === QUOTE) return QUOTED;
-    // `"Big" Joe` is merely loose, but a quote that ends like that lines later was never meant to reach there.
+    // `"Big" Joe` is tolerated on one line. Across lines, it means that the opening quote was never closed.
     if (state === AFTER_QUOTE && this.#quoteLine < this.#line) throw inputError(this.#file, this.#quoteLine, UNCLOSED);
-    return BARE;
+    return UNQUOTED;
   }
 
   #close(rest: string): TextRecord {
-    const record = { text: this.#held + rest, line: this.#recordLine };
+    const record = { text: this.#pending + rest, line: this.#recordLine };
     this.#check(record.text);
-    this.#held = "";
+    this.#pending = "";
     this.#cells = 1;
     this.#recordLine = this.#line;
     return record;
@@ -104,17 +104,15 @@ export async function* cutRecords(
   text: AsyncIterable<string>,
   cutter: Pick<RecordCutter, "cut" | "end">,
 ): AsyncGenerator<TextRecord[]> {
-  let records: TextRecord[] = [];
+  const records: TextRecord[] = [];
   try {
     for await (const chunk of text) {
       cutter.cut(chunk, records);
-      if (records.length > 0) yield records;
-      records = [];
+      if (records.length > 0) yield records.splice(0);
     }
     cutter.end(records);
-  } catch (error) {
+  } finally {
+    // After an error too, so that the good rows before it are not lost.
     if (records.length > 0) yield records;
-    throw error;
   }
-  if (records.length > 0) yield records;
 }

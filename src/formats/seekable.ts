@@ -1,4 +1,4 @@
-// Random access, for formats whose index is at their end. A pipe or a gzipped file is first copied to a nameless file.
+// Random access, for formats whose index is at their end. A pipe or a gzipped file is first copied to a temporary file.
 
 import { randomUUID } from "node:crypto";
 import { type FileHandle, open, rm } from "node:fs/promises";
@@ -8,12 +8,13 @@ import { fileError } from "../util/errors.js";
 import type { Source } from "./format.js";
 
 export interface Seekable {
+  fd: number;
   size: number;
-  /** Shorter at the end of the file. */
+  /** Gives fewer bytes at the end of the file. */
   read: (offset: number, length: number) => Promise<Buffer>;
 }
 
-/** It stays open for as long as the source does. */
+/** The file stays open until the source is closed. */
 export async function seekable(source: Source): Promise<Seekable> {
   const handle = source.path === undefined ? await spool(source) : await open(source.path);
   source.defer(() => handle.close());
@@ -23,7 +24,7 @@ export async function seekable(source: Source): Promise<Seekable> {
     const { bytesRead } = await handle.read(buffer, 0, buffer.length, offset);
     return buffer.subarray(0, bytesRead);
   };
-  return { size, read };
+  return { fd: handle.fd, size, read };
 }
 
 async function spool({ bytes }: Source): Promise<FileHandle> {
@@ -31,6 +32,7 @@ async function spool({ bytes }: Source): Promise<FileHandle> {
   let handle: FileHandle | undefined;
   try {
     handle = await open(path, "wx+", 0o600);
+    // Unlinked at once, so that not even a crash leaves it behind.
     await rm(path);
     for await (const chunk of bytes) await handle.writeFile(chunk);
     return handle;

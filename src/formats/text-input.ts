@@ -1,5 +1,7 @@
 // A text file opened for reading: a sample to guess from, and then all of it.
 import { GeosluiceError, inputError } from "../util/errors.js";
+import { MiB } from "../util/limits.js";
+import { groupDigits } from "../util/numbers.js";
 import { PIPE_WAIT_MS, peek, totalLength } from "../util/peek.js";
 import { decode } from "./encoding/decode.js";
 import type { ReadOptions, Source } from "./format.js";
@@ -8,7 +10,7 @@ import { countLines } from "./records.js";
 export interface TextInput {
   source: Source;
   sample: string;
-  /** The sample is all of it. */
+  /** True if the sample is the whole file. */
   ended: boolean;
   text: AsyncIterable<string>;
   /** The number of the first line, after `--skip-lines`. */
@@ -17,8 +19,8 @@ export interface TextInput {
 
 const SAMPLE_LENGTH = 65_536;
 /** As many as a sheet has rows, since a spreadsheet may save them all. */
-const MOST_BLANK_LINES = 1_048_576;
-const MOST_BLANK_CHARACTERS = 64 << 20;
+const MAX_BLANK_LINES = 1_048_576;
+const MAX_BLANK_CHARACTERS = 64 * MiB;
 
 export async function openText(source: Source, { encoding, skipLines = 0 }: ReadOptions): Promise<TextInput> {
   const hasEnough = (chunks: string[]): boolean => totalLength(chunks) >= SAMPLE_LENGTH;
@@ -35,15 +37,16 @@ export async function openText(source: Source, { encoding, skipLines = 0 }: Read
   return { source, sample, ended, text: all, firstLine: skipLines + 1 };
 }
 
-/** Blank lines make no rows, so no limit on a row would ever end them. */
+/** Stops an endless run of blank lines, which makes no row and so never reaches the limit on a row. */
 async function* limitBlanks(text: AsyncIterable<string>, file: string): AsyncGenerator<string> {
   let [line, blankFrom, blanks] = [1, 1, 0];
   for await (const chunk of text) {
     line += countLines(chunk);
     if (/\S/.test(chunk)) [blankFrom, blanks] = [line, 0];
     else blanks += chunk.length;
-    if (line - blankFrom > MOST_BLANK_LINES || blanks > MOST_BLANK_CHARACTERS) {
-      throw inputError(file, blankFrom, "blank lines go on past the limit of 1,048,576 lines or 64 MiB; remove them");
+    if (line - blankFrom > MAX_BLANK_LINES || blanks > MAX_BLANK_CHARACTERS) {
+      const limit = `${groupDigits(MAX_BLANK_LINES)} lines or ${MAX_BLANK_CHARACTERS / MiB} MiB`;
+      throw inputError(file, blankFrom, `blank lines go on past the limit of ${limit}; remove them`);
     }
     yield chunk;
   }

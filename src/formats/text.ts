@@ -1,16 +1,16 @@
-// One address a line.
+// Reads plain text with one address a line.
 import type { InputRow } from "../table/row.js";
 import type { Table } from "./format.js";
 import { cutRecords, RecordCutter } from "./records.js";
 import type { TextInput } from "./text-input.js";
 
-const SHAPE = [{ name: "address" }];
+const COLUMNS = [{ name: "address" }];
 
 export function readLines({ text, source: { name: file }, firstLine }: TextInput): Table {
   async function* rows(): AsyncGenerator<InputRow[]> {
     for await (const records of cutRecords(text, new RecordCutter(file, undefined, firstLine))) {
-      yield records.map(({ text, line }) => ({ columns: SHAPE, values: [text], file, line, size: text.length }));
+      yield records.map(({ text, line }) => ({ columns: COLUMNS, values: [text], file, line, size: text.length }));
     }
   }
-  return { header: SHAPE, rows: rows() };
+  return { header: COLUMNS, rows: rows() };
 }

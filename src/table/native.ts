@@ -1,6 +1,6 @@
 // The types that Parquet and Arrow have in common, and their values as the files store them.
 
-/** Digits of a second. */
+/** The number of decimal places of a second: 0 for seconds, 9 for nanoseconds. */
 export type TimeUnit = 0 | 3 | 6 | 9;
 
 export interface NativeMember {
@@ -21,7 +21,7 @@ export type NativeType =
   | { kind: "map"; key: NativeType; value: NativeType }
   | { kind: "struct"; members: NativeMember[] };
 
-/** Dates and times are counts of their unit, and decimals are unscaled. A struct is an array, and a map one of pairs. */
+/** Dates and times count their unit, and decimals are unscaled. A struct is an array, and a map an array of pairs. */
 export type NativeValue = null | boolean | number | bigint | string | Uint8Array | NativeValue[];
 
 export const STRING: NativeType = { kind: "string" };

@@ -6,7 +6,7 @@ import type { NativeValue } from "../../table/native.js";
 import { UNIT_MS } from "../../util/duration.js";
 import { LIMITS } from "../../util/limits.js";
 import { decompress } from "../typed/decompress.js";
-import { checkMemory, ROW_TOO_LONG, UnsupportedError } from "../typed/errors.js";
+import { ROW_TOO_LONG, UnsupportedError } from "../typed/errors.js";
 import { float16 } from "../typed/scalars.js";
 import type { RowMeter } from "../typed/table.js";
 import type { RecordBatch } from "./message.js";
@@ -27,7 +27,7 @@ const OUT_OF_BOUNDS = "a value lies outside its buffer";
 /** A view is 16 bytes: a length, and then either the value itself or where to find it. */
 const VIEW = { bytes: 16, maxInline: 12 };
 
-/** Refuses a batch that is too large before any of it is decompressed. */
+/** From the sizes that the buffers declare, so that a batch can be refused before any of it is decompressed. */
 export function uncompressedSize({ regions, codec, length, variadic }: RecordBatch, body: Buffer): number {
   let size = 0;
   for (const region of regions) {
@@ -37,7 +37,6 @@ export function uncompressedSize({ regions, codec, length, variadic }: RecordBat
   if (length < 0 || variadic.some((count) => count > regions.length)) throw new Error(OUT_OF_BOUNDS);
   // Views may share their buffers with other batches' rows, and any buffer may be padded.
   if (variadic.length === 0 && size > (length + 1) * LIMITS.rowBytes) throw new UnsupportedError(ROW_TOO_LONG);
-  checkMemory(size, "record batch");
   return size;
 }
 

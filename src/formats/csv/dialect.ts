@@ -7,9 +7,9 @@ import type { TextInput } from "../text-input.js";
 
 export interface Dialect {
   delimiter: string;
-  /** The records above the header, or above the data where there is none. */
+  /** How many records are above the header, or above the data if there is no header. */
   above: number;
-  /** The sample's records from there on. */
+  /** The sample's remaining records, split into cells. */
   lines: string[][];
 }
 
@@ -18,7 +18,7 @@ const SAMPLE_RECORDS = 200;
 /** Excel's way of naming the delimiter, on a line of its own. */
 const SEP_LINE = /^"?sep=(.)"?(?:\1*)(?:\r|\n)/i;
 
-export function parseRecords(records: TextRecord[], delimiter: string): string[][] {
+export function parseRecords(records: { text: string }[], delimiter: string): string[][] {
   const text = records.map((record) => `${record.text}\n`).join("");
   return parse(text, { delimiter, record_delimiter: "\n", relax_quotes: true, relax_column_count: true });
 }
@@ -32,12 +32,12 @@ export function guessDialect(input: TextInput, options: ReadOptions, preferred: 
   const dialects = candidates.map((delimiter) => {
     const skipped = named ? 1 : 0;
     const lines = sampleLines(input, delimiter).slice(skipped);
-    const sure = options.header === false || options.skipLines !== undefined;
-    const above = sure ? lines.findIndex((cells) => cells.join("") !== "") : findHeader(lines, options.hints);
+    const startIsGiven = options.header === false || options.skipLines !== undefined;
+    const above = startIsGiven ? lines.findIndex((cells) => cells.join("") !== "") : findHeader(lines, options.hints);
     const dialect = { delimiter, above: skipped + Math.max(0, above), lines: lines.slice(Math.max(0, above)) };
-    return { dialect, fit: fit(dialect, options) };
+    return { dialect, score: score(dialect, options) };
   });
-  return dialects.reduce((best, other) => (other.fit > best.fit ? other : best)).dialect;
+  return dialects.reduce((best, other) => (other.score > best.score ? other : best)).dialect;
 }
 
 function sampleLines({ sample, ended, source }: TextInput, delimiter: string): string[][] {
@@ -47,23 +47,23 @@ function sampleLines({ sample, ended, source }: TextInput, delimiter: string): s
     cutter.cut(sample, records);
     if (ended) cutter.end(records);
   } catch {
-    // It may be the wrong delimiter. If not, the reader meets the same trouble and reports it.
+    // It may be the wrong delimiter. If not, the reader meets the same error and reports it.
   }
-  const blank = records.findIndex(({ text }) => text.trim() !== "");
-  return parseRecords(records.slice(0, blank + 1 + SAMPLE_RECORDS), delimiter);
+  const firstFilled = records.findIndex(({ text }) => text.trim() !== "");
+  return parseRecords(records.slice(0, firstFilled + 1 + SAMPLE_RECORDS), delimiter);
 }
 
-/** The right delimiter splits the header into several clean names, and the rows into as many cells. */
-function fit({ lines: [header = [], ...below], delimiter }: Dialect, { hints }: ReadOptions): number {
+/** Highest for a delimiter that splits the header into several clean names, and the rows into as many cells. */
+function score({ lines: [header = [], ...below], delimiter }: Dialect, { hints }: ReadOptions): number {
   const known = Number(header.some(hints.isKnownHeader) && !header.some((name) => /[\t;|]/.test(name)));
   if (header.length < 2) return known / 2;
   const rows = below.filter((cells) => cells.join("") !== "");
   const agreement = (1 + rows.filter((cells) => cells.length === header.length).length) / (1 + rows.length);
-  const tornQuotes = header.some((name) => /^"|"$/.test(name));
+  const unbalancedQuotes = header.some((name) => /^"|"$/.test(name));
   // A comma and a space is how prose and addresses are written.
   const prose = delimiter === "," && header.slice(1).every((name) => name.startsWith(" "));
   // In `48,25;11,5` the commas are decimal marks.
   const decimal = delimiter === "," && header.some((name) => /^\d+\s*[\t;|]/.test(name));
-  const flaws = Number(tornQuotes) + Number(prose) / 2 + Number(decimal);
+  const flaws = Number(unbalancedQuotes) + Number(prose) / 2 + Number(decimal);
   return 1 + 2 * agreement + known / 2 - flaws + 1 / 4 - 1 / (4 * header.length);
 }

@@ -3,9 +3,9 @@
 import type { Columns, InputRow } from "../../table/row.js";
 import { inputError } from "../../util/errors.js";
 import { peek } from "../../util/peek.js";
-import { refuseDataLine } from "../data-line.js";
+import { assertHeaderIsNotData } from "../data-line.js";
 import type { ReadOptions, Style, Table } from "../format.js";
-import { columnsOf, rowUnder } from "../header.js";
+import { columnsOf, numberedColumns, rowUnder } from "../header.js";
 import { cutRecords, RecordCutter, type TextRecord } from "../records.js";
 import type { TextInput } from "../text-input.js";
 import { guessDialect, parseRecords } from "./dialect.js";
@@ -23,21 +23,16 @@ export async function readDelimited(input: TextInput, options: ReadOptions, pref
   const top = head.flat()[above];
   if (!top) return { header: [], style, rows: rowsOf(all, [], Number.POSITIVE_INFINITY, delimiter, source.name) };
   if (lines.length === 0 && !input.ended && top.text.trim() === "") {
-    throw inputError(
-      source.name,
-      top.line,
-      "only blank lines so far; remove them, or pass over them with --skip-lines",
-    );
+    const remedy = "remove them, or pass over them with --skip-lines";
+    throw inputError(source.name, top.line, `only blank lines so far; ${remedy}`);
   }
-  refuseDataLine(lines, options, source);
+  assertHeaderIsNotData(lines, options, source);
   if (top.line > input.firstLine) source.note(`table from line ${top.line}`);
   const labels = parseRecords([top], delimiter)[0] as string[];
-  const headed = options.header !== false;
+  const hasHeader = options.header !== false;
   const width = Math.max(labels.length, ...lines.map((cells) => cells.length));
-  const header = headed
-    ? columnsOf(labels, lines.slice(1))
-    : Array.from({ length: width }, (_, index) => ({ name: `column_${index + 1}` }));
-  return { header, style, rows: rowsOf(all, header, above + Number(headed), delimiter, source.name) };
+  const header = hasHeader ? columnsOf(labels, lines.slice(1)) : numberedColumns(width);
+  return { header, style, rows: rowsOf(all, header, above + Number(hasHeader), delimiter, source.name) };
 }
 
 async function* rowsOf(
@@ -54,27 +49,22 @@ async function* rowsOf(
     const rows: InputRow[] = [];
     for (const [index, cells] of parseRecords(records, delimiter).entries()) {
       const record = records[index] as TextRecord;
-      // With one column there is nothing to separate, so an unquoted `1 Main St, Town` is one cell.
-      const whole = columns.length === 1 && cells.slice(1).some((cell) => cell !== "");
-      const row = rowUnder(
-        columns,
-        whole ? [cells.join(delimiter)] : fitted(cells, record, columns, delimiter),
-        file,
-        record,
-      );
+      const row = rowUnder(columns, repairCells(cells, record.text, columns.length, delimiter), file, record);
       if (row) rows.push(row);
     }
     yield rows;
   }
 }
 
-/** People type a space before an opening quote. It is taken as meant only where the row is too long otherwise. */
-function fitted(cells: string[], { text, line }: TextRecord, columns: Columns, delimiter: string): string[] {
-  if (cells.length <= columns.length || !text.includes(`${delimiter} "`)) return cells;
-  const records: TextRecord[] = [{ text: text.replaceAll(`${delimiter} "`, `${delimiter}"`), line }];
+/** Repairs two common mistakes in a row that has more cells than the table has columns. */
+function repairCells(cells: string[], text: string, width: number, delimiter: string): string[] {
+  // With one column there is nothing to separate, so an unquoted `1 Main St, Town` is one cell.
+  if (width === 1 && cells.slice(1).some((cell) => cell !== "")) return [cells.join(delimiter)];
+  // People type a space before an opening quote, as in `a, "b, c"`.
+  if (cells.length <= width || !text.includes(`${delimiter} "`)) return cells;
   try {
-    const [tight = cells] = parseRecords(records, delimiter);
-    return tight.length === columns.length ? tight : cells;
+    const [retried = cells] = parseRecords([{ text: text.replaceAll(`${delimiter} "`, `${delimiter}"`) }], delimiter);
+    return retried.length === width ? retried : cells;
   } catch {
     // The quote is never closed, so it was text.
     return cells;

@@ -7,14 +7,18 @@ import type { Encoder, WriteOptions } from "../format.js";
 const FORMULA = /^[=+\-@\t\r]/;
 const PLAIN_NUMBER = /^[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?$/i;
 
-/** A spreadsheet would run such text. csv-stringify's own guard would spoil negative numbers too. */
+/** Keeps a spreadsheet from running text as a formula. csv-stringify's own guard would alter negative numbers too. */
 function guard(text: string): string {
   return FORMULA.test(text) && !PLAIN_NUMBER.test(text) ? `'${text}` : text;
 }
 
-export function writeDelimited(columns: Columns, { formulaGuard, spreadsheet }: WriteOptions, usual: string): Encoder {
+export function writeDelimited(
+  columns: Columns,
+  { formulaGuard, spreadsheet }: WriteOptions,
+  standard: string,
+): Encoder {
   const align = aligner(columns);
-  const delimiter = usual === "," ? (spreadsheet?.delimiter ?? usual) : usual;
+  const delimiter = standard === "," ? (spreadsheet?.delimiter ?? standard) : standard;
   const guarded = columns.map(({ untrusted }) => formulaGuard && (untrusted || spreadsheet));
   const cell = (value: Value, index: number): string => {
     const text = guarded[index] ? guard(textOf(value)) : textOf(value);

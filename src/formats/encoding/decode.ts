@@ -1,16 +1,17 @@
-// Bytes to text, in whatever encoding the file marks or shows.
+// Decodes bytes to text, by the byte order mark, by `--encoding`, or else by detection.
 
 import { isUtf8 } from "node:buffer";
 import { inputError } from "../../util/errors.js";
+import { MiB } from "../../util/limits.js";
 import { peek, totalLength } from "../../util/peek.js";
 import type { Source } from "../format.js";
 import { countLines } from "../records.js";
 
 const [LF, CR] = [0x0a, 0x0d];
-const LONGEST_PIECE = 1 << 20;
-const UTF8_MARK = Buffer.from("\uFEFF");
+const MAX_PIECE_BYTES = MiB;
+const UTF8_BOM = Buffer.from("\uFEFF");
 
-/** Gives U+FFFD, or throws, for bytes that are not text. No chunk is the end. */
+/** Gives U+FFFD, or throws, for invalid bytes. A call without a chunk ends the input. */
 type Decoder = (chunk?: Buffer) => string;
 
 export async function* decode(source: Source, encoding: string | undefined): AsyncGenerator<string> {
@@ -21,7 +22,7 @@ export async function* decode(source: Source, encoding: string | undefined): Asy
   const marked = markedEncoding(start);
   if (marked && !encoding) source.note(marked.toUpperCase());
   const known = marked ?? encoding;
-  const bytes = start.indexOf(UTF8_MARK) === 0 ? dropBytes(all, UTF8_MARK.length) : all;
+  const bytes = start.indexOf(UTF8_BOM) === 0 ? dropBytes(all, UTF8_BOM.length) : all;
   let first = true;
   for await (const text of known ? decodeAs(bytes, known, source.name) : decodeUnmarked(bytes, source)) {
     if (text === "") continue;
@@ -30,6 +31,7 @@ export async function* decode(source: Source, encoding: string | undefined): Asy
   }
 }
 
+/** Recognises UTF-16 and UTF-32 by a byte order mark, or by the zero bytes of ASCII text. */
 function markedEncoding([a, b, c, d]: Buffer): string | undefined {
   if (a && (b === 0 || (a === 0xff && b === 0xfe)) && c === 0 && d === 0) return "utf-32le";
   if (a === 0 && b === 0 && d && (c === 0 || (c === 0xfe && d === 0xff))) return "utf-32be";
@@ -79,7 +81,7 @@ async function* decodeAs(bytes: AsyncIterable<Buffer>, encoding: string, name: s
   yield checked();
 }
 
-/** UTF-8 for as long as it can be, so a code page is found even after megabytes of ASCII. */
+/** Reads UTF-8 until a piece is invalid, so a code page is detected even after megabytes of ASCII. */
 async function* decodeUnmarked(bytes: AsyncIterable<Buffer>, source: Source): AsyncGenerator<string> {
   const pieces = wholeLines(bytes);
   async function* from(piece: Buffer): AsyncGenerator<Buffer> {
@@ -98,24 +100,24 @@ async function* decodeUnmarked(bytes: AsyncIterable<Buffer>, source: Source): As
   }
 }
 
-/** Cuts at line ends, or within a very long line where no character is split. */
+/** Regroups chunks into pieces that end at a line end. A very long line is cut between two characters. */
 async function* wholeLines(bytes: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
-  let held: Buffer[] = [];
-  let heldLength = 0;
+  let pending: Buffer[] = [];
+  let pendingBytes = 0;
   for await (const chunk of bytes) {
     let end = Math.max(chunk.lastIndexOf(LF), chunk.lastIndexOf(CR)) + 1;
-    if (end === 0 && heldLength > LONGEST_PIECE) {
+    if (end === 0 && pendingBytes > MAX_PIECE_BYTES) {
       // Spaces and commas are whole characters in every code page; failing those, cut as UTF-8 allows.
       const plain = chunk.findLastIndex((byte) => byte < 0x30);
       const start = plain > 0 ? plain : chunk.findLastIndex((byte) => (byte & 0xc0) !== 0x80);
       end = start < 0 ? chunk.length : start;
     }
     if (end > 0) {
-      yield Buffer.concat([...held, chunk.subarray(0, end)]);
-      [held, heldLength] = [[], 0];
+      yield Buffer.concat([...pending, chunk.subarray(0, end)]);
+      [pending, pendingBytes] = [[], 0];
     }
-    held.push(chunk.subarray(end));
-    heldLength += chunk.length - end;
+    pending.push(chunk.subarray(end));
+    pendingBytes += chunk.length - end;
   }
-  yield Buffer.concat(held);
+  yield Buffer.concat(pending);
 }

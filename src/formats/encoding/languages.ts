@@ -1,10 +1,10 @@
-// The code pages that are told apart, and how the languages written in them use their letters.
+// The code pages that can be detected, and how the languages written in them use their letters.
 
 export interface Language {
-  /** These match at a letter of a word in lower case. */
+  /** `common` and `rare` are tried at each non-ASCII letter of a word in lower case. Other letters are foreign. */
   common: RegExp;
   rare: RegExp;
-  /** For an alphabet other than Latin. */
+  /** Set for an alphabet other than Latin. Empty if the script does not alternate vowels and consonants. */
   vowels?: string;
   /** For a script of two bytes a character: the range that its standard gives to everyday ones. */
   everyday?: [first: number, last: number];
@@ -75,7 +75,7 @@ function page(encoding: string, label: string, languages: Language[]): CodePage 
   return { encoding, label, languages };
 }
 
-/** Where several read a text alike, the first is named. */
+/** If several pages decode a text alike, the first of them is reported. */
 export const CODE_PAGES = [
   page("windows-1252", "Windows-1252", [...WESTERN, ESTONIAN]),
   page("windows-1250", "Windows-1250", CENTRAL),

@@ -1,14 +1,15 @@
-// How unlikely a word is in a language: roughly the negative logarithm of its chance, so costs add up.
+// Scores how unlikely a word is in a language. A cost is roughly a negative log probability, so costs add up.
 import iconv from "iconv-lite";
 import type { Language } from "./languages.js";
 
 const COST = { common: 2, rare: 3.5, foreign: 9, sign: 4, oddSign: 7, misplaced: 6, junk: 14 };
+/** For Chinese, Japanese and Korean, where a character takes two bytes. */
 const WIDE_COST = { common: 3, plainHangul: 5, everyday: 6.5, oddHangul: 9, other: 14, junk: 25 };
 
 const LETTER = /[\p{L}\p{M}]/u;
 const NOT_TEXT = /[\p{C}\uFFFD\u2500-\u25ff]/u;
 const SIGN = /[\u00a0\u00ad’‘“”„«»–—…°ºª´·•€£§©®™½¼¾²³×№،]/;
-/** These may stand between two letters. */
+/** Signs that may stand between two letters. */
 const JOINER = /[’‘´–—·]/;
 const OPENER = /[“„«¿¡]/;
 const WIDE_SIGN = /[\u3000-\u3011・\uff01-\uff5e−]/;
@@ -29,7 +30,7 @@ function matches(pattern: RegExp, word: string, index: number): boolean {
 }
 
 export function wordCost(word: string, language: Language, encoding: string): number {
-  // İ would become two characters.
+  // In lower case İ would become two characters, and shift the indexes.
   const lower = word.replaceAll("İ", "ı").toLowerCase();
   let cost = 0;
   for (let index = 0; index < word.length; index++) {
@@ -59,7 +60,7 @@ function signCost(word: string, index: number): number {
   if (char === "\u00a0" || char === "\u00ad" || matches(APOSTROPHE, word, index)) return cost;
   if (JOINER.test(char)) return cost + (isLetter(before) && isLower(after) ? COST.sign : 0);
   if (OPENER.test(char)) return cost + (isLetter(before) ? COST.misplaced : 0);
-  // `Nº`, `m²` and `Acme®` are in place.
+  // A sign next to a letter is unlikely, except as in `Nº`, `m²` and `Acme®`.
   const trails = isLetter(before) && !/[”»…®™]/.test(char) && isLetter(earlier) && !/[ºª²]/.test(char);
   const leads = isLetter(after) && (isLetter(before) || !/[°ºª]/.test(char));
   return cost + (leads || trails || before >= "\x80" ? COST.misplaced : 0);
@@ -88,7 +89,7 @@ function wideCost(char: string, [first, last]: [number, number], encoding: strin
   if (WIDE_SIGN.test(char)) return WIDE_COST.everyday;
   const [lead = 0, trail = 0] = iconv.encode(char, encoding);
   const code = lead * 256 + trail;
-  // Low second bytes are later additions, except in the standards that began with them.
+  // In GBK and the EUC pages, a second byte below 0xA1 marks a rare character that was added later.
   const added = trail < 0xa1 && first >= 0xb0a1;
   if (code < first || code > last || added) return WIDE_COST.other;
   if (!/\p{sc=Hangul}/u.test(char)) return WIDE_COST.everyday;

@@ -1,4 +1,4 @@
-// One JSON object a line.
+// Reads and writes NDJSON: one JSON object a line.
 
 import { type Members, membersOf } from "../../table/json-text.js";
 import { columnsInterner, type InputRow, jsonOf, memoizeByColumns, type Row } from "../../table/row.js";
@@ -11,16 +11,16 @@ export async function* objectRows(
   file: string,
   read: (text: string) => Members | string = membersOf,
 ): AsyncGenerator<InputRow[]> {
-  const columnsOf = columnsInterner();
+  const intern = columnsInterner();
   const toRow = ({ text, line }: TextRecord): InputRow => {
     const size = text.length;
-    // Files that were joined keep their byte order marks.
+    // `trim` also drops the byte order marks that concatenated files have in the middle.
     const members = read(text.trim());
     if (typeof members === "string") {
-      return { columns: columnsOf([]), values: [], file, line, size, problem: rowProblem(file, line, members, text) };
+      return { columns: intern([]), values: [], file, line, size, problem: rowProblem(file, line, members, text) };
     }
     checkWidth(members.names.length, file, line);
-    return { columns: columnsOf(members.names), values: members.values, file, line, size };
+    return { columns: intern(members.names), values: members.values, file, line, size };
   };
   for await (const records of chunks) yield records.filter(({ text }) => text.trim() !== "").map(toRow);
 }

@@ -1,4 +1,4 @@
-// Streams the objects of a JSON array, or objects that follow one another. Each keeps its text, and so its digits.
+// Streams the objects of a JSON array, or objects that follow one another. Each stays text, so no digit is lost.
 
 import { type Members, membersOf, nesting } from "../../table/json-text.js";
 import { Json } from "../../table/row.js";
@@ -9,30 +9,30 @@ import type { TextInput } from "../text-input.js";
 import { objectRows } from "./ndjson.js";
 import { findWrapper, type Wrapper } from "./wrapper.js";
 
-const [LF, CR, SPACE, QUOTE, COMMA, OPEN, BACKSLASH, CLOSE, MARK] = [10, 13, 32, 34, 44, 91, 92, 93, 0xfeff];
+const [LF, CR, SPACE, QUOTE, COMMA, OPEN, BACKSLASH, CLOSE, BOM] = [10, 13, 32, 34, 44, 91, 92, 93, 0xfeff];
 
 class ItemCutter {
   readonly #file: string;
   #line: number;
   #itemLine = 0;
-  #held: string | undefined;
+  #pending: string | undefined;
   #inArray = false;
   #depth = 0;
   #inString = false;
   #escaped = false;
   #afterCr = false;
-  /** The characters still to come before a wrapped list. */
-  #lead: number;
-  /** The objects that are open around a wrapped list. */
-  #around: number;
+  /** How many characters remain to be skipped before a wrapped list opens. */
+  #beforeList: number;
+  /** How many of the objects around a wrapped list are still open. */
+  #openWrappers: number;
   readonly #wrapped: boolean;
   #pastList = false;
 
   constructor(file: string, firstLine: number, wrapper?: Wrapper) {
     this.#file = file;
     this.#line = firstLine;
-    this.#lead = wrapper?.start ?? 0;
-    this.#around = wrapper?.path.length ?? 0;
+    this.#beforeList = wrapper?.start ?? 0;
+    this.#openWrappers = wrapper?.path.length ?? 0;
     this.#wrapped = wrapper !== undefined;
   }
 
@@ -46,37 +46,34 @@ class ItemCutter {
       }
       if (code === CR || (code === LF && !this.#afterCr)) this.#line++;
       this.#afterCr = code === CR;
-      if (this.#lead > 0) this.#lead--;
+      if (this.#beforeList > 0) this.#beforeList--;
       else if (this.#pastList) this.#afterList(code);
       else if (this.#isBetweenItems(code)) {
-        if (this.#held !== undefined) records.push(this.#close(text.slice(from, index)));
+        if (this.#pending !== undefined) records.push(this.#close(text.slice(from, index)));
         if (code === OPEN || code === CLOSE) this.#inArray = code === OPEN;
         this.#pastList = this.#wrapped && code === CLOSE;
       } else {
-        if (this.#held === undefined) [this.#held, from, this.#itemLine] = ["", index, this.#line];
+        if (this.#pending === undefined) [this.#pending, from, this.#itemLine] = ["", index, this.#line];
         this.#inString = code === QUOTE;
         this.#depth = Math.max(0, this.#depth + nesting(code));
         if (nesting(code) < 0 && this.#depth === 0) records.push(this.#close(text.slice(from, index + 1)));
       }
     }
-    if (this.#held !== undefined) this.#held = this.#checked(this.#held + text.slice(from));
+    if (this.#pending !== undefined) this.#pending = this.#checked(this.#pending + text.slice(from));
   }
 
   end(records: TextRecord[]): void {
-    if (this.#depth > 0 || this.#inString || this.#inArray || this.#around > 0) {
-      const line = this.#held === undefined ? this.#line : this.#itemLine;
-      throw inputError(
-        this.#file,
-        line,
-        "the JSON ends before its brackets close; look for a missing one, or get the file again",
-      );
+    if (this.#depth > 0 || this.#inString || this.#inArray || this.#openWrappers > 0) {
+      const line = this.#pending === undefined ? this.#line : this.#itemLine;
+      const remedy = "look for a missing one, or get the file again";
+      throw inputError(this.#file, line, `the JSON ends before its brackets close; ${remedy}`);
     }
-    if (this.#held !== undefined) records.push(this.#close(""));
+    if (this.#pending !== undefined) records.push(this.#close(""));
   }
 
   #isBetweenItems(code: number): boolean {
-    if (code === OPEN) return !this.#inArray && this.#held === undefined;
-    return this.#depth === 0 && (code === COMMA || code === CLOSE || code <= SPACE || code === MARK);
+    if (code === OPEN) return !this.#inArray && this.#pending === undefined;
+    return this.#depth === 0 && (code === COMMA || code === CLOSE || code <= SPACE || code === BOM);
   }
 
   #withinString(code: number): void {
@@ -87,16 +84,16 @@ class ItemCutter {
   }
 
   #afterList(code: number): void {
-    if (this.#around === 0 && code > SPACE) {
+    if (this.#openWrappers === 0 && code > SPACE) {
       throw inputError(this.#file, this.#line, "a second JSON document follows the first; give each a file of its own");
     }
     this.#inString = code === QUOTE;
-    this.#around += nesting(code);
+    this.#openWrappers += nesting(code);
   }
 
   #close(rest: string): TextRecord {
-    const text = this.#checked(this.#held + rest);
-    this.#held = undefined;
+    const text = this.#checked(this.#pending + rest);
+    this.#pending = undefined;
     return { text, line: this.#itemLine };
   }
 

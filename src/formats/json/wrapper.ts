@@ -15,15 +15,15 @@ export interface Wrapper {
 }
 
 interface List extends Omit<Wrapper, "geojson"> {
-  /** The first character within. */
-  holds: string;
+  /** The first character of its first item, or `]` if it is empty. */
+  firstCharacter: string;
   /** Its items have a key that the task would use. */
-  wanted: boolean;
+  hasKnownKey: boolean;
 }
 
 interface Outline {
   lists: List[];
-  /** The keys outside any list, but for those of the lists. */
+  /** The keys outside any list, except those whose values are in `lists`. */
   keys: string[];
   /** Where the first object ends, if the sample reaches that far. */
   end?: number;
@@ -31,7 +31,9 @@ interface Outline {
 
 const TOKEN = /"((?:[^"\\\r\n]|\\.)*)"(\s*:)?|[{}[\]]/g;
 const USUAL_KEY = /^(data|results?|records|rows|items|features|value|elements|entries|addresses|locations|places)$/i;
+/** Rows keyed by id, as in {"a":{...},"b":{...}}. */
 const KEYED = /^\s*\{\s*"[^"]*"\s*:\s*\{/;
+/** The default of pandas: {"city":{"0":"Lyon","1":"Oslo"}}. */
 const BY_COLUMN = /^\s*\{\s*"[^"]*"\s*:\s*\{\s*"0"\s*:[^{}]*"1"\s*:/;
 
 export function outlineOf(sample: string, { isKnownHeader }: ReadingHints): Outline {
@@ -42,19 +44,12 @@ export function outlineOf(sample: string, { isKnownHeader }: ReadingHints): Outl
     if (path.length > LIMITS.jsonDepth) break;
     if (colon) {
       path[path.length - 1] = key;
-      if (list) list.wanted ||= isKnownHeader(key);
+      if (list) list.hasKnownKey ||= isKnownHeader(key);
       else outline.keys.push(key);
     } else if (token === "{" || token === "[") {
       if (token === "[" && !list) {
-        list = {
-          path: [...path],
-          start: index,
-          holds: sample
-            .slice(index + 1)
-            .trimStart()
-            .charAt(0),
-          wanted: false,
-        };
+        const firstCharacter = /\S/.exec(sample.slice(index + 1))?.[0] ?? "";
+        list = { path: [...path], start: index, firstCharacter, hasKnownKey: false };
         if (mayHoldRows(list)) {
           outline.lists.push(list);
           outline.keys.pop();
@@ -75,10 +70,10 @@ function hasUsualKey({ path }: List): boolean {
 }
 
 function mayHoldRows(list: List): boolean {
-  return list.holds === "{" || (hasUsualKey(list) && /["\]]/.test(list.holds));
+  return list.firstCharacter === "{" || (hasUsualKey(list) && /["\]]/.test(list.firstCharacter));
 }
 
-/** As in {"id":[1,2],"city":["Lyon","Oslo"]}. */
+/** Whether an object is a table by columns, as in {"id":[1,2],"city":["Lyon","Oslo"]}. */
 function holdsColumns(text: string): boolean {
   const values = topLevelTexts(text)?.filter((_, index) => index % 2 === 1) ?? [];
   const lengths = new Set(values.map((value) => (/^\[\s*[^\s{]/.test(value) ? topLevelTexts(value)?.length : 0)));
@@ -94,17 +89,18 @@ export function findWrapper({ sample, ended, source }: TextInput, hints: Reading
   if (features && /"type"\s*:\s*"Feature(Collection)?"/.test(sample)) return { ...features, geojson: true };
   // On a pipe, a whole object on one line may be the first of many.
   if (end !== undefined && !ended && !/[\r\n]/.test(sample.slice(0, end).trim())) return undefined;
-  const wanted = keys.filter(hints.isKnownHeader);
-  const isRow = wanted.length > 0;
-  const keyed = KEYED.test(sample) && wanted.filter((key) => key === wanted[0]).length > 2;
+  const knownKeys = keys.filter(hints.isKnownHeader);
+  const isRow = knownKeys.length > 0;
+  const keyed = KEYED.test(sample) && knownKeys.filter((key) => key === knownKeys[0]).length > 2;
   if (keyed || (isRow && (BY_COLUMN.test(sample) || holdsColumns(sample)))) {
     throw new GeosluiceError(
       `${source.name} is a table, but not a list of rows; save it as one (in pandas, orient="records"), or add --format ndjson if it is one row`,
     );
   }
+  // The first of these tests that any list passes decides.
   const ranks: ((list: List) => boolean)[] = [
-    (list) => list.wanted && hasUsualKey(list),
-    (list) => list.wanted && !isRow,
+    (list) => list.hasKnownKey && hasUsualKey(list),
+    (list) => list.hasKnownKey && !isRow,
     (list) => hasUsualKey(list) && !isRow,
     () => keys.length === 0,
   ];

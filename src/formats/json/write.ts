@@ -3,6 +3,7 @@
 import { matchColumn, readerIn } from "../../table/columns.js";
 import { type Columns, memoizeByColumns, type Row, textOf } from "../../table/row.js";
 import { GeosluiceError } from "../../util/errors.js";
+import { isOnEarth } from "../../util/geo.js";
 import type { Encoder, WriteOptions } from "../format.js";
 import { objectText } from "./ndjson.js";
 
@@ -41,8 +42,7 @@ export function writeGeoJson(columns: Columns, { prefix = "" }: WriteOptions): E
     const [lng = Number.NaN, lat = Number.NaN] = readersOf(row.columns).map((read) =>
       Number(textOf(read(row)).trim().replace(",", ".") || Number.NaN),
     );
-    const valid = Math.abs(lng) <= 180 && Math.abs(lat) <= 90;
-    return valid ? `{"type":"Point","coordinates":[${textOf(lng)},${textOf(lat)}]}` : "null";
+    return isOnEarth(lat, lng) ? `{"type":"Point","coordinates":[${textOf(lng)},${textOf(lat)}]}` : "null";
   };
   const feature = (row: Row): string =>
     `{"type":"Feature","geometry":${geometry(row)},"properties":${objectText(row)}}`;

@@ -1,4 +1,4 @@
-// Parquet has no place for a zone's name or a duration. Arrow's libraries keep them in a schema among its metadata.
+// Parquet cannot store a time zone's name or a duration. Like Arrow's libraries, we keep them in its metadata.
 import type { KeyValue } from "hyparquet";
 import { childrenOf, describeType, mapChildren, type NativeMember, type NativeType } from "../../table/native.js";
 import { decodeMessage, encodeSchema, PREFIX_BYTES } from "../arrow/message.js";

@@ -1,33 +1,38 @@
-// Builds rows from stored columns by their levels. hyparquet's own assembly rounds decimals and reorders maps.
+// Assembles nested values from leaf columns by their definition and repetition levels.
+// hyparquet's own assembly rounds decimals and reorders maps.
 import type { SchemaElement } from "hyparquet";
 import { childrenOf, type NativeMember, type NativeType, type NativeValue } from "../../table/native.js";
 import { LIMITS } from "../../util/limits.js";
 import { TOO_DEEP, UnsupportedError, unsupportedType } from "../typed/errors.js";
 import { float16, perDay } from "../typed/scalars.js";
 import type { RowMeter } from "../typed/table.js";
-import type { Stored } from "./encodings.js";
-import { Leaf, type Levels } from "./leaf.js";
+import { ColumnReader, type Levels } from "./column-reader.js";
+import type { PhysicalValue } from "./encodings.js";
 import { leafType } from "./types.js";
 
-export interface Node extends NativeMember {
-  leaves: Leaf[];
+export interface FieldReader extends NativeMember {
+  leaves: ColumnReader[];
   read: () => NativeValue;
 }
 
 const JULIAN_1970 = 2_440_588;
 /** A list takes two levels of the schema. */
-const DEEPEST = 2 * LIMITS.jsonDepth + 1;
+const MAX_SCHEMA_DEPTH = 2 * LIMITS.jsonDepth + 1;
 
-export function columnsOf(schema: SchemaElement[], meter: RowMeter, hold: (change: number) => void): Node[] {
+export function fieldReaders(
+  schema: SchemaElement[],
+  meter: RowMeter,
+  reserve: (change: number) => void,
+): FieldReader[] {
   let position = 1;
-  const childrenIn = ({ num_children = 0 }: SchemaElement, next: () => Node): Node[] => {
-    const children: Node[] = [];
+  const childrenIn = ({ num_children = 0 }: SchemaElement, next: () => FieldReader): FieldReader[] => {
+    const children: FieldReader[] = [];
     while (children.length < num_children) children.push(next());
     return children;
   };
 
-  const visit = (outer: Levels, path: SchemaElement[]): Node => {
-    if (path.length > DEEPEST) throw new UnsupportedError(TOO_DEEP);
+  const visit = (outer: Levels, path: SchemaElement[]): FieldReader => {
+    if (path.length > MAX_SCHEMA_DEPTH) throw new UnsupportedError(TOO_DEEP);
     const element = schema[position++] as SchemaElement;
     const { repetition_type: repetition, name = "" } = element;
     const column = path[0]?.name ?? name;
@@ -40,19 +45,19 @@ export function columnsOf(schema: SchemaElement[], meter: RowMeter, hold: (chang
     const node =
       children.length > 0
         ? group(element, children, path.at(-1), meter)
-        : scalar(element, leafType(element, column), new Leaf(element, levels, hold), meter);
+        : scalar(element, leafType(element, column), new ColumnReader(element, levels, reserve), meter);
     return { name, ...repeat(node, levels, repetition === "REPEATED", meter) };
   };
   return childrenIn(schema[0] as SchemaElement, () => visit({ definition: 0, repetition: 0 }, []));
 }
 
-type Part = Omit<Node, "name">;
+type Unnamed = Omit<FieldReader, "name">;
 
 const annotation = (element?: SchemaElement): string => element?.logical_type?.type ?? element?.converted_type ?? "";
 
-/** Makes a part that is present once into one that may be absent or, if `repeated`, a list. */
-function repeat({ type, leaves, read }: Part, levels: Levels, repeated: boolean, meter: RowMeter): Part {
-  const first = leaves[0] as Leaf;
+/** Wraps the reader of a required value so that it reads an optional one or, if `repeated`, a list. */
+function repeat({ type, leaves, read }: Unnamed, levels: Levels, repeated: boolean, meter: RowMeter): Unnamed {
+  const first = leaves[0] as ColumnReader;
   const once = (): NativeValue => {
     meter.count();
     if (first.definition >= levels.definition) return read();
@@ -69,7 +74,12 @@ function repeat({ type, leaves, read }: Part, levels: Levels, repeated: boolean,
   return { type: { kind: "list", item: type }, leaves, read: many };
 }
 
-function group(element: SchemaElement, children: Node[], parent: SchemaElement | undefined, meter: RowMeter): Part {
+function group(
+  element: SchemaElement,
+  children: FieldReader[],
+  parent: SchemaElement | undefined,
+  meter: RowMeter,
+): Unnamed {
   const only = children.length === 1 ? children[0] : undefined;
   const repeated = element.repetition_type === "REPEATED";
   if (only?.type.kind === "list" && annotation(element) === "LIST") return only;
@@ -91,8 +101,8 @@ function group(element: SchemaElement, children: Node[], parent: SchemaElement |
   };
 }
 
-function scalar(element: SchemaElement, type: NativeType, leaf: Leaf, meter: RowMeter): Part {
-  const convert = (value: Stored | null): NativeValue => {
+function scalar(element: SchemaElement, type: NativeType, leaf: ColumnReader, meter: RowMeter): Unnamed {
+  const convert = (value: PhysicalValue | null): NativeValue => {
     if (value === null) throw new Error("the columns of a struct disagree");
     if (!(value instanceof Uint8Array)) {
       if (type.kind === "string" || type.kind === "binary") throw new Error("a value is not of its column's type");

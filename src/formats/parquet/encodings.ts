@@ -1,21 +1,25 @@
-// A page's values. They stay in typed arrays until asked for: hyparquet's own pages hold an object for each.
-import type { SchemaElement } from "hyparquet";
+// Decodes a page's values. They stay in typed arrays until asked for, where hyparquet would make an object of each.
+import type { ParquetType, SchemaElement } from "hyparquet";
 import { deltaBinaryUnpack } from "hyparquet/src/delta.js";
 import { byteStreamSplit, readRleBitPackedHybrid } from "hyparquet/src/encoding.js";
 import { readPlain } from "hyparquet/src/plain.js";
 import { UnsupportedError } from "../typed/errors.js";
 import { cursorOn } from "./thrift.js";
 
-export type Stored = boolean | number | bigint | Uint8Array;
-/** Only plain values may be asked for out of order. */
-export type Values = (index: number) => Stored | undefined;
+export type PhysicalValue = boolean | number | bigint | Uint8Array;
+/** Must be called with each index in turn, unless the encoding is PLAIN. */
+export type PageValues = (index: number) => PhysicalValue | undefined;
 
 const at =
-  (array: ArrayLike<Stored>): Values =>
+  (array: ArrayLike<PhysicalValue>): PageValues =>
   (index) =>
     array[index];
 
-export function runs<Output extends Uint16Array | Uint32Array>(bytes: Buffer, bits: number, output: Output): Output {
+export function decodeRle<Output extends Uint16Array | Uint32Array>(
+  bytes: Buffer,
+  bits: number,
+  output: Output,
+): Output {
   if (bits > 32) throw new Error("a page is unsound");
   if (bits > 0) readRleBitPackedHybrid(cursorOn(bytes), bits, output as Uint32Array, bytes.length);
   return output;
@@ -31,20 +35,20 @@ export function decodeValues(
   encoding: string,
   count: number,
   element: SchemaElement,
-  dictionary?: Values,
-): Values {
+  dictionary?: PageValues,
+): PageValues {
   if (count === 0) return () => undefined;
   const { type = "BYTE_ARRAY", type_length: width = 0 } = element;
   switch (encoding) {
     case "PLAIN":
-      return plainValues(bytes, count, element);
+      return plainValues(bytes, count, type, width);
     case "PLAIN_DICTIONARY":
     case "RLE_DICTIONARY": {
-      const keys = runs(bytes.subarray(1), bytes.readUInt8(0), new Uint32Array(count));
+      const keys = decodeRle(bytes.subarray(1), bytes.readUInt8(0), new Uint32Array(count));
       return (index) => dictionary?.(keys[index] as number);
     }
     case "RLE": {
-      const bits = runs(bytes.subarray(4), 1, new Uint16Array(count));
+      const bits = decodeRle(bytes.subarray(4), 1, new Uint16Array(count));
       return (index) => bits[index] === 1;
     }
     case "BYTE_STREAM_SPLIT":
@@ -69,20 +73,20 @@ export function decodeValues(
   }
 }
 
-function plainValues(bytes: Buffer, count: number, { type = "BYTE_ARRAY", type_length = 0 }: SchemaElement): Values {
+function plainValues(bytes: Buffer, count: number, type: ParquetType, fixedWidth: number): PageValues {
   if (type === "BOOLEAN") return (index) => ((bytes.readUInt8(index >> 3) >> (index & 7)) & 1) === 1;
   if (type === "BYTE_ARRAY") {
     const starts = new Uint32Array(count);
     for (let [index, start] = [0, 0]; index < count; start += 4 + bytes.readUInt32LE(start)) starts[index++] = start;
     return (index) => slice(bytes, (starts[index] as number) + 4, bytes.readUInt32LE(starts[index] ?? -1));
   }
-  const width = { INT32: 4, FLOAT: 4, INT64: 8, DOUBLE: 8, INT96: 12, FIXED_LEN_BYTE_ARRAY: type_length }[type];
+  const width = { INT32: 4, FLOAT: 4, INT64: 8, DOUBLE: 8, INT96: 12, FIXED_LEN_BYTE_ARRAY: fixedWidth }[type];
   slice(bytes, 0, count * width);
   if (type === "INT96" || type === "FIXED_LEN_BYTE_ARRAY") return (index) => slice(bytes, index * width, width);
   return at(readPlain(cursorOn(bytes), type, count, undefined));
 }
 
-/** With the bytes that follow them. */
+/** Returns the decoded numbers, and the bytes that follow them. */
 function deltas<Output extends Int32Array | BigInt64Array>(bytes: Buffer, output: Output): [Output, Buffer] {
   const cursor = cursorOn(bytes);
   deltaBinaryUnpack(cursor, output.length, output);

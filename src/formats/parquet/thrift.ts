@@ -1,4 +1,4 @@
-// Walks Parquet's metadata before hyparquet does, which allocates whatever a count asks for.
+// Checks Parquet's Thrift metadata before hyparquet decodes it, because hyparquet allocates whatever a count asks for.
 import { getHeapStatistics } from "node:v8";
 import { readVarInt } from "hyparquet/src/thrift.js";
 import { UnsupportedError } from "../typed/errors.js";
@@ -10,7 +10,7 @@ export interface Cursor {
 
 const [BYTE, DOUBLE, BINARY, LIST, STRUCT] = [3, 7, 8, 9, 12];
 const HEAP_BYTES_PER_VALUE = 160;
-const MOST_VALUES = getHeapStatistics().heap_size_limit / HEAP_BYTES_PER_VALUE;
+const MAX_VALUES = getHeapStatistics().heap_size_limit / HEAP_BYTES_PER_VALUE;
 
 export function cursorOn(bytes: Uint8Array): Cursor {
   return { view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length), offset: 0 };
@@ -26,7 +26,7 @@ export function checkThrift(bytes: Uint8Array): void {
   };
   let values = 0;
   const skip = (type: number): void => {
-    if (++values > MOST_VALUES)
+    if (++values > MAX_VALUES)
       throw new UnsupportedError("its metadata does not fit in memory; save it with larger row groups");
     if (type === STRUCT) {
       for (let field = byte(); field & 15; field = byte()) {

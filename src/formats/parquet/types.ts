@@ -1,4 +1,4 @@
-// Parquet's types as ours, and back.
+// Converts between Parquet's types and ours.
 import type { SchemaElement as StoredElement } from "hyparquet";
 import type { SchemaElement } from "hyparquet-writer";
 import { mapChildren, type NativeType, STRING, type TimeUnit } from "../../table/native.js";
@@ -8,7 +8,7 @@ const UNITS = ["MILLIS", "MICROS", "NANOS"] as const;
 const unitOf = (name: string): TimeUnit => ((UNITS.findIndex((unit) => name.endsWith(unit)) + 1) * 3) as TimeUnit;
 const unitName = (unit: TimeUnit): (typeof UNITS)[number] => UNITS[unit / 3 - 1] ?? "MILLIS";
 
-/** Older writers give only the converted type. */
+/** Prefers the logical type, and falls back on the converted type, which is all that older writers give. */
 export function leafType(element: StoredElement, column: string): NativeType {
   const { type, logical_type: logical, converted_type: converted = "" } = element;
   const name: string = logical?.type ?? converted;
@@ -39,7 +39,7 @@ function bitsOf(width: number): number {
   return width;
 }
 
-/** Parquet has no whole seconds, no scale outside the precision, and no struct or bytes without a size. */
+/** The nearest type that Parquet has. It lacks seconds, scales outside the precision, empty structs and zero widths. */
 export function storable(type: NativeType): NativeType {
   if ((type.kind === "time" || type.kind === "timestamp") && type.unit === 0) return { ...type, unit: 3 };
   if (type.kind === "struct" && type.members.length === 0) return { kind: "json" };
@@ -100,7 +100,7 @@ function leafElement(type: NativeType): Omit<SchemaElement, "name"> {
       return { type: "FIXED_LEN_BYTE_ARRAY", type_length: 16, logical_type: { type: "UUID" } };
     case "binary":
       return type.width ? { type: "FIXED_LEN_BYTE_ARRAY", type_length: type.width } : { type: "BYTE_ARRAY" };
-    // Told the converted type JSON, the library would quote the text once more.
+    // With the converted type JSON, hyparquet-writer would stringify the text a second time.
     case "json":
       return { type: "BYTE_ARRAY", logical_type: { type: "JSON" } };
     default:

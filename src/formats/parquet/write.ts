@@ -1,4 +1,5 @@
-// Parquet out, a row group at a time.
+// Writes Parquet, a row group at a time. Emptying the ByteWriter between groups relies on how hyparquet-writer counts
+// its offsets, so package.json pins that too.
 import { ByteWriter, ParquetWriter } from "hyparquet-writer";
 import { childrenOf, type NativeMember, type NativeType, type NativeValue } from "../../table/native.js";
 import type { Columns } from "../../table/row.js";
@@ -7,7 +8,7 @@ import { type GroupWriter, typedEncoder } from "../typed/encoder.js";
 import { arrowSchemaEntry } from "./arrow-schema.js";
 import { elementsOf, storable } from "./types.js";
 
-/** The least and greatest of a text column would stay in memory until the end. */
+/** Text columns get no statistics: each group's minimum and maximum would stay in memory until the footer. */
 const WITH_STATISTICS = new Set(["int", "float", "date", "timestamp"]);
 
 export function writeParquet(columns: Columns): Encoder {
@@ -28,9 +29,9 @@ function begin(members: NativeMember[]): GroupWriter {
     write(cellsByColumn) {
       const columnData = members.map(({ name, type }, index) => ({
         name,
-        data: (cellsByColumn[index] as NativeValue[]).map((cell) => plain(cell, type)),
+        data: (cellsByColumn[index] as NativeValue[]).map((cell) => toWriterValue(cell, type)),
         statistics: WITH_STATISTICS.has(type.kind),
-        // A dictionary would take -0 for 0.
+        // Dictionary encoding would merge -0 with 0.
         encoding: hasFloats(type) ? ("PLAIN" as const) : undefined,
         offsetIndex: false,
       }));
@@ -48,16 +49,16 @@ function hasFloats(type: NativeType): boolean {
   return type.kind === "float" || childrenOf(type).some(hasFloats);
 }
 
-/** As the library takes it. */
-function plain(cell: NativeValue, type: NativeType): unknown {
+/** A cell in the form that hyparquet-writer expects. */
+function toWriterValue(cell: NativeValue, type: NativeType): unknown {
   if (type.kind === "json" && cell !== null) return Buffer.from(cell as string);
   if (!Array.isArray(cell)) return cell;
-  if (type.kind === "list") return cell.map((item) => plain(item, type.item));
+  if (type.kind === "list") return cell.map((item) => toWriterValue(item, type.item));
   if (type.kind === "map")
     return (cell as [NativeValue, NativeValue][]).map(([key, value]) => [
-      plain(key, type.key),
-      plain(value, type.value),
+      toWriterValue(key, type.key),
+      toWriterValue(value, type.value),
     ]);
   const { members } = type as { members: NativeMember[] };
-  return Object.fromEntries(members.map(({ name, type }, index) => [name, plain(cell[index] ?? null, type)]));
+  return Object.fromEntries(members.map(({ name, type }, index) => [name, toWriterValue(cell[index] ?? null, type)]));
 }

@@ -1,13 +1,13 @@
-// Decompressors that stop at the size which the file has declared, so that a bomb costs no more than it admits to.
+// Decompressors that stop at the size which the file has declared, which guards against decompression bombs.
 import { brotliDecompressSync, gunzipSync } from "node:zlib";
 import { Decompress } from "fzstd";
 import { snappyUncompress } from "hyparquet/src/snappy.js";
 import { UnsupportedError } from "./errors.js";
 
 const WRONG_SIZE = "compressed data is not of its declared size";
-const LARGEST_ZSTD_WINDOW = 2 ** 27;
+const MAX_ZSTD_WINDOW = 2 ** 27;
 
-/** Fills `output`, and tells how many bytes there were. */
+/** Fills `output`, and returns the number of bytes written. */
 type Codec = (input: Buffer, output: Buffer) => number;
 
 const zlib =
@@ -39,7 +39,7 @@ export function decompress(codec: string, input: Uint8Array, size: number): Buff
 }
 
 function zstd(input: Buffer, output: Buffer): number {
-  if (zstdWindow(input) > Math.max(output.length, LARGEST_ZSTD_WINDOW)) throw new Error(WRONG_SIZE);
+  if (zstdWindow(input) > Math.max(output.length, MAX_ZSTD_WINDOW)) throw new Error(WRONG_SIZE);
   let size = 0;
   new Decompress((block) => {
     if (size + block.length > output.length) throw new Error(WRONG_SIZE);
@@ -49,14 +49,14 @@ function zstd(input: Buffer, output: Buffer): number {
   return size;
 }
 
-/** What the frame's header asks to have allocated. */
+/** The window size in a frame's header, which the decoder would allocate unchecked. */
 function zstdWindow(frame: Buffer): number {
   const flags = frame.readUInt8(4);
   if (!(flags & 0x20)) return 2 ** (10 + (frame.readUInt8(5) >> 3));
   return flags >> 6 < 2 ? 0 : frame.readUInt32LE(5 + (flags & 3 ? 1 << ((flags & 3) - 1) : 0));
 }
 
-/** Tells where the block ends. Its matches may reach back into earlier blocks. */
+/** Returns where the block ends in `output`. Its matches may refer to earlier blocks. */
 function lz4Block(input: Buffer, output: Buffer, start: number): number {
   let [from, to] = [0, start];
   const length = (nibble: number): number => {
@@ -93,7 +93,7 @@ function lz4Frame(input: Buffer, output: Buffer): number {
   return to;
 }
 
-/** Under this name, some writers put two sizes before each block and others write one bare block. */
+/** Parquet's `LZ4` is ambiguous: Hadoop puts two sizes before each block, and other writers store one bare block. */
 function hadoopLz4(input: Buffer, output: Buffer): number {
   const blocks: Buffer[] = [];
   let [from, size] = [0, 0];

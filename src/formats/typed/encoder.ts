@@ -3,27 +3,28 @@
 import { childrenOf, describeType, type NativeMember, type NativeType, type NativeValue } from "../../table/native.js";
 import { type Column, type Columns, Json, jsonOf, memoizeByColumns, type Row, type Value } from "../../table/row.js";
 import { inputError } from "../../util/errors.js";
+import { MiB } from "../../util/limits.js";
 import { aligner } from "../align.js";
 import type { Encoder } from "../format.js";
 import { declaredType, inferType, stillOfType } from "./infer.js";
 import { fromText, toCell } from "./to-cell.js";
 
 export interface GroupWriter {
-  /** The first bytes that either gives begin with the file's head. */
+  /** Whichever of these is called first also gives the file's header. */
   write: (cellsByColumn: NativeValue[][]) => Uint8Array;
   end: () => Uint8Array;
 }
 
-const GROUP = { rows: 65_536, weight: 32 * 1024 * 1024 };
+const MAX_GROUP = { rows: 65_536, bytes: 32 * MiB };
 /** Roughly what a cell and a character of nested JSON take in memory. */
-const [CELL_WEIGHT, NESTED_WEIGHT] = [32, 4];
+const [CELL_BYTES, BYTES_PER_JSON_CHARACTER] = [32, 4];
 
-interface Slot {
+interface ColumnBuffer {
   column: Column;
-  /** None until the first group has shown it. Till then `held` has values, not cells. */
+  /** Undefined until it is inferred from the first group. Until then `pending` holds unconverted values. */
   type: NativeType | undefined;
   inferred: boolean;
-  held: (NativeValue | Value)[];
+  pending: (NativeValue | Value)[];
 }
 
 /** `storable` gives the nearest type that the format has. */
@@ -33,39 +34,41 @@ export function typedEncoder(
   storable: (type: NativeType) => NativeType = (type) => type,
 ): Encoder {
   const align = aligner(columns);
-  const slots = columns.map((column): Slot => {
+  const buffers = columns.map((column): ColumnBuffer => {
     const type = declaredType(column);
-    return { column, type: type && storable(type), inferred: !type, held: [] };
+    return { column, type: type && storable(type), inferred: !type, pending: [] };
   });
-  const clashesOf = memoizeByColumns((own) => binaryClashes(columns, own));
+  const mismatchesOf = memoizeByColumns((own) => binaryMismatches(columns, own));
   let writer: GroupWriter | undefined;
-  let [count, weight] = [0, 0];
+  let [count, bytes] = [0, 0];
 
   const started = (): GroupWriter => {
-    writer ??= begin(slots.map((slot) => settle(slot, storable)));
+    writer ??= begin(buffers.map((buffer) => resolveType(buffer, storable)));
     return writer;
   };
   const flush = (): Uint8Array => {
-    if (count === 0 || slots.length === 0) return new Uint8Array();
-    [count, weight] = [0, 0];
-    return started().write(slots.map(({ held }) => held.splice(0) as NativeValue[]));
+    if (count === 0 || buffers.length === 0) return new Uint8Array();
+    [count, bytes] = [0, 0];
+    return started().write(buffers.map(({ pending }) => pending.splice(0) as NativeValue[]));
   };
-  const convert = (row: Row): { cells: (NativeValue | Value)[]; weight: number } => {
-    const [values, clashes] = [align(row), clashesOf(row.columns)];
-    const cells = slots.map((slot, index) => fit(values[index], slot, row, clashes.has(slot.column.name)));
-    return { cells, weight: values.reduce((sum: number, value) => sum + weigh(value), 0) };
+  const convert = (row: Row): { cells: (NativeValue | Value)[]; bytes: number } => {
+    const [values, mismatches] = [align(row), mismatchesOf(row.columns)];
+    const cells = buffers.map((buffer, index) =>
+      checkedCell(values[index], buffer, row, mismatches.has(buffer.column.name)),
+    );
+    return { cells, bytes: values.reduce((sum: number, value) => sum + estimateBytes(value), 0) };
   };
   return {
     write(rows) {
-      // Types are settled only between calls, so that all of a call's rows are checked before any is taken.
-      const unsettled = !writer;
+      // Types are inferred only at the end of a call, so that all of a call's rows are checked before any is buffered.
+      const inferring = !writer;
       const chunks: Uint8Array[] = [];
-      const full = (): boolean => count >= GROUP.rows || weight >= GROUP.weight;
+      const full = (): boolean => count >= MAX_GROUP.rows || bytes >= MAX_GROUP.bytes;
       for (const row of rows.map(convert)) {
-        for (const [index, slot] of slots.entries()) slot.held.push(row.cells[index]);
+        for (const [index, buffer] of buffers.entries()) buffer.pending.push(row.cells[index]);
         count++;
-        weight += row.weight;
-        if (!unsettled && full()) chunks.push(flush());
+        bytes += row.bytes;
+        if (!inferring && full()) chunks.push(flush());
       }
       if (full()) chunks.push(flush());
       return Buffer.concat(chunks);
@@ -74,26 +77,31 @@ export function typedEncoder(
   };
 }
 
-function weigh(value: Value): number {
-  if (value instanceof Json) return CELL_WEIGHT + value.text.length * NESTED_WEIGHT;
-  return CELL_WEIGHT + (typeof value === "string" ? value.length : 0);
+function estimateBytes(value: Value): number {
+  if (value instanceof Json) return CELL_BYTES + value.text.length * BYTES_PER_JSON_CHARACTER;
+  return CELL_BYTES + (typeof value === "string" ? value.length : 0);
 }
 
-function settle(slot: Slot, storable: (type: NativeType) => NativeType): NativeMember {
-  if (!slot.type) {
-    const values = slot.held as Value[];
-    const former = slot.column.native && storable(slot.column.native);
-    const type = former && values.every((value) => stillOfType(value, former)) ? former : inferType(values);
-    slot.held = values.map((value) => toCell(value, type));
-    slot.type = type;
+function resolveType(buffer: ColumnBuffer, storable: (type: NativeType) => NativeType): NativeMember {
+  if (!buffer.type) {
+    const values = buffer.pending as Value[];
+    const original = buffer.column.native && storable(buffer.column.native);
+    const type = original && values.every((value) => stillOfType(value, original)) ? original : inferType(values);
+    buffer.pending = values.map((value) => toCell(value, type));
+    buffer.type = type;
   }
-  return { name: slot.column.name, type: slot.type };
+  return { name: buffer.column.name, type: buffer.type };
 }
 
-function fit(value: Value, { column, type, inferred }: Slot, row: Row, clashes: boolean): NativeValue | Value {
+function checkedCell(
+  value: Value,
+  { column, type, inferred }: ColumnBuffer,
+  row: Row,
+  mismatch: boolean,
+): NativeValue | Value {
   if (!type) return value;
   const cell = toCell(typeof value === "string" && !inferred ? fromText(value, type) : value, type);
-  if (cell === null || (cell !== undefined && !clashes)) return cell;
+  if (cell === null || (cell !== undefined && !mismatch)) return cell;
   const [reason, remedy] =
     column.native && !inferred
       ? ["as in the first file that has it", "name the file with the widest type first, run the files apart"]
@@ -104,8 +112,8 @@ function fit(value: Value, { column, type, inferred }: Slot, row: Row, clashes: 
   throw inputError(row.file, row.line, `${cause}; ${remedy}, or write --to ndjson`);
 }
 
-/** Bytes travel as base64, which other text may pass for, so their columns must agree by type and not by value. */
-function binaryClashes(table: Columns, own: Columns): Set<string> {
+/** The columns whose binary types differ. Rows hold bytes as base64, so values alone cannot show the mismatch. */
+function binaryMismatches(table: Columns, own: Columns): Set<string> {
   const hasBytes = (type: NativeType): boolean => type.kind === "binary" || childrenOf(type).some(hasBytes);
   const signature = ({ native }: Column): string => (native && hasBytes(native) ? describeType(native) : "");
   const wanted = new Map(table.filter(declaredType).map((column) => [column.name, signature(column)]));

@@ -1,4 +1,4 @@
-// The type of a column that came without one.
+// Infers a type for a column that came without one.
 
 import { FLOAT64, INT64, type NativeType, STRING } from "../../table/native.js";
 import { type Column, type ColumnType, textOf, type Value } from "../../table/row.js";
@@ -20,9 +20,9 @@ const INTEGERS: NativeType[] = [
   { kind: "decimal", precision: 38, scale: 0 },
 ];
 /** Beyond these, keys are data rather than names, and other programs refuse the schema. */
-const [MOST_MEMBERS, DEEPEST] = [256, 16];
+const [MAX_MEMBERS, MAX_DEPTH] = [256, 16];
 
-/** A column of nothing but nulls leaves the choice to the files that follow. */
+/** Undefined if the type must be inferred. So it must for the null type, as later files may fill that column. */
 export function declaredType({ native, type, struct }: Column): NativeType | undefined {
   if (native) return native.kind === "null" || native.tentative ? undefined : native;
   if (type) return DECLARED[type];
@@ -33,24 +33,24 @@ export function declaredType({ native, type, struct }: Column): NativeType | und
   };
 }
 
-/** Text would hold a number too, but not as a number. */
+/** Whether a value survives a round trip through the type. A number in a string column comes back as text. */
 export function stillOfType(value: Value, type: NativeType): boolean {
   const cell = toCell(value, type);
   return cell !== undefined && (typeof toValue(cell, type) === "string") === (typeof value === "string");
 }
 
-/** A type that holds every one of these values. */
+/** The narrowest type that holds every one of these values. */
 export function inferType(sample: readonly Value[], depth = 0): NativeType {
   const values = sample.filter((value) => value !== null && value !== undefined);
   if (values.every((value) => typeof value === "string")) return STRING;
   const [lists, objects] = [values.map(itemsOf), values.map(entriesOf)];
   if (!lists.some(Boolean) && !objects.some(Boolean)) return scalarType(values);
-  if (depth >= DEEPEST) return JSON_TEXT;
+  if (depth >= MAX_DEPTH) return JSON_TEXT;
   if (lists.every((items) => items !== undefined)) return { kind: "list", item: inferType(lists.flat(), depth + 1) };
   if (!objects.every((entries) => entries !== undefined)) return JSON_TEXT;
   const members = new Map<string, Value[]>();
   for (const [name, value] of objects.flat()) members.get(name)?.push(value) ?? members.set(name, [value]);
-  if (members.size === 0 || members.size > MOST_MEMBERS) return JSON_TEXT;
+  if (members.size === 0 || members.size > MAX_MEMBERS) return JSON_TEXT;
   return { kind: "struct", members: [...members].map(([name, seen]) => ({ name, type: inferType(seen, depth + 1) })) };
 }
 

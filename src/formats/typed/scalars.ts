@@ -1,9 +1,9 @@
-// Exact text for decimals, dates and times, and back. A parser gives nothing where it would have to round.
+// Exact text for decimals, dates and times, and back. A parser returns undefined rather than round.
 
 import type { TimeUnit } from "../../table/native.js";
 import { UNIT_MS } from "../../util/duration.js";
 
-/** The calendar repeats every 400 years, which carries a Date beyond its own range. */
+/** The calendar repeats every 400 years, which lets us handle years outside the range of Date. */
 const CYCLE_DAYS = 146_097;
 
 const pad = (number: number | bigint, digits: number): string => String(number).padStart(digits, "0");

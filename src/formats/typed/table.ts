@@ -1,17 +1,18 @@
-// A typed file's groups of rows as a table, within the limits.
+// Turns the row groups of a Parquet or Arrow file into a `Table`, and enforces the limits on rows and columns.
 
 import { setImmediate } from "node:timers/promises";
 import { childrenOf, type NativeMember, type NativeType, type NativeValue } from "../../table/native.js";
 import type { Columns, InputRow } from "../../table/row.js";
-import { LIMITS } from "../../util/limits.js";
+import { describeLimit, LIMITS, MiB } from "../../util/limits.js";
 import type { Source, Table } from "../format.js";
 import { columnsOf } from "../header.js";
 import { ROW_TOO_LONG, readError, TOO_DEEP, UnsupportedError, unsupportedType } from "./errors.js";
 import { toValue } from "./to-value.js";
 
-const CHUNK = { rows: 1000, bytes: 1024 * 1024 };
-/** What any value counts for, so that a million nulls, which a file stores in no space, are not free. */
+const MAX_CHUNK = { rows: 1000, bytes: MiB };
+/** Charged for every value, because a million nulls take no space in a file but do in memory. */
 const CELL_BYTES = 16;
+const MAX_DECIMAL_DIGITS = 76;
 const utf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 
 /** Measures a row while it is built, and stops it at the limit. */
@@ -35,11 +36,9 @@ export interface TypedFile {
   groups: AsyncIterable<Iterable<NativeValue[]>>;
 }
 
-export async function typedTable(
-  source: Source,
-  format: string,
-  open: (meter: RowMeter) => Promise<TypedFile>,
-): Promise<Table> {
+type Open = (meter: RowMeter) => Promise<TypedFile>;
+
+export async function typedTable(source: Source, format: string, open: Open): Promise<Table> {
   const meter = new RowMeter();
   try {
     const file = await open(meter);
@@ -52,11 +51,11 @@ export async function typedTable(
 
 function headerOf(members: NativeMember[]): Columns {
   if (members.length > LIMITS.columns) {
-    throw new UnsupportedError("the table has more than the limit of 16,384 columns; save it with fewer");
+    throw new UnsupportedError(`the table has more than ${describeLimit("columns")} columns; save it with fewer`);
   }
   for (const { name, type } of members) checkType(type, name, 1);
   const labels = members.map(({ name }) => name);
-  // A last column with no name is a column all the same.
+  // The made-up row keeps `columnsOf` from dropping a last column that has no name.
   return columnsOf(labels, [labels.map(() => "filled")]).map((column, index) => ({
     ...column,
     native: members[index]?.type,
@@ -67,8 +66,11 @@ function checkType(type: NativeType, column: string, depth: number): void {
   if (depth > LIMITS.jsonDepth) throw new UnsupportedError(TOO_DEEP);
   if (type.kind === "struct" && new Set(type.members.map(({ name }) => name)).size < type.members.length)
     throw unsupportedType(column, "struct with a repeated name");
-  if (type.kind === "decimal" && !(type.precision > 0 && type.precision <= 76 && Math.abs(type.scale) <= 76))
-    throw unsupportedType(column, "decimal of more than 76 digits");
+  if (
+    type.kind === "decimal" &&
+    !(type.precision > 0 && Math.max(type.precision, Math.abs(type.scale)) <= MAX_DECIMAL_DIGITS)
+  )
+    throw unsupportedType(column, `decimal of more than ${MAX_DECIMAL_DIGITS} digits`);
   for (const child of childrenOf(type)) checkType(child, column, depth + 1);
 }
 
@@ -88,10 +90,10 @@ async function* rowsOf(
         rows.push({ columns, values, file, line: line++, size: meter.size });
         bytes += meter.size;
         meter.size = 0;
-        if (rows.length < CHUNK.rows && bytes < CHUNK.bytes) continue;
+        if (rows.length < MAX_CHUNK.rows && bytes < MAX_CHUNK.bytes) continue;
         bytes = 0;
         yield rows.splice(0);
-        // A group is read with no waiting, and would keep signals and replies from being heard.
+        // Decoding a group is synchronous, so let the event loop handle signals and replies.
         await setImmediate();
       }
       if (rows.length > 0) yield rows.splice(0);

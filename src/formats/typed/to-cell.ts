@@ -1,4 +1,4 @@
-// A row's value as a cell of some type.
+// Converts a row's value to a stored cell of a given type.
 
 import { parseValue, topLevelTexts } from "../../table/json-text.js";
 import type { NativeMember, NativeType, NativeValue } from "../../table/native.js";
@@ -8,7 +8,7 @@ import { parseDate, parseDecimal, parseDuration, parseTime, parseTimestamp, shor
 const NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?$/;
 const UNQUOTED = new Set(["boolean", "int", "float", "decimal", "list", "struct", "map"]);
 
-/** Nothing, where the type cannot hold the value. */
+/** Undefined if the type cannot hold the value exactly. */
 export function toCell(value: Value, type: NativeType): NativeValue | undefined {
   if (value === null || value === undefined) return null;
   if (type.kind === "float") return toFloat(value, type.bits);
@@ -24,37 +24,37 @@ export function toCell(value: Value, type: NativeType): NativeValue | undefined 
     case "boolean":
       return text === "true" || text === "false" ? text === "true" : undefined;
     case "int":
-      return within(parseDecimal(text, 0), type.bits, type.signed);
+      return ifFits(parseDecimal(text, 0), type.bits, type.signed);
     case "decimal": {
       const unscaled = parseDecimal(text, type.scale);
       return String(unscaled).replace("-", "").length <= type.precision ? unscaled : undefined;
     }
     case "date":
-      return within(parseDate(text), 32);
+      return ifFits(parseDate(text), 32);
     case "time":
-      return within(parseTime(text, type.unit), type.unit > 3 ? 64 : 32);
+      return ifFits(parseTime(text, type.unit), type.unit > 3 ? 64 : 32);
     case "timestamp":
-      return within(parseTimestamp(text, type.unit, Boolean(type.zone)), 64);
+      return ifFits(parseTimestamp(text, type.unit, Boolean(type.zone)), 64);
     case "duration":
-      return within(parseDuration(text, type.unit), 64);
+      return ifFits(parseDuration(text, type.unit), 64);
     case "binary":
       return toBytes(text, "base64", type.width);
     case "uuid":
       return toBytes(text.replaceAll("-", "").toLowerCase(), "hex", 16);
     case "list":
-      return whole(itemsOf(value)?.map((item) => toCell(item, type.item)));
+      return allOrNone(itemsOf(value)?.map((item) => toCell(item, type.item)));
     case "struct":
       return toStruct(value, type.members);
     case "map":
-      return whole(
+      return allOrNone(
         entriesOf(value)?.map(([key, item]) =>
-          whole([toCell(fromText(key, type.key), type.key) ?? undefined, toCell(item, type.value)]),
+          allOrNone([toCell(fromText(key, type.key), type.key) ?? undefined, toCell(item, type.value)]),
         ),
       );
   }
 }
 
-/** What a text means in a column of this type, since a CSV cell or a key can be nothing but text. */
+/** Parses text for a column of this type. CSV cells and JSON keys are always text, whatever they stand for. */
 export function fromText(text: string, { kind }: NativeType): Value {
   if (kind === "string" || kind === "json" || kind === "binary") return text;
   if (text === "") return null;
@@ -71,7 +71,7 @@ export function itemsOf(value: Value): Value[] | undefined {
   return value instanceof Json && value.text.startsWith("[") ? topLevelTexts(value.text)?.map(parseValue) : undefined;
 }
 
-/** A map may repeat a key. */
+/** Gives a list of pairs, because a map may repeat a key. */
 export function entriesOf(value: Value): [string, Value][] | undefined {
   const texts = value instanceof Json && value.text.startsWith("{") ? topLevelTexts(value.text) : undefined;
   return texts?.flatMap((text, index): [string, Value][] =>
@@ -79,11 +79,11 @@ export function entriesOf(value: Value): [string, Value][] | undefined {
   );
 }
 
-function whole(cells: (NativeValue | undefined)[] | undefined): NativeValue[] | undefined {
+function allOrNone(cells: (NativeValue | undefined)[] | undefined): NativeValue[] | undefined {
   return cells?.includes(undefined) ? undefined : (cells as NativeValue[] | undefined);
 }
 
-function within(count: bigint | number | undefined, bits: number, signed = true): NativeValue | undefined {
+function ifFits(count: bigint | number | undefined, bits: number, signed = true): NativeValue | undefined {
   if (count === undefined) return undefined;
   const big = BigInt(count);
   if (big !== (signed ? BigInt.asIntN(bits, big) : BigInt.asUintN(bits, big))) return undefined;
@@ -91,13 +91,13 @@ function within(count: bigint | number | undefined, bits: number, signed = true)
 }
 
 function toFloat(value: Value, bits: number): number | undefined {
-  const number = typeof value === "number" ? value : spelledFloat(value);
+  const number = typeof value === "number" ? value : parseFloatValue(value);
   if (number === undefined || bits === 64 || Number.isNaN(number)) return number;
   const float = Math.fround(number);
   return float === number || shortestFloat32(float) === number ? float : undefined;
 }
 
-function spelledFloat(value: Value): number | undefined {
+function parseFloatValue(value: Value): number | undefined {
   if (typeof value === "string") return /^(NaN|-?Infinity)$/.test(value) ? Number(value) : undefined;
   const text = textOf(value);
   const number = Number(text);
@@ -117,5 +117,5 @@ function toStruct(value: Value, members: NativeMember[]): NativeValue | undefine
   const given = new Map(entries);
   const cells = members.map(({ name, type }) => toCell(given.get(name), type));
   for (const { name } of members) given.delete(name);
-  return given.size === 0 ? whole(cells) : undefined;
+  return given.size === 0 ? allOrNone(cells) : undefined;
 }

@@ -1,4 +1,4 @@
-// A stored cell as a row's value. Nothing is lost on the way, so `toCell` can bring it back.
+// Converts a stored cell to a row's value. The conversion is lossless: `toCell` reverses it.
 
 import { jsonValue, parseValue, topLevelTexts } from "../../table/json-text.js";
 import type { NativeType, NativeValue } from "../../table/native.js";
@@ -35,36 +35,36 @@ export function toValue(cell: NativeValue, type: NativeType): Value {
         .toString("hex")
         .replace(/(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-");
     case "json":
-      return embedded(cell as string);
+      return parseJsonCell(cell as string);
     case "list":
-      return new Json(`[${(cell as NativeValue[]).map((item) => inner(item, type.item))}]`);
+      return new Json(`[${(cell as NativeValue[]).map((item) => nestedJson(item, type.item))}]`);
     case "struct":
-      return object(
-        type.members.map(({ name, type }, index) => [name, inner((cell as NativeValue[])[index] ?? null, type)]),
+      return jsonObject(
+        type.members.map(({ name, type }, index) => [name, nestedJson((cell as NativeValue[])[index] ?? null, type)]),
       );
     case "map":
-      return object(
+      return jsonObject(
         (cell as [NativeValue, NativeValue][]).map(([key, value]) => [
           textOf(toValue(key, type.key)),
-          inner(value, type.value),
+          nestedJson(value, type.value),
         ]),
       );
   }
 }
 
-function object(members: [string, string][]): Json {
+function jsonObject(members: [string, string][]): Json {
   return new Json(`{${members.map(([name, text]) => `${JSON.stringify(name)}:${text}`)}}`);
 }
 
-/** JSON has no NaN or infinity, so within it they are strings. */
-function inner(cell: NativeValue, type: NativeType): string {
+/** JSON has no NaN or infinity, so nested ones become strings. */
+function nestedJson(cell: NativeValue, type: NativeType): string {
   const value = toValue(cell, type);
   if (typeof value !== "number") return jsonOf(value);
   if (Object.is(value, -0)) return "-0.0";
   return Number.isFinite(value) ? String(value) : `"${value}"`;
 }
 
-function embedded(text: string): Value {
+function parseJsonCell(text: string): Value {
   if (!topLevelTexts(text)) throw new UnsupportedError(TOO_DEEP);
   try {
     JSON.parse(text);

@@ -1,20 +1,20 @@
-// The zip file round a workbook's parts.
+// Reads the parts of a workbook from its zip file.
 
 import { pipeline } from "node:stream";
 import { crc32, createInflateRaw } from "node:zlib";
 import yauzl, { type Entry, type ZipFile } from "yauzl";
 import { GeosluiceError, messageOf } from "../../util/errors.js";
+import { MiB } from "../../util/limits.js";
 import type { Source } from "../format.js";
 import { type Seekable, seekable } from "../seekable.js";
 
-export const MiB = 1024 * 1024;
-const CHUNK = 65_536;
-const MOST_PARTS = 50_000;
-/** Real sheets shrink 5 to 30 times, and deflate can do 1,000. */
+const CHUNK_BYTES = 65_536;
+const MAX_PARTS = 50_000;
+/** A part beyond both of these is taken for a zip bomb. Real sheets compress 5 to 30 times; deflate can reach 1,000. */
 const BOMB = { bytes: 32 * MiB, ratio: 300 };
 
 export interface Part {
-  /** The workbook, as messages name it. */
+  /** The workbook's name in messages. */
   file: string;
   size: number;
   bytes: () => AsyncIterable<Buffer>;
@@ -22,32 +22,16 @@ export interface Part {
 
 export interface Archive {
   file: string;
-  /** In lower case. */
+  /** The parts' names, in lower case. */
   names: string[];
-  /** Refuses a part that unpacks to more than `most` bytes. */
-  part: (name: string, most?: number) => Part | undefined;
+  /** Refuses a part that unpacks to more than `maxBytes` bytes. */
+  part: (name: string, maxBytes?: number) => Part | undefined;
 }
 
 export function damaged(file: string, cause: unknown): GeosluiceError {
   if (cause instanceof GeosluiceError) return cause;
   const remedy = "get the file again, or open it in a spreadsheet and save it";
   return new GeosluiceError(`${file}: the workbook is damaged or cut short (${messageOf(cause)}); ${remedy}`);
-}
-
-class Reader extends yauzl.RandomAccessReader {
-  readonly #stored: Seekable;
-
-  constructor(stored: Seekable) {
-    super();
-    this.#stored = stored;
-  }
-
-  override read(into: Buffer, offset: number, length: number, at: number, done: (error: Error | null) => void): void {
-    this.#stored.read(at, length).then((bytes) => {
-      bytes.copy(into, offset);
-      done(bytes.length < length ? new Error("it ends too soon") : null);
-    }, done);
-  }
 }
 
 export async function openArchive(source: Source): Promise<Archive> {
@@ -57,19 +41,19 @@ export async function openArchive(source: Source): Promise<Archive> {
   let zip: ZipFile;
   try {
     const options = { autoClose: false, decodeStrings: false };
-    zip = await yauzl.fromRandomAccessReaderPromise(new Reader(stored), stored.size, options);
-    if (zip.entryCount > MOST_PARTS) throw new Error(`it claims ${zip.entryCount} parts`);
+    zip = await yauzl.fromFdPromise(stored.fd, options);
+    if (zip.entryCount > MAX_PARTS) throw new Error(`it claims ${zip.entryCount} parts`);
     for await (const entry of zip.eachEntry()) entries.set(keyOf(entry.fileNameRaw.toString()), entry);
   } catch (error) {
     throw damaged(file, /^End of central/i.test(messageOf(error)) ? "its index is missing" : error);
   }
-  const part = (name: string, most = Number.POSITIVE_INFINITY): Part | undefined => {
+  const part = (name: string, maxBytes = Number.POSITIVE_INFINITY): Part | undefined => {
     const entry = entries.get(keyOf(name));
     if (!entry) return undefined;
     const size = entry.uncompressedSize;
     const refuse = (cause: string): GeosluiceError => new GeosluiceError(`${file}: ${cause}; save the sheet as CSV`);
     if (entry.isEncrypted()) throw refuse("it has a password");
-    if (size > most) throw refuse(`${name} unpacks to more than the limit of ${most / MiB} MiB`);
+    if (size > maxBytes) throw refuse(`${name} unpacks to more than the limit of ${maxBytes / MiB} MiB`);
     if (size > BOMB.bytes && size > BOMB.ratio * entry.compressedSize)
       throw refuse(`${name} unpacks to more than the limit of ${BOMB.ratio} times its size, like a zip bomb`);
     return { file, size, bytes: () => unpack(zip, entry, stored) };
@@ -85,11 +69,11 @@ function keyOf(name: string): string {
 async function* unpack(zip: ZipFile, entry: Entry, stored: Seekable): AsyncGenerator<Buffer> {
   const { fileDataStart } = await zip.readLocalFileHeaderPromise(entry, { minimal: true });
   async function* packed(): AsyncGenerator<Buffer> {
-    for (let at = 0; at < entry.compressedSize; at += CHUNK)
-      yield await stored.read(fileDataStart + at, Math.min(CHUNK, entry.compressedSize - at));
+    for (let at = 0; at < entry.compressedSize; at += CHUNK_BYTES)
+      yield await stored.read(fileDataStart + at, Math.min(CHUNK_BYTES, entry.compressedSize - at));
   }
   const chunks =
-    entry.compressionMethod === 0 ? packed() : pipeline(packed, createInflateRaw({ chunkSize: CHUNK }), () => {});
+    entry.compressionMethod === 0 ? packed() : pipeline(packed, createInflateRaw({ chunkSize: CHUNK_BYTES }), () => {});
   let size = 0;
   let checksum = 0;
   for await (const chunk of chunks) {

@@ -1,4 +1,4 @@
-// A number cell gives what it shows, unless that hides a part of its value; then it gives the whole value.
+// A number cell is read as the spreadsheet displays it. If its format hides part of the value, it is read in full.
 
 import { format, getFormatDateInfo, getFormatFromId, getFormatInfo, parseDate, parseNumber, parseValue } from "numfmt";
 import { type Column, Json, textOf, type Value } from "../../table/row.js";
@@ -6,46 +6,47 @@ import { UNIT_MS } from "../../util/duration.js";
 
 export const DECIMAL = /^-?(?:0|[1-9]\d*)(?:\.(\d+))?$/;
 const ISO_DATE = "yyyy-mm-dd";
-const LONGEST_PATTERN = 255;
+const MAX_PATTERN_LENGTH = 255;
 const DAYS_TO_1904 = 1462;
+/** 9999-12-31, as a serial number. */
 const LAST_DAY = 2_958_465;
 
 export interface SheetColumn extends Column {
-  /** The number formats of its first cells, by which an xlsx output makes numbers and dates of their text again. */
+  /** The number formats of its first cells. The xlsx writer uses them to turn text back into numbers and dates. */
   readonly patterns?: readonly string[];
 }
 
-/** Dates that follow the viewer's language have no one look, and are given as ISO 8601. */
+/** A style's number format; undefined for General. Date formats that depend on the viewer's locale become ISO 8601. */
 export function patternOf(id: number, code: string | undefined): string | undefined {
   if (code === undefined && id === 22) return `${ISO_DATE} hh:mm`;
   const local = id === 14 || (id >= 27 && id <= 31) || (id >= 34 && id <= 36) || (id >= 50 && id <= 58);
   if (code === undefined ? local : /^\[\$-(F800|x-sysdate)\]/i.test(code)) return ISO_DATE;
   const pattern = code ?? (id < 164 ? getFormatFromId(id) : "");
-  return /^(General|@|)$/i.test(pattern) || pattern.length > LONGEST_PATTERN ? undefined : pattern;
+  return /^(General|@|)$/i.test(pattern) || pattern.length > MAX_PATTERN_LENGTH ? undefined : pattern;
 }
 
 export function significantDigits(decimal: string): string {
   return decimal.replace(/e.*|\D/gi, "").replace(/^0+|(?<!0)0+$/g, "");
 }
 
-/** `stored` is the cell's value as the file spells it. */
-export function shown(stored: string, pattern: string | undefined, from1904 = false): Value {
-  const whole = wholeValue(stored);
-  if (pattern === undefined || typeof whole !== "number") return whole;
+/** `stored` is the cell's value as written in the XML. */
+export function displayed(stored: string, pattern: string | undefined, from1904 = false): Value {
+  const full = fullValue(stored);
+  if (pattern === undefined || typeof full !== "number") return full;
   const { type, isDate } = getFormatInfo(pattern);
-  if (type === "error" || type === "scientific") return whole;
-  if (isDate) return shownDate(Number(stored), pattern, from1904) ?? whole;
-  const text = format(pattern, whole, { throws: false }).trim();
-  const plain = textOf(whole);
+  if (type === "error" || type === "scientific") return full;
+  if (isDate) return displayedDate(Number(stored), pattern, from1904) ?? full;
+  const text = format(pattern, full, { throws: false }).trim();
+  const plain = textOf(full);
   const complete =
     type === "fraction"
-      ? parseNumber(text.replace(/ +/g, " "))?.value === whole
-      : text.replace(/\D/g, "").includes(plain.replace(/^[-0.]+(?=\d)|\./g, "")) && (whole >= 0 || text.includes("-"));
-  if (!complete || text === plain) return whole;
+      ? parseNumber(text.replace(/ +/g, " "))?.value === full
+      : text.replace(/\D/g, "").includes(plain.replace(/^[-0.]+(?=\d)|\./g, "")) && (full >= 0 || text.includes("-"));
+  if (!complete || text === plain) return full;
   return DECIMAL.test(text) ? new Json(text) : text;
 }
 
-function wholeValue(stored: string): Value {
+function fullValue(stored: string): Value {
   const value = Number(stored) + 0;
   if (!Number.isFinite(value)) return stored;
   if (Number.isInteger(value))
@@ -56,7 +57,7 @@ function wholeValue(stored: string): Value {
   return significantDigits(rounded).length <= 12 && Math.abs(value) < 1e11 ? Number(rounded) : value;
 }
 
-function shownDate(stored: number, pattern: string, from1904: boolean): string | undefined {
+function displayedDate(stored: number, pattern: string, from1904: boolean): string | undefined {
   const { year, month, day, hours, minutes, seconds } = getFormatDateInfo(pattern);
   const code = pattern.replace(/"[^"]*"|\\./g, "");
   const elapsed = /\[(h+|m+|s+)\]/i.test(code);
@@ -75,20 +76,20 @@ function shownDate(stored: number, pattern: string, from1904: boolean): string |
   return format(timeOnly ? `[hh]:${clock}` : ms > 0 ? `${ISO_DATE} hh:${clock}` : ISO_DATE, serial);
 }
 
-/** The number that gives exactly this text in one of these formats. */
-export function numberBehind(text: string, patterns: readonly string[]): [number, string] | undefined {
-  if (text.length > LONGEST_PATTERN || !/\d/.test(text)) return undefined;
-  const readings = [
+/** Reverses `displayed`: finds a number, and one of these formats, that display as exactly this text. */
+export function parseDisplayed(text: string, patterns: readonly string[]): [number, string] | undefined {
+  if (text.length > MAX_PATTERN_LENGTH || !/\d/.test(text)) return undefined;
+  const parsers = [
     () => parseValue(text)?.value,
     () => parseDate(text, { locale: "en-GB" })?.value,
     () => parseDate(text, { locale: "de" })?.value,
     () => Number(text.replace(/[^\d.]/g, "")) * (text.startsWith("-") ? -1 : 1),
   ];
-  for (const read of readings) {
-    const value = read();
+  for (const parse of parsers) {
+    const value = parse();
     if (typeof value !== "number" || !(Math.abs(value) < 1e15)) continue;
     const pattern = patterns.find((candidate) => {
-      const again = shown(String(value), candidate);
+      const again = displayed(String(value), candidate);
       return typeof again !== "number" && textOf(again) === text;
     });
     if (pattern) return [value, pattern];

@@ -1,4 +1,4 @@
-// The zip file and the fixed parts round the one sheet that we write.
+// Writes a workbook's zip file: one streamed sheet, and the fixed parts that go with it.
 import { constants, deflateRawSync } from "node:zlib";
 import { Zip, ZipPassThrough } from "fflate";
 import { escapeText } from "./xml.js";
@@ -6,7 +6,7 @@ import { escapeText } from "./xml.js";
 const XML = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n';
 const SCHEMAS = "http://schemas.openxmlformats.org";
 const MAIN = `xmlns="${SCHEMAS}/spreadsheetml/2006/main"`;
-const LINKS = `${SCHEMAS}/officeDocument/2006/relationships`;
+const RELATIONSHIPS = `${SCHEMAS}/officeDocument/2006/relationships`;
 const SHEET = "xl/worksheets/sheet1.xml";
 const STYLES = "xl/styles.xml";
 const FIRST_FORMAT_ID = 164;
@@ -14,9 +14,9 @@ const FIRST_FORMAT_ID = 164;
 export const HEADER_STYLE = 1;
 export const FIRST_NUMBER_STYLE = 2;
 
-function links(...targets: [kind: string, path: string][]): string {
+function relationships(...targets: [kind: string, path: string][]): string {
   const each = targets.map(
-    ([kind, path], index) => `<Relationship Id="rId${index + 1}" Type="${LINKS}/${kind}" Target="${path}"/>`,
+    ([kind, path], index) => `<Relationship Id="rId${index + 1}" Type="${RELATIONSHIPS}/${kind}" Target="${path}"/>`,
   );
   return `<Relationships xmlns="${SCHEMAS}/package/2006/relationships">${each.join("")}</Relationships>`;
 }
@@ -30,10 +30,10 @@ const FIXED_PARTS = {
 <Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>\
 <Default Extension="xml" ContentType="application/xml"/>\
 ${contentType("xl/workbook.xml", "sheet.main")}${contentType(SHEET, "worksheet")}${contentType(STYLES, "styles")}</Types>`,
-  "_rels/.rels": links(["officeDocument", "xl/workbook.xml"]),
-  "xl/workbook.xml": `<workbook ${MAIN} xmlns:r="${LINKS}"><bookViews><workbookView/></bookViews>\
+  "_rels/.rels": relationships(["officeDocument", "xl/workbook.xml"]),
+  "xl/workbook.xml": `<workbook ${MAIN} xmlns:r="${RELATIONSHIPS}"><bookViews><workbookView/></bookViews>\
 <sheets><sheet name="Sheet1" sheetId="1" r:id="rId1"/></sheets></workbook>`,
-  "xl/_rels/workbook.xml.rels": links(["worksheet", "worksheets/sheet1.xml"], ["styles", "styles.xml"]),
+  "xl/_rels/workbook.xml.rels": relationships(["worksheet", "worksheets/sheet1.xml"], ["styles", "styles.xml"]),
 };
 
 function sheetStart(widths: number[]): string {

@@ -3,45 +3,44 @@
 import { type Columns, type InputRow, textOf, type Value } from "../../table/row.js";
 import { GeosluiceError, inputError } from "../../util/errors.js";
 import { type Peeked, peek, totalLength } from "../../util/peek.js";
-import { refuseDataLine } from "../data-line.js";
+import { assertHeaderIsNotData } from "../data-line.js";
 import { type ReadOptions, rowProblem, type Source, type Table } from "../format.js";
-import { columnsOf, findHeader, rowUnder } from "../header.js";
+import { columnsOf, findHeader, numberedColumns, rowUnder } from "../header.js";
 import { openArchive } from "./archive.js";
 import type { SheetColumn } from "./numbers.js";
-import { BATCH_SIZE, columnLetters, readSheet, type SheetRow } from "./sheet.js";
+import { columnLetters, MAX_CHUNK_CHARACTERS, readSheet, type SheetRow } from "./sheet.js";
 import { readWorkbook, type Sheet, type Workbook } from "./workbook.js";
 
 const SAMPLE_ROWS = 200;
-const BATCH_ROWS = 2000;
-const SHEETS_NAMED = 10;
-const COVER = { rows: 20, columns: 2 };
+const MAX_CHUNK_ROWS = 2000;
+const MAX_SHEETS_LISTED = 10;
+/** The largest sheet that may be a cover page. */
+const MAX_COVER = { rows: 20, columns: 2 };
 
 export async function readXlsx(source: Source, options: ReadOptions): Promise<Table> {
   const book = await readWorkbook(await openArchive(source));
   const { head, all } = await chooseSheet(book, source, options);
   const sample = head.flat().filter(isFilled).slice(0, SAMPLE_ROWS);
   const width = Math.max(...sample.map(({ cells }) => cells.length));
-  // As a spreadsheet would save them in CSV, with one empty line for each gap.
+  // `findHeader` expects lines as in CSV, so each gap between rows becomes one empty line.
   const spaced = sample.flatMap((row, at) =>
     at > 0 && sample[at - 1]?.line !== row.line - 1 ? [undefined, row] : row,
   );
   const lines = spaced.map((row) => Array.from({ length: width }, (_, index) => textOf(row?.cells[index])));
-  const headed = options.header !== false;
-  const above = headed && options.skipLines === undefined ? findHeader(lines, options.hints) : 0;
+  const hasHeader = options.header !== false;
+  const above = hasHeader && options.skipLines === undefined ? findHeader(lines, options.hints) : 0;
   const top = spaced[above];
   if (!top) return { header: [], rows: (async function* () {})() };
   if (top.line > 1 + (options.skipLines ?? 0)) source.note(`table from line ${top.line}`);
-  if (headed && top.uncalculated) throw inputError(source.name, top.line, noResult(top.uncalculated));
-  refuseDataLine(lines.slice(above), options, source);
+  if (hasHeader && top.uncalculated) throw inputError(source.name, top.line, noResult(top.uncalculated));
+  assertHeaderIsNotData(lines.slice(above), options, source);
   const labels = lines[above] as string[];
-  const headerColumns = headed
-    ? columnsOf(labels, lines.slice(above + 1))
-    : labels.map((_, index) => ({ name: `column_${index + 1}` }));
+  const headerColumns = hasHeader ? columnsOf(labels, lines.slice(above + 1)) : numberedColumns(width);
   const header = headerColumns.map((column, index): SheetColumn => {
     const patterns = new Set(sample.flatMap((row) => row.patterns.get(index) ?? []));
     return patterns.size > 0 ? { ...column, patterns: [...patterns] } : column;
   });
-  const firstLine = top.line + Number(headed);
+  const firstLine = top.line + Number(hasHeader);
   const data = sample.filter(({ line }) => line >= firstLine);
   const blanks = header.map((_, index) => blankFor(data.map(({ cells }) => cells[index] ?? "")));
   return { header, rows: rowsOf(all, header, blanks, firstLine, source) };
@@ -73,10 +72,10 @@ async function chooseSheet(book: Workbook, source: Source, options: ReadOptions)
     const start = await startOf(book, sheet, options);
     const rows = start.head.flat();
     if (rows.length === 0) continue;
-    const wanted = rows.slice(0, COVER.rows).some((row) => textsIn(row).some(options.hints.isKnownHeader));
+    const wanted = rows.slice(0, MAX_COVER.rows).some((row) => textsIn(row).some(options.hints.isKnownHeader));
     if (wanted || !chosen) chosen = { sheet, start };
-    // A cover of a few notes gives way only to a sheet that has a column for the task.
-    const cover = rows.length <= COVER.rows && rows.every((row) => textsIn(row).length <= COVER.columns);
+    // A sheet of only a few notes may be a cover. It is skipped if a later sheet has a column that the task knows.
+    const cover = rows.length <= MAX_COVER.rows && rows.every((row) => textsIn(row).length <= MAX_COVER.columns);
     if (wanted || !cover || options.header === false) break;
   }
   const choice = chosen ? `sheet "${chosen.sheet.name}"` : "no visible sheet has data";
@@ -84,7 +83,7 @@ async function chooseSheet(book: Workbook, source: Source, options: ReadOptions)
   return chosen?.start ?? { head: [], ended: true, all: (async function* () {})() };
 }
 
-/** A name comes before a number, since sheets are often called `2025`. */
+/** Matches by name first and by position last, since sheets are often called `2025`. */
 function sheetCalled(asked: string, { sheets, archive }: Workbook): Sheet {
   const loose = (name: string): string => name.trim().normalize().toLowerCase();
   const sheet =
@@ -97,8 +96,8 @@ function sheetCalled(asked: string, { sheets, archive }: Workbook): Sheet {
 
 function listOf(sheets: Sheet[]): string {
   const names = sheets.map(({ name, visible }, index) => `${index + 1} "${name}"${visible ? "" : " (hidden)"}`);
-  const more = names.length - SHEETS_NAMED;
-  return names.slice(0, SHEETS_NAMED).join(", ") + (more > 0 ? ` and ${more} more` : "");
+  const more = names.length - MAX_SHEETS_LISTED;
+  return names.slice(0, MAX_SHEETS_LISTED).join(", ") + (more > 0 ? ` and ${more} more` : "");
 }
 
 /** The head begins at the first row with data after `--skip-lines`. */
@@ -113,7 +112,7 @@ function startOf(book: Workbook, sheet: Sheet, { skipLines = 0 }: ReadOptions): 
   }
   return peek(chunks(), {
     hasMinimum: (head) =>
-      totalLength(head) >= SAMPLE_ROWS || totalLength(head.flat().map(({ text }) => text)) >= 8 * BATCH_SIZE,
+      totalLength(head) >= SAMPLE_ROWS || totalLength(head.flat().map(({ text }) => text)) >= 8 * MAX_CHUNK_CHARACTERS,
   });
 }
 
@@ -126,7 +125,7 @@ async function* rowsOf(
 ): AsyncGenerator<InputRow[]> {
   let next = firstLine;
   let count = 0;
-  const most = Math.min(BATCH_ROWS, BATCH_SIZE / columns.length);
+  const maxRows = Math.min(MAX_CHUNK_ROWS, MAX_CHUNK_CHARACTERS / columns.length);
   for await (const chunk of chunks) {
     const rows: InputRow[] = [];
     for (const stored of chunk) {
@@ -138,7 +137,7 @@ async function* rowsOf(
             : rowUnder(columns, [""], file, { line: next, text: "" });
         if (!row) continue;
         count++;
-        if (rows.push(row) >= most) yield rows.splice(0);
+        if (rows.push(row) >= maxRows) yield rows.splice(0);
       }
     }
     expect(Math.round(count / (chunk.at(-1)?.progress ?? 1)));

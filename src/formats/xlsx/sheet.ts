@@ -1,17 +1,16 @@
-// One sheet's rows, as a stream.
+// Streams one sheet's rows.
 
 import { textOf, type Value } from "../../table/row.js";
-import { inputError } from "../../util/errors.js";
 import { LIMITS } from "../../util/limits.js";
-import { checkRowSize } from "../format.js";
+import { checkRowSize, checkWidth, rowTooLong } from "../format.js";
 import { damaged } from "./archive.js";
-import { shown } from "./numbers.js";
+import { displayed } from "./numbers.js";
 import { isTrue, type Sheet, type Workbook } from "./workbook.js";
 import { unescapeText, type Visitor, walk } from "./xml.js";
 
-export const MOST_ROWS = 1_048_576;
-/** In characters. A few bytes of XML can name a long shared string or a far column. */
-export const BATCH_SIZE = 1_000_000;
+export const MAX_ROWS = 1_048_576;
+/** Bounds a chunk of rows, since a few bytes of XML can refer to a long shared string or a distant column. */
+export const MAX_CHUNK_CHARACTERS = 1_000_000;
 const SHORTEN = "shorten or remove its longest cells";
 
 interface StoredCell {
@@ -63,7 +62,7 @@ export async function* readSheet(book: Workbook, sheet: Sheet): AsyncGenerator<S
       const row = rowOf(next, book, progress);
       if (row.cells.length > 0) rows.push(row);
       size += row.text.length;
-      if (size < BATCH_SIZE) continue;
+      if (size < MAX_CHUNK_CHARACTERS) continue;
       yield rows;
       [rows, size] = [[], 0];
     }
@@ -76,20 +75,19 @@ function collector(file: string, rows: StoredRow[]): Visitor {
   let cell: StoredCell | undefined;
   let column = -1;
   let size = 0;
-  const tooLong = (): Error => inputError(file, row.line, `the row is longer than the limit of 16 MiB; ${SHORTEN}`);
+  const tooLong = (): Error => rowTooLong(file, row.line, SHORTEN);
   return {
     tooLong,
     open: (name, { r, t = "n", s = "0" }, parent) => {
       if (name === "row" && parent === "sheetData") {
         const line = r ? Number(r) : row.line + 1;
         if (!(line > row.line)) throw new Error(`row ${r} comes after row ${row.line}`);
-        if (line > MOST_ROWS) throw new Error("it has more rows than a sheet can hold");
+        if (line > MAX_ROWS) throw new Error("it has more rows than a sheet can hold");
         [row, column, size] = [{ line, cells: [] }, -1, 0];
       } else if (name === "c" && parent === "row") {
         column = r ? columnIndex(r) : column + 1;
         if (column < 0) throw new Error(`a cell of row ${row.line} has no column`);
-        if (column >= LIMITS.columns || row.cells.length >= LIMITS.columns)
-          throw inputError(file, row.line, "the row has more than the limit of 16,384 columns; remove some");
+        checkWidth(Math.max(column, row.cells.length) + 1, file, row.line, "remove some");
         cell = { column, type: t, style: Number(s) };
       } else if (cell && name === "f") cell.formula = "";
       else if (cell && (name === "v" || name === "is")) cell.text = "";
@@ -118,7 +116,7 @@ function rowOf({ line, cells }: StoredRow, book: Workbook, progress: number): Sh
     const lacking = lacksResult(cell, book);
     if (lacking) row.uncalculated ??= columnLetters(cell.column) + line;
     const value = lacking ? `=${cell.formula}` : cellValue(cell, book);
-    // An empty text that is stored as such keeps its row, which counts in a table of one column.
+    // An empty inline string is kept, because in a table of one column it is all that marks its row.
     if (value === "" && (cell.type !== "inlineStr" || cell.formula !== undefined)) continue;
     while (row.cells.length < cell.column) row.cells.push("");
     row.cells[cell.column] = value;
@@ -132,7 +130,7 @@ function rowOf({ line, cells }: StoredRow, book: Workbook, progress: number): Sh
   return row;
 }
 
-/** Programs that cannot calculate store nothing, or a zero. */
+/** Programs that cannot calculate formulas store no result, or a zero. */
 function lacksResult({ formula, text, type }: StoredCell, { uncalculated }: Workbook): boolean {
   if (formula === undefined) return false;
   return text === undefined || (text === "" && type === "n") || (text === "0" && uncalculated);
@@ -148,7 +146,7 @@ function cellValue({ type, style, text = "" }: StoredCell, book: Workbook): Valu
       .replace(/T00:00:00(\.0+)?Z?$/, "")
       .replace("T", " ")
       .trim();
-  if (type !== "s") return shown(stored, book.patterns[style], book.from1904);
+  if (type !== "s") return displayed(stored, book.patterns[style], book.from1904);
   const shared = book.sharedString(Number(stored));
   if (shared === undefined) throw damaged(book.archive.file, "the text of a cell is missing");
   return shared;

@@ -1,13 +1,13 @@
 // What a workbook holds besides its cells: the list of sheets, the number formats and the shared strings.
 import { posix } from "node:path";
 import { GeosluiceError } from "../../util/errors.js";
-import { LIMITS } from "../../util/limits.js";
-import { type Archive, damaged, MiB, type Part } from "./archive.js";
+import { LIMITS, MiB } from "../../util/limits.js";
+import { type Archive, damaged, type Part } from "./archive.js";
 import { patternOf } from "./numbers.js";
 import { type Attributes, textTooLong, unescapeText, walkAll } from "./xml.js";
 
-const MOST_SETTINGS = 32 * MiB;
-const MOST_STRINGS = 256 * MiB;
+const MAX_SETTINGS_BYTES = 32 * MiB;
+const MAX_STRINGS_BYTES = 256 * MiB;
 const OTHER_ZIPS: [RegExp, string][] = [
   [/^xl\/workbook\.bin$/, "a binary .xlsb workbook; save it as .xlsx or CSV"],
   [/^content\.xml$/, "an OpenDocument file, such as .ods; save it as .xlsx or CSV"],
@@ -24,28 +24,29 @@ export interface Sheet {
 export interface Workbook {
   archive: Archive;
   sheets: Sheet[];
+  /** True if dates count from 1904, as in old Mac workbooks. */
   from1904: boolean;
-  /** The program that wrote it left its formulas for a spreadsheet to work out. */
+  /** True if the program that wrote the file did not calculate its formulas. */
   uncalculated: boolean;
   /** The number format of each style; none for General. */
   patterns: (string | undefined)[];
   sharedString: (index: number) => string | undefined;
 }
 
-interface Link {
+interface Relationship {
   kind: string;
   path: string;
 }
 
 export async function readWorkbook(archive: Archive): Promise<Workbook> {
-  const path = pathOf(await linksOf(archive, ""), "officeDocument") ?? "xl/workbook.xml";
+  const path = pathOf(await relationshipsOf(archive, ""), "officeDocument") ?? "xl/workbook.xml";
   const other = OTHER_ZIPS.find(([mark]) => archive.names.some((name) => mark.test(name)))?.[1];
-  const main = other ? undefined : archive.part(path, MOST_SETTINGS);
+  const main = other ? undefined : archive.part(path, MAX_SETTINGS_BYTES);
   if (!main) {
     const kind = other ?? "a zip archive but no xlsx workbook; unzip it, or pipe its file in with unzip -p";
     throw new GeosluiceError(`${archive.file} is ${kind}`);
   }
-  const links = await linksOf(archive, path);
+  const relationships = await relationshipsOf(archive, path);
   const sheets: Sheet[] = [];
   let from1904 = false;
   let uncalculated = false;
@@ -53,14 +54,14 @@ export async function readWorkbook(archive: Archive): Promise<Workbook> {
     open: (name, attributes, parent) => {
       if (name === "workbookPr" && parent === "workbook") from1904 = isTrue(attributes.date1904);
       if (name === "calcPr") uncalculated = isTrue(attributes.fullCalcOnLoad);
-      if (name === "sheet") sheets.push(sheetOf(attributes, links));
+      if (name === "sheet") sheets.push(sheetOf(attributes, relationships));
     },
   });
   if (sheets.length === 0) throw damaged(archive.file, "it has no sheet");
-  const linked = (kind: string, most: number): Part | undefined =>
-    archive.part(pathOf(links, kind) ?? `xl/${kind}.xml`, most);
-  const patterns = await readPatterns(linked("styles", MOST_SETTINGS));
-  const sharedString = await readStrings(linked("sharedStrings", MOST_STRINGS));
+  const linked = (kind: string, maxBytes: number): Part | undefined =>
+    archive.part(pathOf(relationships, kind) ?? `xl/${kind}.xml`, maxBytes);
+  const patterns = await readPatterns(linked("styles", MAX_SETTINGS_BYTES));
+  const sharedString = await readStrings(linked("sharedStrings", MAX_STRINGS_BYTES));
   return { archive, sheets, from1904, uncalculated, patterns, sharedString };
 }
 
@@ -68,27 +69,28 @@ export function isTrue(text: string | undefined): boolean {
   return text === "1" || text?.toLowerCase() === "true";
 }
 
-function sheetOf(attributes: Attributes, links: Map<string, Link>): Sheet {
+function sheetOf(attributes: Attributes, relationships: Map<string, Relationship>): Sheet {
   const id = Object.entries(attributes).find(([key]) => key.endsWith(":id"))?.[1];
-  const link = links.get(id ?? "");
-  if (!link) throw new Error("a sheet is missing");
+  const relationship = relationships.get(id ?? "");
+  if (!relationship) throw new Error("a sheet is missing");
   const { name = "", state = "visible" } = attributes;
-  return { name: unescapeText(name), visible: state === "visible", path: link.path };
+  return { name: unescapeText(name), visible: state === "visible", path: relationship.path };
 }
 
-async function linksOf(archive: Archive, from: string): Promise<Map<string, Link>> {
+async function relationshipsOf(archive: Archive, from: string): Promise<Map<string, Relationship>> {
   const { dir, base } = posix.parse(from);
-  const links = new Map<string, Link>();
-  await walkAll(archive.part(posix.join(dir, "_rels", `${base}.rels`), MOST_SETTINGS), {
+  const relationships = new Map<string, Relationship>();
+  await walkAll(archive.part(posix.join(dir, "_rels", `${base}.rels`), MAX_SETTINGS_BYTES), {
     open: (_, { Id, Type = "", Target }) => {
-      if (Id && Target) links.set(Id, { kind: posix.basename(Type), path: posix.resolve("/", dir, Target).slice(1) });
+      if (Id && Target)
+        relationships.set(Id, { kind: posix.basename(Type), path: posix.resolve("/", dir, Target).slice(1) });
     },
   });
-  return links;
+  return relationships;
 }
 
-function pathOf(links: Map<string, Link>, wanted: string): string | undefined {
-  return [...links.values()].find(({ kind }) => kind === wanted)?.path;
+function pathOf(relationships: Map<string, Relationship>, wanted: string): string | undefined {
+  return [...relationships.values()].find(({ kind }) => kind === wanted)?.path;
 }
 
 async function readPatterns(part: Part | undefined): Promise<(string | undefined)[]> {
@@ -103,7 +105,7 @@ async function readPatterns(part: Part | undefined): Promise<(string | undefined
   return ids.map((id) => patternOf(id, codes.get(id)));
 }
 
-/** They are kept as bytes, outside the heap. The buffers fit the worst case, but take memory only as they fill. */
+/** Keeps the strings as bytes, outside the heap. The buffers fit the worst case, but take memory only as they fill. */
 async function readStrings(part: Part | undefined): Promise<Workbook["sharedString"]> {
   if (!part) return () => undefined;
   const bytes = Buffer.allocUnsafeSlow(Math.ceil(part.size * 1.5));

@@ -1,18 +1,18 @@
-// The XML of a workbook's parts, and the escapes that a workbook adds to it.
+// Streams the XML of a workbook's parts, and handles the `_xHHHH_` escapes that xlsx adds to XML.
 import { TextDecoder } from "node:util";
 import { SaxesParser } from "saxes";
 import { GeosluiceError } from "../../util/errors.js";
-import { LIMITS } from "../../util/limits.js";
+import { describeLimit, LIMITS } from "../../util/limits.js";
 import { damaged, type Part } from "./archive.js";
 
-const DEEPEST = 100;
+const MAX_DEPTH = 100;
 const UNWRITABLE = String.raw`[\0-\x08\v\f\x0e-\x1f\ufffe\uffff\p{Surrogate}]`;
 const ESCAPED = new RegExp(`[&<>"\\r]|${UNWRITABLE}|_(?=x[\\dA-Fa-f]{4}(?:_|${UNWRITABLE}))`, "gu");
 const ENTITIES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\r": "&#13;" };
 
 export type Attributes = Record<string, string | undefined>;
 
-/** Names come without their prefixes. */
+/** Element names are given without their namespace prefixes. */
 export interface Visitor {
   open?: (name: string, attributes: Attributes, parent: string | undefined) => void;
   /** The text of values, formulas and strings, without the phonetic guides of Japanese text. */
@@ -22,7 +22,7 @@ export interface Visitor {
   tooLong?: () => Error;
 }
 
-/** Pauses after each chunk, and gives the share of the part that is done. */
+/** Yields after each chunk, with the fraction of the part that has been read. */
 export async function* walk(part: Part, visitor: Visitor): AsyncGenerator<number> {
   const parser = new SaxesParser({ xmlns: false, position: false });
   const path: string[] = [];
@@ -35,7 +35,7 @@ export async function* walk(part: Part, visitor: Visitor): AsyncGenerator<number
     const local = name.slice(name.indexOf(":") + 1);
     sinceTag = 0;
     visitor.open?.(local, attributes, path.at(-1));
-    if (path.push(local) > DEEPEST) throw new Error("its XML is nested too deep");
+    if (path.push(local) > MAX_DEPTH) throw new Error("its XML is nested too deep");
   });
   parser.on("closetag", () => {
     const name = path.pop() as string;
@@ -65,7 +65,9 @@ export async function walkAll(part: Part | undefined, visitor: Visitor): Promise
 }
 
 export function textTooLong(file: string): GeosluiceError {
-  return new GeosluiceError(`${file}: a text is longer than the limit of 16 MiB for a row; shorten or remove it`);
+  return new GeosluiceError(
+    `${file}: a text is longer than ${describeLimit("rowBytes")} for a row; shorten or remove it`,
+  );
 }
 
 export function unescapeText(text: string): string {
