@@ -1,6 +1,7 @@
 // An API on loopback, and `enrich` pointed at it.
-import { folder } from "../support/cli.js";
+
 import { serve } from "../support/server.js";
+import { folder } from "../support/warm.js";
 
 export const ids = (count) => `id\n${Array.from({ length: count }, (_, i) => `${i + 1}\n`).join("")}`;
 export const ndjson = (rows) => rows.map((row) => `${JSON.stringify(row)}\n`).join("");

@@ -2,9 +2,10 @@ import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { test } from "node:test";
 import { assertEnds } from "../support/assertions.js";
-import { column, csvRows, run } from "../support/cli.js";
+import { column, csvRows } from "../support/cli.js";
 import { steadyClock } from "../support/clock.js";
 import { deadUrl } from "../support/server.js";
+import { run } from "../support/warm.js";
 import { api, ids, pick, reset } from "./api.js";
 
 const POST = ["--body", "id={id}"];

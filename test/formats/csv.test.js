@@ -2,8 +2,9 @@ import assert from "node:assert/strict";
 import { describe, test } from "node:test";
 import { gunzipSync, gzipSync } from "node:zlib";
 import { assertAnswered, assertEnds } from "../support/assertions.js";
-import { ABC, addresses, column, csvRows, folder, run } from "../support/cli.js";
+import { ABC, addresses, column, csvRows } from "../support/cli.js";
 import { google, match } from "../support/server.js";
+import { folder, run } from "../support/warm.js";
 
 const QUERIES = ["geocode", "--fields", "status,query,error", "--to", "ndjson"];
 const latin1 = (text) => Buffer.from(text, "latin1");

@@ -4,7 +4,8 @@ import iconv from "iconv-lite";
 import { decode } from "../../dist/formats/encoding/decode.js";
 import { encodingNamed } from "../../dist/options/encodings.js";
 import { assertEnds } from "../support/assertions.js";
-import { column, run } from "../support/cli.js";
+import { column } from "../support/cli.js";
+import { run } from "../support/warm.js";
 
 const WESTERN = "6 allée des Chèvres, Besançon\nMühlenstraße 4, Köln\nCalle Peñón 5, Málaga";
 const RUSSIAN = "улица Ленина 5, Москва\nНевский проспект 12, Санкт-Петербург";

@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
 import { assertEnds } from "../support/assertions.js";
-import { column, folder, run, start, until } from "../support/cli.js";
+import { column, start, until } from "../support/cli.js";
+import { folder, run } from "../support/warm.js";
 
 const ARGS = ["geocode", "--fields", "query", "--to", "ndjson"];
 const ROWS = [

@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { assertEnds } from "../support/assertions.js";
-import { column, run } from "../support/cli.js";
+import { column } from "../support/cli.js";
 import { google } from "../support/server.js";
+import { run } from "../support/warm.js";
 
 test("input values keep every digit and their order, and added ones are typed", async (t) => {
   const { args } = await google(t);

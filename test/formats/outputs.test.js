@@ -4,8 +4,9 @@ import { test } from "node:test";
 import fc from "fast-check";
 import { fileNamer } from "../../dist/io/partitions.js";
 import { assertEnds } from "../support/assertions.js";
-import { ABC, addresses, column, csvRows, folder, jsonRows, run } from "../support/cli.js";
+import { ABC, addresses, column, csvRows, jsonRows } from "../support/cli.js";
 import { google, match, NO_MATCH, QUOTA_SPENT, serve } from "../support/server.js";
+import { folder, run } from "../support/warm.js";
 
 const secondMisses = (address) => (address.startsWith("2") ? NO_MATCH : undefined);
 const files = (place, name) =>

@@ -8,7 +8,8 @@ import { decompress } from "../../dist/formats/typed/decompress.js";
 import { toValue } from "../../dist/formats/typed/to-value.js";
 import { describeType as describe } from "../../dist/table/native.js";
 import { Json, jsonOf } from "../../dist/table/row.js";
-import { column, folder } from "../support/cli.js";
+import { column } from "../support/cli.js";
+import { folder } from "../support/warm.js";
 
 const STRING = { kind: "string" };
 const int = (bits, signed = true) => ({ kind: "int", bits, signed });

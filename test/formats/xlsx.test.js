@@ -6,7 +6,8 @@ import { strFromU8, unzipSync, zipSync } from "fflate";
 import { readTable, WRITERS } from "../../dist/formats/registry.js";
 import { Json, jsonOf, textOf } from "../../dist/table/row.js";
 import { assertEnds } from "../support/assertions.js";
-import { column, folder } from "../support/cli.js";
+import { column } from "../support/cli.js";
+import { folder } from "../support/warm.js";
 
 const MiB = 1024 * 1024;
 const GEOCODE = ["geocode", "--provider", "offline", "--fields", "status,error"];

@@ -2,8 +2,9 @@ import assert from "node:assert/strict";
 import { describe, test } from "node:test";
 import { findAddressColumns } from "../../dist/geocode/query/address-headers.js";
 import { assertEnds } from "../support/assertions.js";
-import { ABC, column, folder, run } from "../support/cli.js";
+import { ABC, column } from "../support/cli.js";
 import { google } from "../support/server.js";
+import { folder, run } from "../support/warm.js";
 
 const queries = async (input, ...flags) =>
   column((await run(["geocode", "--fields", "query", ...flags], { input })).rows, "geo_query");

@@ -4,9 +4,10 @@ import { parse } from "csv-parse/sync";
 import fc from "fast-check";
 import { batched } from "../../dist/flow/batches.js";
 import { assertAnswered, assertEnds } from "../support/assertions.js";
-import { ABC, addresses, column, folder, jsonRows, run, start, until } from "../support/cli.js";
+import { ABC, addresses, column, jsonRows, start, until } from "../support/cli.js";
 import { steadyClock } from "../support/clock.js";
 import { serve } from "../support/server.js";
+import { folder, run } from "../support/warm.js";
 
 /** Speaks as the Census batch endpoint does. `alter(lines, addresses)` returns other lines, or a whole reply. */
 async function census(t, alter = (lines) => lines) {

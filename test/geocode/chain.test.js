@@ -5,9 +5,10 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { catalogueCells } from "../../dist/geocode/catalogue.js";
 import { assertEnds } from "../support/assertions.js";
-import { ABC, addresses, column, csvRows, folder, ROOT, run } from "../support/cli.js";
+import { ABC, addresses, column, csvRows, ROOT } from "../support/cli.js";
 import { steadyClock } from "../support/clock.js";
 import { deadUrl, google, match, NO_MATCH, QUOTA_SPENT, serve } from "../support/server.js";
+import { folder, run } from "../support/warm.js";
 
 const coarse = (address, type) => match(address, { geometry: { location: { lat: 1, lng: 2 } }, types: [type] });
 

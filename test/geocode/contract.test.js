@@ -6,8 +6,9 @@ import fc from "fast-check";
 import { PROVIDERS } from "../../dist/geocode/providers/index.js";
 import { PRECISIONS } from "../../dist/util/geo.js";
 import { assertEnds } from "../support/assertions.js";
-import { column, folder, jsonRows } from "../support/cli.js";
+import { column, jsonRows } from "../support/cli.js";
 import { serve } from "../support/server.js";
+import { folder } from "../support/warm.js";
 import { formOf, json, KEY, PLACE, page } from "./contracts/common.js";
 
 const GARBAGE = [page(200, `Sign in ${KEY}`), json(200, {}), json(200, "null"), json(200, [[]])];

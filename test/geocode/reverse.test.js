@@ -7,10 +7,11 @@ import { nearestPlace } from "../../dist/geocode/gazetteer/index.js";
 import { INDEX_FILE } from "../../dist/geocode/gazetteer/index-file.js";
 import { isPointHeader, pointReader } from "../../dist/geocode/query/point.js";
 import { assertEnds } from "../support/assertions.js";
-import { column, run } from "../support/cli.js";
+import { column } from "../support/cli.js";
 import { examples } from "../support/manual.js";
 import { seededRandom } from "../support/random.js";
 import { google } from "../support/server.js";
+import { run } from "../support/warm.js";
 
 /** The server repeats the point that it was sent, so `sent` holds each row's own query, or else its status. */
 async function reverse(t, input, ...flags) {

@@ -2,9 +2,10 @@ import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { test } from "node:test";
 import { assertAnswered, assertEnds } from "../support/assertions.js";
-import { ABC, addresses, column, folder, run } from "../support/cli.js";
+import { ABC, addresses, column } from "../support/cli.js";
 import { examples } from "../support/manual.js";
 import { google, NO_MATCH } from "../support/server.js";
+import { folder, run } from "../support/warm.js";
 
 async function shards(place, args, count, flags = () => [], name = (number) => `${number}.csv`) {
   const numbers = Array.from({ length: count }, (_, index) => index + 1);

@@ -3,10 +3,11 @@ import { existsSync, symlinkSync } from "node:fs";
 import { test } from "node:test";
 import { stringify } from "csv-stringify/sync";
 import { assertEnds } from "../support/assertions.js";
-import { addresses, folder } from "../support/cli.js";
+import { addresses } from "../support/cli.js";
 import { examples } from "../support/manual.js";
 import { seededRandom } from "../support/random.js";
 import { google, NO_MATCH, serve } from "../support/server.js";
+import { folder } from "../support/warm.js";
 
 const TOWNS = 'id,address\n1,"Lyon, France"\n2,"Bern, Switzerland"\n3,\n4,Qqqzzz\n';
 

@@ -10,14 +10,17 @@ export const ROOT = fileURLToPath(new URL("../../", import.meta.url));
 export const BIN = join(ROOT, "bin/geosluice.js");
 export const ABC = "id,address\n1,1 Alder Way\n2,2 Birch Way\n3,3 Cedar Way\n";
 
-const inherited = Object.entries(process.env).filter(([name]) => !/proxy|key|token|^NODE_TEST/i.test(name));
-export const ENV = Object.fromEntries(inherited);
+// Extra certificates are of no use on loopback, and Node 20 reads them at every start.
+const DROPPED = /proxy|key|token|^NODE_TEST|^NODE_EXTRA_CA_CERTS$/i;
+export const ENV = Object.fromEntries(Object.entries(process.env).filter(([name]) => !DROPPED.test(name)));
+/** Optimising the HTTP parser's WebAssembly costs a short run a fifth of its time, and saves it none. */
+export const NODE_FLAGS = ["--liftoff-only"];
 
 export function addresses(count, distinct = count) {
   return `id,address\n${Array.from({ length: count }, (_, i) => `${i + 1},${(i % distinct) + 1} Larch Row\n`).join("")}`;
 }
 
-const scratch = mkdtempSync(join(tmpdir(), "geosluice-test-"));
+export const scratch = mkdtempSync(join(tmpdir(), "geosluice-test-"));
 process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
 
 export function folder(files = {}) {
@@ -45,11 +48,28 @@ export const jsonRows = (text) =>
 export const column = (rows, name) => rows.map((row) => row[name]);
 
 /** Only a hang should last this long, however busy the machine is. */
-const PATIENCE_MS = 300_000;
+export const PATIENCE_MS = 300_000;
+
+export const killedError = (args, ms, stderr) =>
+  new Error(`the test helper killed "geosluice ${args.join(" ")}" after ${ms} ms\n${stderr}`);
+
+export function resultOf({ stdout, stderr }, code, signal) {
+  let rows;
+  return {
+    stdout,
+    stderr,
+    code,
+    signal,
+    get rows() {
+      rows ??= stdout.startsWith("{") ? jsonRows(stdout) : csvRows(stdout);
+      return rows;
+    },
+  };
+}
 
 /** Standard input stays open. `shell` is a line of sh in which "$@" is the command. */
 export function start(args, { cwd = scratch, env, nodeFlags = [], shell, timeout = PATIENCE_MS } = {}) {
-  const command = [process.execPath, ...nodeFlags, BIN, ...args.map(String)];
+  const command = [process.execPath, ...NODE_FLAGS, ...nodeFlags, BIN, ...args.map(String)];
   const [file, ...rest] = shell ? ["sh", "-c", shell, "sh", ...command] : command;
   const child = spawn(file, rest, { cwd, env: { ...ENV, ...env } });
   const seen = { stdout: "", stderr: "" };
@@ -64,18 +84,11 @@ export function start(args, { cwd = scratch, env, nodeFlags = [], shell, timeout
       child.kill("SIGKILL");
       // A shell's children outlive it, and would hold the pipes open.
       for (const pipe of child.stdio) pipe.destroy();
-      reject(new Error(`the test helper killed "geosluice ${args.join(" ")}" after ${timeout} ms\n${seen.stderr}`));
+      reject(killedError(args, timeout, seen.stderr));
     }, timeout);
     child.on("close", (code, signal) => {
       clearTimeout(timer);
-      resolve({
-        ...seen,
-        code,
-        signal,
-        get rows() {
-          return seen.stdout.startsWith("{") ? jsonRows(seen.stdout) : csvRows(seen.stdout);
-        },
-      });
+      resolve(resultOf(seen, code, signal));
     });
   });
   return { child, seen, done };

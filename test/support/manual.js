@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { folder, ROOT } from "./cli.js";
+import { BIN, folder, NODE_FLAGS, ROOT } from "./cli.js";
 
 /** A `js` block that opens with `// NAME` is a file. A `console` block holds commands, each followed by its output. */
 export function examples(page, files = {}) {
@@ -16,8 +16,8 @@ export function examples(page, files = {}) {
   const runAll = async () => {
     for (const text of commands) {
       const [, line, expected] = /^(.*)\n([\s\S]*)$/.exec(text);
-      const shell = `node=$1 bin=$2; geosluice() { "$node" "$bin" "$@"; }; ${line.replace(/^node /, '"$node" ')}`;
-      const { code, stdout, stderr } = await place.run([], { shell });
+      const shell = `node=$1; geosluice() { "$node" ${NODE_FLAGS.join(" ")} "$BIN" "$@"; }; ${line.replace(/^node /, '"$node" ')}`;
+      const { code, stdout, stderr } = await place.run([], { shell, env: { BIN } });
       assert.deepEqual({ line, code, stdout }, { line, code: 0, stdout: expected }, stderr);
     }
     return commands.length;
