@@ -19,4 +19,9 @@ geocodes cloned/bin/geosluice
 npm install --silent --prefix "$work/program" ./geosluice-*.tgz
 cp "$repo/.ci/consumer.ts" program/consumer.mts
 (cd program && "$repo/node_modules/.bin/tsc" --strict --module nodenext --target es2022 consumer.mts && node consumer.mjs)
-echo "Installs from a tarball and from git; $(du -sm packed | cut -f1) MB."
+megabytes=$(du -sm packed | cut -f1)
+if [ "$megabytes" -ge 70 ]; then
+  echo "The install takes $megabytes MB, and must stay under 70." >&2
+  exit 1
+fi
+echo "Installs from a tarball and from git; $megabytes MB."

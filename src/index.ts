@@ -7,8 +7,9 @@ import type {
   GeocodeOptions,
   MapOptions,
   ReverseOptions,
+  Rows,
 } from "./job/library-types.js";
-import { type Rows, runObjects } from "./job/objects.js";
+import { runObjects } from "./job/objects.js";
 import type { UserModule } from "./map/module.js";
 import type { MapFunction, MapModule } from "./map/types.js";
 

@@ -3,7 +3,15 @@
 import type { LibraryOptions } from "../options/types.js";
 import type { Status } from "../table/row.js";
 import type { Precision } from "../util/geo.js";
-import type { RunControls } from "./objects.js";
+import type { LogLevel } from "../util/log.js";
+
+export type Rows<Row> = Iterable<Row> | AsyncIterable<Row>;
+
+export interface RunControls {
+  signal?: AbortSignal;
+  /** Where messages go, such as `console`. Without it nothing is printed. */
+  log?: Partial<Record<LogLevel, (message: string) => void>>;
+}
 
 export interface GeocodeOptions<Prefix extends string = "geo_"> extends RunControls, LibraryOptions<"geocode"> {
   prefix?: Prefix;

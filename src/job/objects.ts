@@ -7,17 +7,10 @@ import { OriginalValue, toObject } from "../table/plain.js";
 import { columnsInterner, type InputRow, type Value } from "../table/row.js";
 import type { Task } from "../task/task.js";
 import { GeosluiceError } from "../util/errors.js";
-import { type LogLevel, logByLevel } from "../util/log.js";
+import { logByLevel } from "../util/log.js";
 import { Secrets } from "../util/secrets.js";
+import type { Rows, RunControls } from "./library-types.js";
 import { type JobSettings, type RowSource, Run } from "./run.js";
-
-export type Rows<Row> = Iterable<Row> | AsyncIterable<Row>;
-
-export interface RunControls {
-  signal?: AbortSignal;
-  /** Where messages go, such as `console`. Without it nothing is printed. */
-  log?: Partial<Record<LogLevel, (message: string) => void>>;
-}
 
 export async function* runObjects<Command extends RowCommand, Out>(
   command: Command,
