@@ -65,6 +65,12 @@ describe("throttling", { concurrency: 4 }, () => {
     assert.ok(server.requests[3].at - server.requests[1].at > 900);
   });
 
+  test("a wait for --rate between two faults does not count against --give-up-after", async (t) => {
+    const server = await google(t, (_, { number }) => (number === 2 || number === 3 ? { status: 500 } : undefined));
+    const flags = ["--rate", "5/s", "--give-up-after", "100ms", "--concurrency", 1];
+    assertAnswered((await run([...server.args, ...flags], { input: addresses(4), env: steadyClock().env })).rows, 4);
+  });
+
   test("idle input does not count against --give-up-after", async (t) => {
     const server = await google(t, (_, { number }) => (number <= 2 ? { status: 500 } : undefined));
     const { env, skip } = steadyClock();
