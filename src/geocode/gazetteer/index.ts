@@ -12,7 +12,7 @@ import { nearestTownFinder } from "./nearest.js";
 import { parseQuery, type Query } from "./query.js";
 import { CONFIDENCE, toPartialPlace, toPlace } from "./to-place.js";
 import { chooseTown } from "./towns.js";
-import { judgeZip } from "./zips.js";
+import { placeByZip } from "./zips.js";
 
 let loaded: Gazetteer | undefined;
 let findNearest: ReturnType<typeof nearestTownFinder> | undefined;
@@ -32,17 +32,11 @@ function townConfidence({ mention, evidence, isAmbiguous }: TownMatch): number {
 }
 
 function choosePlace(query: Query): Place | undefined {
-  const { gazetteer, zip } = query;
+  const { gazetteer } = query;
   const match = chooseTown(query);
   const area = chooseArea(query);
   if (area !== NONE && !(match && outranksArea(query, match, area))) return toPlace(gazetteer, area, CONFIDENCE.alone);
-  const zipStatus = judgeZip(query, match);
-  if (zip && zipStatus === "confirmed") return toPlace(gazetteer, zip.id, CONFIDENCE.crossChecked, zip.code);
-  if (zip && zipStatus === "alone") return toPlace(gazetteer, zip.id, CONFIDENCE.alone, zip.code);
-  if (zip && zipStatus === "preferred") return toPartialPlace(gazetteer, zip.id, zip.code);
-  if (!match) return undefined;
-  if (zipStatus === "overruled") return toPartialPlace(gazetteer, match.town);
-  return toPlace(gazetteer, match.town, townConfidence(match));
+  return placeByZip(query, match) ?? (match && toPlace(gazetteer, match.town, townConfidence(match)));
 }
 
 /** Returns the best place for an address, or `undefined` if any answer would be a guess. */

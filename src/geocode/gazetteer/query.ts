@@ -4,10 +4,9 @@ import type { Address } from "../place.js";
 import { type Gazetteer, NONE } from "./gazetteer.js";
 import { featureOf, NAME_TYPE, nameTypeOf } from "./index-file.js";
 import { findMentions, MAX_NAME_WORDS, type Mention, type SearchInput } from "./mentions.js";
-import { findZip, type Zip } from "./postcodes.js";
+import { findZip, findZone, frenchDepartment, type Zip, type Zone } from "./postcodes.js";
 import { beside } from "./streets.js";
 import { joinTokens, type Token, tokenize } from "./tokens.js";
-import { findZone, frenchDepartment, type Zone } from "./zones.js";
 
 export interface Query extends SearchInput {
   mentions: Mention[];

@@ -6,14 +6,9 @@ import { roughKm } from "../distance.js";
 import { codeKey, NAME_TYPE } from "../index-file.js";
 import { keyOf } from "../normalize.js";
 import { nameAreas } from "./area-names.js";
-import type { Feature } from "./feature.js";
-import { readAreaNames, readRecentTowns, readTowns, readZips } from "./sources.js";
-import { createTown } from "./town-names.js";
+import { createTown, type Feature } from "./feature.js";
+import { MIN_POPULATION, readAreaNames, readRecentTowns, readTowns, readZips } from "./sources.js";
 
-/** A town whose population is unknown or lower counts as this large. */
-const MIN_POPULATION = 300;
-/** A capital counts as at least this large, because it is the best-known town of its name. */
-const MIN_CAPITAL_POPULATION = 300_000;
 const AREA_KINDS = ["country", "state", "county"] as const;
 
 class Areas {
@@ -40,22 +35,6 @@ class Areas {
   }
 }
 
-function collectTowns(areas: Areas): Feature[] {
-  return Array.from(readTowns(), (record) => {
-    const { name, alternates, lat, lng, geonameId, path, isCapital, isDistrict } = record;
-    const population = Math.max(record.population, isCapital ? MIN_CAPITAL_POPULATION : MIN_POPULATION);
-    const parent = areas.smallest(path);
-    return createTown({ label: name, lat, lng, population, geonameId, parent, mayBeDistrict: isDistrict }, alternates);
-  });
-}
-
-function collectZips(areas: Areas): Feature[] {
-  return Array.from(readZips(), ({ zip, name, lat, lng, path }) => {
-    const keys = new Map([[codeKey.zip(zip), NAME_TYPE.code]]);
-    return { kind: "postcode", label: name, lat, lng, population: 1, parent: areas.smallest(path), keys };
-  });
-}
-
 /** Packs a point into one number. Coordinates have five decimals, so the two cannot overlap. */
 function pointKey({ lat, lng }: Point): number {
   return lat * 1e8 + lng;
@@ -70,7 +49,7 @@ function missingTowns(areas: Areas, towns: Feature[], zips: Feature[]): Feature[
   const points = new Set(towns.map(pointKey));
   const recent = [...readRecentTowns()]
     .filter((town) => !points.has(pointKey(town)))
-    .map(({ name, lat, lng, path }) => ({ label: name, lat, lng, parent: areas.smallest(path) }));
+    .map(({ codes, ...town }) => ({ ...town, parent: areas.smallest(codes) }));
   return [...recent, ...zips].flatMap(({ label, lat, lng, parent }) => {
     const key = inState(parent, keyOf(label));
     if (known.has(key)) return [];
@@ -102,8 +81,13 @@ function measureAreas(members: Feature[]): void {
 
 export function collectFeatures(): Feature[] {
   const areas = new Areas();
-  const towns = collectTowns(areas);
-  const zips = collectZips(areas);
+  const towns = readTowns().map(({ codes, alternates, ...town }) =>
+    createTown({ ...town, parent: areas.smallest(codes) }, alternates),
+  );
+  const zips = Array.from(readZips(), ({ zip, codes, ...place }): Feature => {
+    const keys = new Map([[codeKey.zip(zip), NAME_TYPE.code]]);
+    return { kind: "postcode", ...place, population: 1, parent: areas.smallest(codes), keys };
+  });
   const members = [...towns, ...missingTowns(areas, towns, zips), ...zips];
   measureAreas(members);
   nameAreas(areas.byPath);

@@ -1,7 +1,10 @@
-import type { Point } from "../../../util/geo.js";
-import type { FeatureKind } from "../index-file.js";
+// A place while the index is being built, and the spellings under which a town is found.
 
-/** A place while the index is being built. */
+import type { Point } from "../../../util/geo.js";
+import { type FeatureKind, NAME_TYPE } from "../index-file.js";
+import { keyOf, nameWords } from "../normalize.js";
+import { CONNECTIVES } from "../vocabulary.js";
+
 export interface Feature extends Point {
   kind: FeatureKind;
   label: string;
@@ -16,7 +19,43 @@ export interface Feature extends Point {
   keys: Map<string, number>;
 }
 
+/** Names in other scripts are most of the data, so only towns this large keep them. */
+const MIN_POPULATION_FOR_OTHER_SCRIPTS = 100_000;
+const MIN_POPULATION_FOR_INITIALS = 800_000;
+const DIGRAPHS: Record<string, string> = { ä: "ae", ö: "oe", ü: "ue", ø: "oe", å: "aa" };
+
 /** A key keeps the name type that it was first added with. */
 export function addKey(feature: Feature, key: string, nameType: number): void {
   if (key && !feature.keys.has(key)) feature.keys.set(key, nameType);
+}
+
+function addName(town: Feature, name: string, nameType: number): void {
+  addKey(town, keyOf(name), nameType);
+  if (!/[äöüøå]/i.test(name)) return;
+  const spelledOut = name.toLowerCase().replace(/[äöüøå]/g, (letter) => DIGRAPHS[letter] ?? letter);
+  addKey(town, keyOf(spelledOut), nameType);
+}
+
+function isWorthKeeping(town: Feature, alternate: string): boolean {
+  // GeoNames writes machine transliterations in lower case, and airport codes in capitals.
+  if (/^[a-z]/.test(alternate)) return false;
+  if (/^[A-Z]{1,4}$/.test(alternate)) {
+    return town.population >= MIN_POPULATION_FOR_INITIALS && alternate === town.label.replace(/[^A-Z]/g, "");
+  }
+  return town.population >= MIN_POPULATION_FOR_OTHER_SCRIPTS || /^\P{L}*\p{sc=Latin}/u.test(alternate);
+}
+
+export function createTown(fields: Omit<Feature, "kind" | "keys">, alternates: string[] = []): Feature {
+  const town: Feature = { kind: "town", keys: new Map(), ...fields };
+  addName(town, town.label, NAME_TYPE.primary);
+  // "Halle (Saale)" and "Biel/Bienne" are also found by their first part.
+  if (/[(/]/.test(town.label)) addName(town, town.label.replace(/[(/].*/, ""), NAME_TYPE.primary);
+  for (const alternate of alternates) {
+    if (alternate !== town.label && isWorthKeeping(town, alternate)) addName(town, alternate, NAME_TYPE.alternate);
+  }
+  const words = nameWords(town.label);
+  const connective = words.findIndex((word) => CONNECTIVES.has(word));
+  const head = words.slice(0, Math.max(connective, 0)).join("");
+  if (head.length > 3) addKey(town, head, NAME_TYPE.alternate);
+  return town;
 }
