@@ -39,6 +39,15 @@ export function topLevelTexts(text: string): string[] | undefined {
   return texts[0] === "" ? [] : texts;
 }
 
+export function isJson(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 /** `text` is valid JSON. */
 export function parseValue(text: string): Value {
   if (text.charCodeAt(0) === QUOTE) return text.includes("\\") ? JSON.parse(text) : text.slice(1, -1);
@@ -74,9 +83,7 @@ export interface Members {
 export function membersOf(text: string): Members | string {
   const texts = topLevelTexts(text);
   if (!texts) return `the JSON is nested deeper than ${describeLimit("jsonDepth")}`;
-  try {
-    JSON.parse(text);
-  } catch {
+  if (!isJson(text)) {
     const repaired = withoutPythonNumbers(text);
     return repaired === text ? "not valid JSON" : membersOf(repaired);
   }

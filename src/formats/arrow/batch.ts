@@ -8,11 +8,9 @@ import { LIMITS } from "../../util/limits.js";
 import { decompress } from "../typed/decompress.js";
 import { ROW_TOO_LONG, UnsupportedError } from "../typed/errors.js";
 import { float16 } from "../typed/scalars.js";
-import type { RowMeter } from "../typed/table.js";
+import type { CellReader, RowMeter } from "../typed/table.js";
 import type { RecordBatch } from "./message.js";
 import { fieldsIn, nativeOf } from "./schema.js";
-
-export type CellReader = (index: number) => NativeValue;
 
 interface Context {
   meter: RowMeter;

@@ -7,8 +7,8 @@ import { peek, totalLength } from "../../util/peek.js";
 import type { Source, Table } from "../format.js";
 import { seekable } from "../seekable.js";
 import { checkMemory } from "../typed/errors.js";
-import { type RowMeter, typedTable } from "../typed/table.js";
-import { type CellReader, cellReaders, uncompressedSize } from "./batch.js";
+import { type CellReader, type RowMeter, type TypedFile, typedTable } from "../typed/table.js";
+import { cellReaders, uncompressedSize } from "./batch.js";
 import { decodeFooter, decodeMessage, type Message, TRAILER_BYTES } from "./message.js";
 import { fieldsIn, memberOf } from "./schema.js";
 
@@ -122,7 +122,7 @@ function* dictionariesIn(fields: Field[]): Generator<[number, Field]> {
   }
 }
 
-async function* batches({ schema, messages }: Contents, meter: RowMeter): AsyncGenerator<Iterable<NativeValue[]>> {
+async function* batches({ schema, messages }: Contents, meter: RowMeter): TypedFile["groups"] {
   const valueFields = new Map(dictionariesIn(schema.fields));
   // A dictionary is a list of parts: its first batch, and the deltas that followed.
   const dictionaries = new Map<number, { length: number; size: number; read: CellReader }[]>();
@@ -146,10 +146,6 @@ async function* batches({ schema, messages }: Contents, meter: RowMeter): AsyncG
     if (dictionary) {
       const part = { length: batch.length, size, read: readers[0] as CellReader };
       dictionaries.set(dictionary.id, [...(dictionaries.get(dictionary.id) ?? []), part]);
-    } else yield rowsOf(readers, batch.length);
+    } else yield { length: batch.length, readers };
   }
-}
-
-function* rowsOf(readers: CellReader[], length: number): Generator<NativeValue[]> {
-  for (let index = 0; index < length; index++) yield readers.map((read) => read(index));
 }

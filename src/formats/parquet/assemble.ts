@@ -10,7 +10,7 @@ import { ColumnReader, type Levels } from "./column-reader.js";
 import type { PhysicalValue } from "./encodings.js";
 import { leafType } from "./types.js";
 
-export interface FieldReader extends NativeMember {
+interface FieldReader extends NativeMember {
   leaves: ColumnReader[];
   read: () => NativeValue;
 }
@@ -25,12 +25,11 @@ export function fieldReaders(
   reserve: (change: number) => void,
 ): FieldReader[] {
   let position = 1;
-  const childrenIn = ({ num_children = 0 }: SchemaElement, next: () => FieldReader): FieldReader[] => {
+  const childrenIn = ({ num_children = 0 }: SchemaElement, levels: Levels, path: SchemaElement[]): FieldReader[] => {
     const children: FieldReader[] = [];
-    while (children.length < num_children) children.push(next());
+    while (children.length < num_children) children.push(visit(levels, path));
     return children;
   };
-
   const visit = (outer: Levels, path: SchemaElement[]): FieldReader => {
     if (path.length > MAX_SCHEMA_DEPTH) throw new UnsupportedError(TOO_DEEP);
     const element = schema[position++] as SchemaElement;
@@ -40,7 +39,7 @@ export function fieldReaders(
       definition: outer.definition + (repetition === "REQUIRED" ? 0 : 1),
       repetition: outer.repetition + (repetition === "REPEATED" ? 1 : 0),
     };
-    const children = childrenIn(element, () => visit(levels, [...path, element]));
+    const children = childrenIn(element, levels, [...path, element]);
     if (children.length === 0 && !element.type) throw unsupportedType(column, "empty struct");
     const node =
       children.length > 0
@@ -48,7 +47,7 @@ export function fieldReaders(
         : scalar(element, leafType(element, column), new ColumnReader(element, levels, reserve), meter);
     return { name, ...repeat(node, levels, repetition === "REPEATED", meter) };
   };
-  return childrenIn(schema[0] as SchemaElement, () => visit({ definition: 0, repetition: 0 }, []));
+  return childrenIn(schema[0] as SchemaElement, { definition: 0, repetition: 0 }, []);
 }
 
 type Unnamed = Omit<FieldReader, "name">;

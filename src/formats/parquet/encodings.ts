@@ -10,10 +10,9 @@ export type PhysicalValue = boolean | number | bigint | Uint8Array;
 /** Must be called with each index in turn, unless the encoding is PLAIN. */
 export type PageValues = (index: number) => PhysicalValue | undefined;
 
-const at =
-  (array: ArrayLike<PhysicalValue>): PageValues =>
-  (index) =>
-    array[index];
+function at(array: ArrayLike<PhysicalValue>): PageValues {
+  return (index) => array[index];
+}
 
 export function decodeRle<Output extends Uint16Array | Uint32Array>(
   bytes: Buffer,

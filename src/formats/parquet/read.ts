@@ -4,14 +4,13 @@
 // `hyparquet/src/`. Those are not a stable API, which is why package.json pins the version.
 
 import { type ColumnMetaData, type FileMetaData, parquetMetadata, type RowGroup } from "hyparquet";
-import type { NativeValue } from "../../table/native.js";
 import { describeLimit, LIMITS } from "../../util/limits.js";
 import type { Source, Table } from "../format.js";
 import { type Seekable, seekable } from "../seekable.js";
 import { checkMemory, ROW_TOO_LONG, UnsupportedError } from "../typed/errors.js";
-import { typedTable } from "../typed/table.js";
+import { type TypedFile, typedTable } from "../typed/table.js";
 import { withArrowSchema } from "./arrow-schema.js";
-import { type FieldReader, fieldReaders } from "./assemble.js";
+import { fieldReaders } from "./assemble.js";
 import { checkThrift } from "./thrift.js";
 
 export function readParquet(source: Source): Promise<Table> {
@@ -31,14 +30,14 @@ export function readParquet(source: Source): Promise<Table> {
       throw new Error("its row counts disagree");
     source.expect(Number(num_rows));
 
-    async function* groups(): AsyncGenerator<Iterable<NativeValue[]>> {
+    async function* groups(): TypedFile["groups"] {
       for (const group of nonEmpty) {
         reserved = 0;
         for (const [index, chunk] of chunksOf(group).entries()) {
           reserve(chunk.length);
           leaves[index]?.open(await file.read(chunk.start, chunk.length), chunk.codec);
         }
-        yield rowsOf(columns, Number(group.num_rows));
+        yield { length: Number(group.num_rows), readers: columns.map(({ read }) => read) };
         if (!leaves.every((leaf) => leaf.ended)) throw new Error("a column has too many values");
       }
     }
@@ -82,8 +81,4 @@ function checkGroup(group: RowGroup, leaves: number, fileSize: number): void {
   // The extra row allows for page headers, which repeat values as statistics.
   if (total("uncompressed") > (Number(group.num_rows) + 1) * LIMITS.rowBytes) throw new UnsupportedError(ROW_TOO_LONG);
   checkMemory(total("length"), "row group");
-}
-
-function* rowsOf(columns: FieldReader[], count: number): Generator<NativeValue[]> {
-  for (let row = 0; row < count; row++) yield columns.map(({ read }) => read());
 }

@@ -3,16 +3,11 @@ import { getHeapStatistics } from "node:v8";
 import { readVarInt } from "hyparquet/src/thrift.js";
 import { UnsupportedError } from "../typed/errors.js";
 
-export interface Cursor {
-  view: DataView;
-  offset: number;
-}
-
 const [BYTE, DOUBLE, BINARY, LIST, STRUCT] = [3, 7, 8, 9, 12];
 const HEAP_BYTES_PER_VALUE = 160;
 const MAX_VALUES = getHeapStatistics().heap_size_limit / HEAP_BYTES_PER_VALUE;
 
-export function cursorOn(bytes: Uint8Array): Cursor {
+export function cursorOn(bytes: Uint8Array): { view: DataView; offset: number } {
   return { view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length), offset: 0 };
 }
 

@@ -12,7 +12,10 @@ const unitName = (unit: TimeUnit): (typeof UNITS)[number] => UNITS[unit / 3 - 1]
 export function leafType(element: StoredElement, column: string): NativeType {
   const { type, logical_type: logical, converted_type: converted = "" } = element;
   const name: string = logical?.type ?? converted;
-  if (logical?.type === "INTEGER") return { kind: "int", bits: bitsOf(logical.bitWidth), signed: logical.isSigned };
+  if (logical?.type === "INTEGER") {
+    if (![8, 16, 32, 64].includes(logical.bitWidth)) throw new Error("an integer has no known width");
+    return { kind: "int", bits: logical.bitWidth, signed: logical.isSigned };
+  }
   if (/^U?INT_/.test(name)) return { kind: "int", bits: Number(name.split("_")[1]), signed: name.startsWith("I") };
   if (name === "DECIMAL") {
     const { precision = 0, scale = 0 } = logical?.type === "DECIMAL" ? logical : element;
@@ -32,11 +35,6 @@ export function leafType(element: StoredElement, column: string): NativeType {
   if (type === "INT96") return { kind: "timestamp", unit: 9 };
   if (type === "BOOLEAN") return { kind: "boolean" };
   return { kind: "binary", width: type === "FIXED_LEN_BYTE_ARRAY" ? element.type_length : undefined };
-}
-
-function bitsOf(width: number): number {
-  if (![8, 16, 32, 64].includes(width)) throw new Error("an integer has no known width");
-  return width;
 }
 
 /** The nearest type that Parquet has. It lacks seconds, scales outside the precision, empty structs and zero widths. */

@@ -7,17 +7,10 @@ import { UnsupportedError } from "./errors.js";
 const WRONG_SIZE = "compressed data is not of its declared size";
 const MAX_ZSTD_WINDOW = 2 ** 27;
 
-/** Fills `output`, and returns the number of bytes written. */
-type Codec = (input: Buffer, output: Buffer) => number;
-
-const zlib =
-  (inflate: typeof gunzipSync): Codec =>
-  (input, output) =>
-    inflate(input, { maxOutputLength: output.length }).copy(output);
-
-const CODECS: Record<string, Codec> = {
-  GZIP: zlib(gunzipSync),
-  BROTLI: zlib(brotliDecompressSync),
+/** Each fills `output`, and returns the number of bytes written. */
+const CODECS: Record<string, (input: Buffer, output: Buffer) => number> = {
+  GZIP: (input, output) => gunzipSync(input, { maxOutputLength: output.length }).copy(output),
+  BROTLI: (input, output) => brotliDecompressSync(input, { maxOutputLength: output.length }).copy(output),
   SNAPPY(input, output) {
     snappyUncompress(input, output);
     return output.length;

@@ -19,12 +19,14 @@ const MAX_GROUP = { rows: 65_536, bytes: 32 * MiB };
 /** Roughly what a cell and a character of nested JSON take in memory. */
 const [CELL_BYTES, BYTES_PER_JSON_CHARACTER] = [32, 4];
 
+type Pending = NativeValue | Value;
+
 interface ColumnBuffer {
   column: Column;
   /** Undefined until it is inferred from the first group. Until then `pending` holds unconverted values. */
   type: NativeType | undefined;
   inferred: boolean;
-  pending: (NativeValue | Value)[];
+  pending: Pending[];
 }
 
 /** `storable` gives the nearest type that the format has. */
@@ -51,7 +53,7 @@ export function typedEncoder(
     [count, bytes] = [0, 0];
     return started().write(buffers.map(({ pending }) => pending.splice(0) as NativeValue[]));
   };
-  const convert = (row: Row): { cells: (NativeValue | Value)[]; bytes: number } => {
+  const convert = (row: Row): { cells: Pending[]; bytes: number } => {
     const [values, mismatches] = [align(row), mismatchesOf(row.columns)];
     const cells = buffers.map((buffer, index) =>
       checkedCell(values[index], buffer, row, mismatches.has(buffer.column.name)),
@@ -93,21 +95,15 @@ function resolveType(buffer: ColumnBuffer, storable: (type: NativeType) => Nativ
   return { name: buffer.column.name, type: buffer.type };
 }
 
-function checkedCell(
-  value: Value,
-  { column, type, inferred }: ColumnBuffer,
-  row: Row,
-  mismatch: boolean,
-): NativeValue | Value {
+function checkedCell(value: Value, { column, type, inferred }: ColumnBuffer, row: Row, mismatch: boolean): Pending {
   if (!type) return value;
   const cell = toCell(typeof value === "string" && !inferred ? fromText(value, type) : value, type);
   if (cell === null || (cell !== undefined && !mismatch)) return cell;
-  const [reason, remedy] =
-    column.native && !inferred
+  const [reason, remedy] = inferred
+    ? ["judged by the first rows", "give it one type throughout (--schema for map)"]
+    : column.native
       ? ["as in the first file that has it", "name the file with the widest type first, run the files apart"]
-      : inferred
-        ? ["judged by the first rows", "give it one type throughout (--schema for map)"]
-        : ["as declared", "correct the value"];
+      : ["as declared", "correct the value"];
   const cause = `the column "${column.name}" is ${describeType(type).slice(0, 200)}, ${reason}, and cannot hold ${jsonOf(value).slice(0, 80)}`;
   throw inputError(row.file, row.line, `${cause}; ${remedy}, or write --to ndjson`);
 }

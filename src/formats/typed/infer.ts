@@ -26,11 +26,8 @@ const [MAX_MEMBERS, MAX_DEPTH] = [256, 16];
 export function declaredType({ native, type, struct }: Column): NativeType | undefined {
   if (native) return native.kind === "null" || native.tentative ? undefined : native;
   if (type) return DECLARED[type];
-  if (!struct?.length) return undefined;
-  return {
-    kind: "struct",
-    members: struct.map((member) => ({ name: member.name, type: declaredType(member) ?? STRING })),
-  };
+  const members = struct?.map((member) => ({ name: member.name, type: declaredType(member) ?? STRING }));
+  return members?.length ? { kind: "struct", members } : undefined;
 }
 
 /** Whether a value survives a round trip through the type. A number in a string column comes back as text. */

@@ -30,10 +30,13 @@ export class RowMeter {
   }
 }
 
+/** Decodes a column's cell when it is asked for. In Parquet, that must be in order. */
+export type CellReader = (index: number) => NativeValue;
+
 export interface TypedFile {
   members: NativeMember[];
-  /** Each group's rows, which are decoded as they are asked for. */
-  groups: AsyncIterable<Iterable<NativeValue[]>>;
+  /** The row groups or record batches, each with a reader for every column. */
+  groups: AsyncIterable<{ length: number; readers: CellReader[] }>;
 }
 
 type Open = (meter: RowMeter) => Promise<TypedFile>;
@@ -84,8 +87,9 @@ async function* rowsOf(
   const rows: InputRow[] = [];
   let [line, bytes] = [1, 0];
   try {
-    for await (const group of members.length > 0 ? groups : []) {
-      for (const cells of group) {
+    for await (const { length, readers } of members.length > 0 ? groups : []) {
+      for (let row = 0; row < length; row++) {
+        const cells = readers.map((read) => read(row));
         const values = members.map(({ type }, index) => toValue(cells[index] ?? null, type));
         rows.push({ columns, values, file, line: line++, size: meter.size });
         bytes += meter.size;

@@ -1,6 +1,6 @@
 // Converts a row's value to a stored cell of a given type.
 
-import { parseValue, topLevelTexts } from "../../table/json-text.js";
+import { isJson, parseValue, topLevelTexts } from "../../table/json-text.js";
 import type { NativeMember, NativeType, NativeValue } from "../../table/native.js";
 import { Json, jsonOf, textOf, type Value } from "../../table/row.js";
 import { parseDate, parseDecimal, parseDuration, parseTime, parseTimestamp, shortestFloat32 } from "./scalars.js";
@@ -58,13 +58,7 @@ export function toCell(value: Value, type: NativeType): NativeValue | undefined 
 export function fromText(text: string, { kind }: NativeType): Value {
   if (kind === "string" || kind === "json" || kind === "binary") return text;
   if (text === "") return null;
-  if (!UNQUOTED.has(kind)) return text;
-  try {
-    JSON.parse(text);
-    return new Json(text);
-  } catch {
-    return text;
-  }
+  return UNQUOTED.has(kind) && isJson(text) ? new Json(text) : text;
 }
 
 export function itemsOf(value: Value): Value[] | undefined {

@@ -1,6 +1,6 @@
 // Converts a stored cell to a row's value. The conversion is lossless: `toCell` reverses it.
 
-import { jsonValue, parseValue, topLevelTexts } from "../../table/json-text.js";
+import { isJson, jsonValue, parseValue, topLevelTexts } from "../../table/json-text.js";
 import type { NativeType, NativeValue } from "../../table/native.js";
 import { Json, jsonOf, textOf, type Value } from "../../table/row.js";
 import { TOO_DEEP, UnsupportedError } from "./errors.js";
@@ -38,22 +38,19 @@ export function toValue(cell: NativeValue, type: NativeType): Value {
       return parseJsonCell(cell as string);
     case "list":
       return new Json(`[${(cell as NativeValue[]).map((item) => nestedJson(item, type.item))}]`);
-    case "struct":
-      return jsonObject(
-        type.members.map(({ name, type }, index) => [name, nestedJson((cell as NativeValue[])[index] ?? null, type)]),
-      );
-    case "map":
-      return jsonObject(
-        (cell as [NativeValue, NativeValue][]).map(([key, value]) => [
-          textOf(toValue(key, type.key)),
-          nestedJson(value, type.value),
-        ]),
-      );
+    case "struct": {
+      const cells = cell as NativeValue[];
+      return new Json(`{${type.members.map(({ name, type }, index) => jsonMember(name, cells[index] ?? null, type))}}`);
+    }
+    case "map": {
+      const pairs = cell as [NativeValue, NativeValue][];
+      return new Json(`{${pairs.map(([key, item]) => jsonMember(textOf(toValue(key, type.key)), item, type.value))}}`);
+    }
   }
 }
 
-function jsonObject(members: [string, string][]): Json {
-  return new Json(`{${members.map(([name, text]) => `${JSON.stringify(name)}:${text}`)}}`);
+function jsonMember(name: string, cell: NativeValue, type: NativeType): string {
+  return `${JSON.stringify(name)}:${nestedJson(cell, type)}`;
 }
 
 /** JSON has no NaN or infinity, so nested ones become strings. */
@@ -66,10 +63,5 @@ function nestedJson(cell: NativeValue, type: NativeType): string {
 
 function parseJsonCell(text: string): Value {
   if (!topLevelTexts(text)) throw new UnsupportedError(TOO_DEEP);
-  try {
-    JSON.parse(text);
-  } catch {
-    return text;
-  }
-  return parseValue(jsonValue(text).text);
+  return isJson(text) ? parseValue(jsonValue(text).text) : text;
 }

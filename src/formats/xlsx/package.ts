@@ -78,14 +78,8 @@ class Deflated extends ZipPassThrough {
   }
 }
 
-/** Each call gives the file's next bytes. */
-export interface Package {
-  add: (rows: Buffer) => Buffer;
-  /** `patterns` are the number formats of the styles from `FIRST_NUMBER_STYLE` on. */
-  end: (patterns: string[]) => Buffer;
-}
-
-export function openPackage(widths: number[]): Package {
+/** Each of its calls gives the file's next bytes. */
+export function openPackage(widths: number[]) {
   const ready: Uint8Array[] = [];
   const zip = new Zip((error, chunk) => {
     if (error) throw error;
@@ -100,11 +94,12 @@ export function openPackage(widths: number[]): Package {
   for (const [name, text] of Object.entries(FIXED_PARTS)) begin(name, XML + text, true);
   const sheet = begin(SHEET, sheetStart(widths), false);
   return {
-    add: (rows) => {
+    add: (rows: Buffer): Buffer => {
       sheet.push(rows);
       return Buffer.concat(ready.splice(0));
     },
-    end: (patterns) => {
+    /** `patterns` are the number formats of the styles from `FIRST_NUMBER_STYLE` on. */
+    end: (patterns: string[]): Buffer => {
       sheet.push(Buffer.from("</sheetData></worksheet>"), true);
       begin(STYLES, styles(patterns), true);
       zip.end();

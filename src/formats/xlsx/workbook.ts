@@ -33,10 +33,8 @@ export interface Workbook {
   sharedString: (index: number) => string | undefined;
 }
 
-interface Relationship {
-  kind: string;
-  path: string;
-}
+/** By id. */
+type Relationships = Map<string, { kind: string; path: string }>;
 
 export async function readWorkbook(archive: Archive): Promise<Workbook> {
   const path = pathOf(await relationshipsOf(archive, ""), "officeDocument") ?? "xl/workbook.xml";
@@ -69,7 +67,7 @@ export function isTrue(text: string | undefined): boolean {
   return text === "1" || text?.toLowerCase() === "true";
 }
 
-function sheetOf(attributes: Attributes, relationships: Map<string, Relationship>): Sheet {
+function sheetOf(attributes: Attributes, relationships: Relationships): Sheet {
   const id = Object.entries(attributes).find(([key]) => key.endsWith(":id"))?.[1];
   const relationship = relationships.get(id ?? "");
   if (!relationship) throw new Error("a sheet is missing");
@@ -77,9 +75,9 @@ function sheetOf(attributes: Attributes, relationships: Map<string, Relationship
   return { name: unescapeText(name), visible: state === "visible", path: relationship.path };
 }
 
-async function relationshipsOf(archive: Archive, from: string): Promise<Map<string, Relationship>> {
+async function relationshipsOf(archive: Archive, from: string): Promise<Relationships> {
   const { dir, base } = posix.parse(from);
-  const relationships = new Map<string, Relationship>();
+  const relationships: Relationships = new Map();
   await walkAll(archive.part(posix.join(dir, "_rels", `${base}.rels`), MAX_SETTINGS_BYTES), {
     open: (_, { Id, Type = "", Target }) => {
       if (Id && Target)
@@ -89,7 +87,7 @@ async function relationshipsOf(archive: Archive, from: string): Promise<Map<stri
   return relationships;
 }
 
-function pathOf(relationships: Map<string, Relationship>, wanted: string): string | undefined {
+function pathOf(relationships: Relationships, wanted: string): string | undefined {
   return [...relationships.values()].find(({ kind }) => kind === wanted)?.path;
 }
 
