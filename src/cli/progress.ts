@@ -45,13 +45,13 @@ export class Progress {
     });
     bar.start(1, 0, text());
     this.#bar = bar;
-    this.#every(REDRAW_MS, () =>
-      bar.update(gauges.tally.rows / (gauges.expectedRows() || Number.POSITIVE_INFINITY), text()),
-    );
+    const share = (): number => gauges.tally.rows / (gauges.expectedRows() || Number.POSITIVE_INFINITY);
+    this.#timer = setInterval(() => bar.update(share(), text()), REDRAW_MS).unref();
   }
 
   startLines(gauges: Gauges, log: Log): void {
-    this.#every(PLAIN_LINE_MS, () => log.info(describeProgress(gauges), { rows: gauges.tally.rows }));
+    const show = (): void => log.info(describeProgress(gauges), { rows: gauges.tally.rows });
+    this.#timer = setInterval(show, PLAIN_LINE_MS).unref();
   }
 
   stop(): void {
@@ -61,9 +61,5 @@ export class Progress {
       process.stderr.write(CLEAR_LINE);
     }
     this.#bar = undefined;
-  }
-
-  #every(ms: number, show: () => void): void {
-    this.#timer = setInterval(show, ms).unref();
   }
 }

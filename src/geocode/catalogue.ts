@@ -4,19 +4,7 @@ import { UNIT_MS } from "../util/duration.js";
 import { keyVariables } from "./account.js";
 import { PROVIDERS } from "./providers/index.js";
 
-export interface CatalogueEntry {
-  name: string;
-  key_variables: string[];
-  rates: string[];
-  /** It is 1 if there is no batch endpoint. */
-  batch_size: number;
-  reverse: boolean;
-  longest_query: number | null;
-  storage: string;
-  attribution: string;
-}
-
-const OFFLINE: CatalogueEntry = {
+const OFFLINE = {
   name: "offline",
   key_variables: [],
   rates: [],
@@ -27,11 +15,12 @@ const OFFLINE: CatalogueEntry = {
   attribution: "GeoNames, CC BY 4.0",
 };
 
-export function catalogue(): CatalogueEntry[] {
+export function catalogue() {
   const entries = PROVIDERS.map((provider) => ({
     name: provider.name,
     key_variables: keyVariables(provider),
     rates: provider.rates.map(formatRate),
+    /** It is 1 if there is no batch endpoint. */
     batch_size: provider.forward.batch?.size ?? 1,
     reverse: provider.reverse !== undefined,
     longest_query: provider.maxQueryLength ?? null,

@@ -11,6 +11,9 @@ export type UserModule = MapModule<unknown>;
 
 const HOOKS = ["setup", "startBundle", "finishBundle", "teardown"] as const;
 const RELATIVE_IMPORT = /(?:from|import|require)\s*\(?\s*["'](\.{1,2}\/[^"']+)["']/g;
+const STACK_FRAME = /(?<=^\s+at .*)(file:\/\/)?\/[^()\n]+:\d+(?=:\d+\)?$)/gm;
+const OWN_CODE = new URL("..", import.meta.url).href;
+const LIBRARY_CODE = /node_modules|^\/(process|modules|deps)\//;
 
 export async function loadModule(path: string): Promise<UserModule> {
   try {
@@ -39,25 +42,15 @@ export function checkModule(module: UserModule, name: string): UserModule {
 
 /** `import` does not say where a syntax error is. */
 function syntaxLine(path: string): string {
-  const line = /^.*:(\d+)$/m.exec(
-    spawnSync(process.execPath, ["--check", path], { encoding: "utf8" }).stderr ?? "",
-  )?.[1];
+  const { stderr } = spawnSync(process.execPath, ["--check", path], { encoding: "utf8" });
+  const line = /^.*:(\d+)$/m.exec(stderr ?? "")?.[1];
   return line ? ` (line ${line})` : "";
 }
 
-const OWN_CODE = new URL("..", import.meta.url).href;
-
 /** The first line of the user's own code in an error's stack. */
 export function sourceLineOf(error: unknown): string {
-  const frames = String((error as Error | undefined)?.stack).match(
-    /(?<=^\s+at .*)(file:\/\/)?\/[^()\n]+:\d+(?=:\d+\)?$)/gm,
-  );
-  const frame = frames?.find(
-    (place) =>
-      place.match(/^(file:\/\/)?\//) &&
-      !place.startsWith(OWN_CODE) &&
-      !/node_modules|^\/(process|modules|deps)\//.test(place),
-  );
+  const frames = String((error as Error | undefined)?.stack).match(STACK_FRAME);
+  const frame = frames?.find((place) => !place.startsWith(OWN_CODE) && !LIBRARY_CODE.test(place));
   return frame ? ` (${frame.replace(/^.*\//, "").replace(/:(\d+)$/, ", line $1")})` : "";
 }
 

@@ -29,11 +29,11 @@ export class RedisConnection {
 
   /** Connects at the first command. `flag` is how a message names the source of the URL. */
   constructor(url: string, flag: string) {
-    const { name, ...address } = parseUrl(url, flag);
+    const { name, ...server } = parseUrl(url, flag);
     this.name = `Redis at ${name}`;
-    this.#secrets.add(address.password ?? "");
+    this.#secrets.add(server.password ?? "");
     this.#redis = new Redis({
-      ...address,
+      ...server,
       protocol: 2,
       lazyConnect: true,
       retryStrategy: () => RECONNECT_MS,
@@ -121,10 +121,10 @@ export class RedisConnection {
   }
 }
 
-type Address = Pick<RedisOptions, "host" | "port" | "db" | "username" | "password" | "tls"> & { name: string };
+type Server = Pick<RedisOptions, "host" | "port" | "db" | "username" | "password" | "tls"> & { name: string };
 
 /** The message quotes nothing, since any part of a mistyped URL may be the password. */
-function parseUrl(text: string, flag: string): Address {
+function parseUrl(text: string, flag: string): Server {
   try {
     const { protocol, host, hostname, port, pathname, search, hash, username, password } = new URL(text);
     if (/^rediss?:$/.test(protocol) && host && /^\/?\d*$/.test(pathname + search + hash)) {

@@ -27,7 +27,7 @@ export const MIN_SAMPLE = 8;
 const FUTILE_CUTS = 4;
 
 /** The share of the last limit to send at, this many windows after meeting it: gentle near it, then steep. */
-export function growth(windows: number): number {
+function growth(windows: number): number {
   return 0.99 + 0.015 * windows + (windows / 3) ** 9;
 }
 

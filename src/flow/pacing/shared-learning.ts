@@ -1,5 +1,5 @@
 // Learns a quota from the refusals that all processes meet: Lua that works on `now`, the table `pace` and the sorted set
-// `traffic`, which holds by time the requests not refused. It follows `flow/pacer.ts`, but busy processes send in clumps
+// `traffic`, which holds by time the requests not refused. It follows `pacer.ts`, but busy processes send in clumps
 // and report late, so it trusts only what passed over a whole window, and is slower to hold everyone.
 import { MAX_WINDOW_MS, MIN_SAMPLE, MIN_WINDOW_MS, REFUSALS_TO_HOLD } from "./pacer.js";
 

@@ -51,7 +51,7 @@ const IDLE_MS = 600_000;
  */
 const CREDIT = { first: 32, most: 64, back: 1.125, eachMs: 0.032 };
 
-/** KEYS: the pace's state, its traffic, and its log of times by the running total of cost. ARGV: a `Question`. */
+/** KEYS: the pace's state, its traffic, and its log of times by the running total of cost. ARGV: a `GrantRequest`. */
 export const TURNS = `${LUA_NOW}
 local state, traffic, log = unpack(KEYS)
 local question = cjson.decode(ARGV[1])

@@ -5,24 +5,7 @@ import atlas from "world-atlas/countries-50m.json";
 import type { Dot } from "../map-data.js";
 
 export type XY = [x: number, y: number];
-export type Box = [XY, XY];
-
-export interface World {
-  project: (lng: number, lat: number) => XY;
-  /** The length in km of one unit of the square, which varies with `y`. */
-  kmAt: (y: number) => number;
-  countries: Country[];
-  borders: Path2D;
-}
-
-export interface Country {
-  name: string;
-  outline: Path2D;
-  box: Box;
-  /** The centre and the area are those of the country's largest polygon. */
-  centre: XY;
-  area: number;
-}
+export type World = ReturnType<typeof projectWorld>;
 
 type Topology = Parameters<typeof mesh>[0];
 type Countries = Extract<Parameters<typeof mesh>[1], { type: "GeometryCollection" }>;
@@ -32,7 +15,7 @@ const EQUATOR_KM = 40_075;
 /** The Mercator square ends at this latitude. */
 const MAX_LATITUDE = 85;
 
-export function projectWorld(dots: Dot[]): World {
+export function projectWorld(dots: Dot[]) {
   const projection = geoMercator()
     .rotate([-centralMeridian(dots), 0])
     .scale(SIDE / (2 * Math.PI))
@@ -40,7 +23,7 @@ export function projectWorld(dots: Dot[]): World {
   const path = geoPath(projection).digits(4);
   const topology = atlas as unknown as Topology;
   const collection = topology.objects.countries as Countries;
-  const countries = feature(topology, collection).features.map(({ geometry, properties }): Country => {
+  const countries = feature(topology, collection).features.map(({ geometry, properties }) => {
     const parts = geometry.type === "MultiPolygon" ? geometry.coordinates : [];
     const [largest] = parts
       .map((coordinates) => ({ type: "Polygon" as const, coordinates }))
@@ -51,13 +34,16 @@ export function projectWorld(dots: Dot[]): World {
       name: (properties as { name: string }).name,
       outline: new Path2D(path(geometry) ?? ""),
       box: path.bounds(geometry),
+      /** The centre and the area are those of the country's largest polygon. */
       centre: path.centroid(main),
       area: path.area(main),
     };
   });
   return {
-    project: (lng, lat) => projection([lng, Math.max(-MAX_LATITUDE, Math.min(MAX_LATITUDE, lat))]) as XY,
-    kmAt: (y) => EQUATOR_KM / SIDE / Math.cosh((2 * Math.PI * (y - SIDE / 2)) / SIDE),
+    project: (lng: number, lat: number) =>
+      projection([lng, Math.max(-MAX_LATITUDE, Math.min(MAX_LATITUDE, lat))]) as XY,
+    /** The length in km of one unit of the square, which varies with `y`. */
+    kmAt: (y: number) => EQUATOR_KM / SIDE / Math.cosh((2 * Math.PI * (y - SIDE / 2)) / SIDE),
     countries,
     borders: new Path2D(path(mesh(topology, collection, (a, b) => a !== b)) ?? ""),
   };
