@@ -31,7 +31,8 @@ export function defineCommand<Name extends CommandName>(name: Name, spec: Comman
 }
 
 function toFlag(option: Option): Flag {
-  const { name, kind, short, help, conflicts = [] } = option;
+  const { name, kind, short, env, conflicts = [] } = option;
+  const help = env ? `${option.help} (default: $${env.name})` : option.help;
   const arg = kind && ` <${option.arg ?? (typeof kind === "string" ? KINDS[kind].arg : "name")}>`;
   const flag = new Flag(`${short ? `-${short}, ` : ""}--${option.flag}${arg ?? ""}`, help)
     .helpGroup(`${option.heading}:`)

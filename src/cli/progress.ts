@@ -2,10 +2,10 @@
 
 import type { SingleBar } from "cli-progress";
 import type { Usage } from "../flow/outcome.js";
+import type { Tally } from "../job/tally.js";
 import { formatDuration } from "../util/duration.js";
 import type { Log } from "../util/log.js";
 import { count } from "../util/numbers.js";
-import type { Tally } from "./summary.js";
 
 export interface Gauges {
   tally: Tally;

@@ -3,6 +3,7 @@
 import { writeFileSync } from "node:fs";
 import type { Usage } from "../flow/outcome.js";
 import { findTarget } from "../io/destination.js";
+import { Tally } from "../job/tally.js";
 import type { RowCommand } from "../options/table.js";
 import type { Settings } from "../options/types.js";
 import { DryRunLedger, describePlan } from "../store/dry-run.js";
@@ -14,7 +15,7 @@ import { Secrets } from "../util/secrets.js";
 import { EXIT } from "./exit-codes.js";
 import { createLog, shows } from "./log.js";
 import { Progress } from "./progress.js";
-import { describeSummary, Tally } from "./summary.js";
+import { describeSummary, stopReasonOf, summarize } from "./summary.js";
 
 type ReportOptions = Settings<RowCommand>;
 
@@ -23,8 +24,8 @@ const ERRORS_SHOWN = 5;
 export class Reporter {
   readonly secrets = new Secrets();
   readonly log: Log;
+  readonly tally = new Tally();
   readonly #options: ReportOptions;
-  readonly #tally = new Tally();
   readonly #progress = new Progress();
   #began = false;
 
@@ -38,71 +39,75 @@ export class Reporter {
     // A summary that cannot be written is better found before anything is paid for.
     findTarget(summary);
     this.#began = true;
-    const gauges = { tally: this.#tally, usage, expectedRows };
+    const gauges = { tally: this.tally, usage, expectedRows };
     const rowsShareScreen = process.stdout.isTTY && output === undefined;
     const animated = process.stderr.isTTY && process.env.TERM !== "dumb" && logFormat === "text" && !rowsShareScreen;
     if (animated && shows(this.#options, "info")) await this.#progress.startBar(gauges);
     else this.#progress.startLines(gauges, this.log);
   }
 
-  count(rows: OutputRow[]): void {
-    for (const row of rows) {
-      if (!row.progressMarker) this.#tally.add(row);
-      if (row.error === undefined || row.status !== "error" || this.#tally.statuses.error > ERRORS_SHOWN) continue;
-      const place = `${atLine(row.file, row.line)}: `;
-      this.log.warn((row.error.startsWith(place) ? row.error : place + row.error).slice(0, 400));
-    }
+  /** Shows the first few rows that failed. */
+  noteRow({ status, error, file, line }: OutputRow): void {
+    if (error === undefined || status !== "error" || this.tally.statuses.error > ERRORS_SHOWN) return;
+    const place = `${atLine(file, line)}: `;
+    this.log.warn((error.startsWith(place) ? error : place + error).slice(0, 400));
   }
 
   /** `failure` is what ended the run early, if anything did. Returns the exit code. */
   end({ usage, ledger }: Context, failure: unknown): number {
     this.#progress.stop();
     const plan = this.#began && failure === undefined && ledger instanceof DryRunLedger ? ledger.plan() : undefined;
+    const complaints = failure === undefined ? this.#checkRows() : [];
+    const exit = failure === undefined ? (complaints.length > 0 ? EXIT.rowsFailed : EXIT.done) : exitCodeOf(failure);
     const summary = {
-      ...this.#tally.summary(usage),
+      ...summarize(this.tally, usage, "provider" in this.#options),
       ...(plan && { rows: plan.rows, lookups: plan.lookups, cache_hits: plan.cache_hits, dry_run: plan }),
+      exit,
+      stopped: stopReasonOf(failure),
     };
-    let exitCode: number = EXIT.done;
     if (plan) {
       // The user asked to see it, so even --quiet prints it.
       this.#createLog({ ...this.#options, quiet: false, logLevel: "info" }).info(describePlan(plan), plan);
     } else if (!hasKind(failure, "pipe_closed")) {
-      if (this.#began) this.log.info(describeSummary(summary), summary);
       // After a mistake that cost nothing, advice on resuming would only distract.
-      const isMistake = !(failure instanceof GeosluiceError) || hasKind(failure, "usage", "key_refused");
-      const advice = usage.lookups > 0 || !isMistake ? ledger.advice() : undefined;
-      exitCode = failure === undefined ? this.#checkRows() : this.#reportFailure(failure, advice);
+      const isMistake = !(failure instanceof GeosluiceError) || hasKind(failure, "usage", "key_refused", "failed");
+      const advice =
+        usage.lookups > 0 || !isMistake || this.tally.rows > 0 ? ledger.advice(failure !== undefined) : undefined;
+      const isLastLine = failure === undefined && complaints.length === 0;
+      // The advice comes last. Where nothing else follows the summary, the two share a line, which scripts read.
+      if (this.#began) this.log.info(describeSummary(summary) + (isLastLine && advice ? `. ${advice}` : ""), summary);
+      for (const complaint of complaints) this.log.error(complaint);
+      if (failure !== undefined) this.#reportFailure(failure, advice);
+      else if (advice && !isLastLine) this.log.info(advice);
     }
     const file = this.#options.summary;
     try {
       if (file !== undefined)
         writeFileSync(file === "-" ? 2 : file, `${this.secrets.redactData(JSON.stringify(summary))}\n`);
     } catch (error) {
-      if (this.#began) return this.#reportFailure(fileError("write", file as string, error));
+      if (!this.#began) return exit;
+      this.#reportFailure(fileError("write", file as string, error));
+      return EXIT.usage;
     }
-    return exitCode;
+    return exit;
   }
 
   #createLog(options: ReportOptions): Log {
     return createLog(options, this.secrets, (line) => this.#progress.print(line));
   }
 
-  #checkRows(): number {
-    const { minMatch = 0 } = this.#options;
-    const rate = this.#tally.matchRate();
-    const errors = this.#tally.statuses.error;
-    if (rate < minMatch)
-      this.log.error(`the share of ok rows is ${Math.floor(rate * 1e4) / 1e4}, below --min-match ${minMatch}`);
-    if (errors > 0) this.log.error(`${errors} of ${this.#tally.rows} rows ended in error`);
-    return errors > 0 || rate < minMatch ? EXIT.rowsFailed : EXIT.done;
+  #checkRows(): string[] {
+    const { rows, statuses } = this.tally;
+    const errors = statuses.error > 0 ? `${statuses.error} of ${rows} rows ended in error` : undefined;
+    return [this.tally.missedMatch(this.#options), errors].filter((complaint) => complaint !== undefined);
   }
 
-  #reportFailure(failure: unknown, advice?: string): number {
-    if (failure instanceof GeosluiceError) {
-      this.log.error(advice ? `${failure.message}\n${advice}` : failure.message);
-      return failure.exitCode;
-    }
-    this.log.error(`this is a bug; please report it. ${failure instanceof Error ? failure.stack : failure}`);
-    return EXIT.usage;
+  #reportFailure(failure: unknown, advice?: string): void {
+    if (failure instanceof GeosluiceError) this.log.error(advice ? `${failure.message}\n${advice}` : failure.message);
+    else this.log.error(`this is a bug; please report it. ${failure instanceof Error ? failure.stack : failure}`);
   }
+}
+
+function exitCodeOf(failure: unknown): number {
+  return failure instanceof GeosluiceError ? failure.exitCode : EXIT.usage;
 }

@@ -9,6 +9,8 @@ export function stopOnSignals(run: Run, exitNow: ExitNow): void {
   for (const [name, exitCode] of Object.entries(SIGNAL_EXITS)) {
     process.on(name, () => {
       const reason = new GeosluiceError(`interrupted by ${name}`, exitCode);
+      // A terminal that closes sends SIGHUP twice, and nobody is there to be impatient.
+      if (signalled && name === "SIGHUP") return;
       if (signalled) exitNow(reason);
       signalled = true;
       run.log.warn("stopping once the requests in flight are back; interrupt again to leave at once");

@@ -1,53 +1,43 @@
-// Counts the rows that were written, for the progress bar and the summary.
+// A run's summary, as `--summary` writes it and as a line of the log.
 
 import type { Usage } from "../flow/outcome.js";
-import { type OutputRow, STATUSES, type Status } from "../table/row.js";
+import type { Tally } from "../job/tally.js";
+import { STATUSES, type Status } from "../table/row.js";
 import { formatDuration } from "../util/duration.js";
-import { LatencyHistogram } from "../util/histogram.js";
+import { type ErrorKind, GeosluiceError } from "../util/errors.js";
+import type { Precision } from "../util/geo.js";
 import { count } from "../util/numbers.js";
 
 export interface Summary extends Record<Status, number>, Usage {
   rows: number;
+  kept: number;
+  precision?: Record<Precision, number>;
   elapsed_ms: number;
   time_ms: { p50: number; p95: number; p99: number };
+  exit: number;
+  stopped: Exclude<ErrorKind, "usage" | "pipe_closed"> | null;
 }
 
-export class Tally {
-  readonly statuses: Record<Status, number> = { ok: 0, imprecise: 0, no_match: 0, skipped: 0, error: 0 };
-  rows = 0;
-  readonly #startedAt = performance.now();
-  readonly #times = new LatencyHistogram();
+export function summarize(tally: Tally, usage: Usage, hasPrecision: boolean): Omit<Summary, "exit" | "stopped"> {
+  const { rows, statuses, kept, precisions, times } = tally;
+  const time_ms = { p50: times.percentile(50), p95: times.percentile(95), p99: times.percentile(99) };
+  const precision = hasPrecision ? { precision: precisions } : {};
+  return { rows, ...statuses, kept, ...precision, ...usage, elapsed_ms: Math.round(tally.elapsedMs), time_ms };
+}
 
-  get elapsedMs(): number {
-    return performance.now() - this.#startedAt;
-  }
-
-  add({ status, timeMs }: OutputRow): void {
-    this.rows++;
-    this.statuses[status]++;
-    if (timeMs !== undefined) this.#times.add(timeMs);
-  }
-
-  /** The share of `ok` among the rows that were not skipped. */
-  matchRate(): number {
-    const asked = this.rows - this.statuses.skipped;
-    return asked === 0 ? 1 : this.statuses.ok / asked;
-  }
-
-  summary(usage: Usage): Summary {
-    const time_ms = {
-      p50: this.#times.percentile(50),
-      p95: this.#times.percentile(95),
-      p99: this.#times.percentile(99),
-    };
-    return { rows: this.rows, ...this.statuses, ...usage, elapsed_ms: Math.round(this.elapsedMs), time_ms };
-  }
+export function stopReasonOf(failure: unknown): Summary["stopped"] {
+  if (failure === undefined) return null;
+  if (!(failure instanceof GeosluiceError) || failure.kind === "usage") return "failed";
+  return failure.kind === "pipe_closed" ? "interrupted" : failure.kind;
 }
 
 export function describeSummary(summary: Summary): string {
   const some = (pairs: [number, string][]): string[] =>
     pairs.filter(([number]) => number > 0).map((pair) => count(...pair));
-  const statuses = some(STATUSES.map((status) => [summary[status], status]));
+  const statuses = some([
+    ...STATUSES.map((status): [number, string] => [summary[status], status]),
+    [summary.kept, "left as they were"],
+  ]);
   const costs = some([
     [summary.lookups, "look-up(s)"],
     [summary.requests, "request(s)"],

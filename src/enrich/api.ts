@@ -5,12 +5,13 @@ import { connect } from "../http/connect.js";
 import type { Reply, Request } from "../http/message.js";
 import { DEFAULT_RETRIES } from "../options/table.js";
 import type { Settings } from "../options/types.js";
+import { type Keys, sameKeys } from "../store/keys.js";
 import type { Context } from "../task/context.js";
 import { classifyForbidden } from "./forbidden.js";
 import { type ReplyConditions, readReply, type StoredReply } from "./reply.js";
-import type { RequestTemplate } from "./request.js";
+import type { RequestTemplate, RowRequest } from "./request.js";
 
-export interface ApiQuery extends Request {
+export interface ApiQuery extends RowRequest {
   /** Gives the request a new key, when its stored answer turned out to be a refusal. */
   again?: string;
 }
@@ -30,14 +31,21 @@ export async function openApi(
   const send = await connect(name, rates, { ...options, retries }, context, sample);
   const once = method !== "GET" && retries === 0;
   const read = (reply: Reply): Outcome<StoredReply> => readReply(reply, signals);
-  const ask: Ask<ApiQuery, StoredReply> = (request) => send(() => request, read, { once });
-  return context.ledger.wrap(classifyForbidden(ask, name, context), {
+  const ask: Ask<ApiQuery, StoredReply> = (request, history) => send(() => request, read, { once, ...history });
+  const stored = await context.ledger.wrap(classifyForbidden(ask, name, context), {
     name,
     rates,
-    settings: ["enrich", method],
-    // Secrets are a part of it, so that two tokens share no answer. Only its hash is stored.
-    identify: ({ url, headers, body, again }) => JSON.stringify([url, headers, body, again]),
+    settings: sameKeys(["enrich", method]),
+    identify,
     show: ({ url, body = "" }) =>
       secrets.redactMessage(`${method} ${url} ${body}`).replace(/\s+/g, " ").trim().slice(0, SHOWN_CHARACTERS),
   });
+  return stored.ask;
+}
+
+/** The cache's key holds the credentials, so that two tokens share no answer. Only its hash is stored. */
+function identify(query: ApiQuery): Keys {
+  const textOf = ({ url, headers, body }: Request): string => JSON.stringify([url, headers, body, query.again]);
+  const whole = textOf(query);
+  return { cache: whole, v1: whole, journal: textOf(query.anonymous()) };
 }

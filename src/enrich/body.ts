@@ -1,5 +1,6 @@
 // `--body`: its type, and the escaping that goes with that type.
 
+import { isCredentialMember } from "../http/credentials.js";
 import { encode } from "../http/url.js";
 import { GeosluiceError } from "../util/errors.js";
 import type { Secrets } from "../util/secrets.js";
@@ -15,7 +16,6 @@ import {
 } from "./template.js";
 
 const FORM = "application/x-www-form-urlencoded";
-const MIN_KEY_LENGTH = 16;
 
 export function inferType(text: string): string {
   if (/^[^\s="<[]+=|^\w+\[[^\s="]*=/.test(text)) return FORM;
@@ -26,14 +26,13 @@ export function inferType(text: string): string {
 export function bodyTemplate(text: string, type: string, secrets: Secrets): Template {
   const isJson = /json/i.test(type);
   const template = parseTemplate(text, "--body", secrets, isJson ? escapeInJson : (place) => escapeFor(type, place));
-  if (isJson) noteCredentials(checkJson(template).filter(mayBeCredential), secrets);
+  if (isJson)
+    noteCredentials(
+      checkJson(template).filter((member) => isCredentialMember(...member)),
+      secrets,
+    );
   else if (type.toLowerCase().includes(FORM)) noteCredentials(new URLSearchParams(outline(template)), secrets);
   return template;
-}
-
-/** In JSON a short `key` names a field, as in `{"key":"country","value":…}`, and must not be redacted from replies. */
-function mayBeCredential([name, value]: [string, string]): boolean {
-  return name !== "key" || value.length >= MIN_KEY_LENGTH;
 }
 
 function escapeInJson({ before }: TemplatePosition): Escape {

@@ -1,17 +1,19 @@
 // From a request to a row's new values. Expressions are applied after the ledger, so changing them costs nothing.
 
-import { describeReply, type Request } from "../http/message.js";
+import { describeReply } from "../http/message.js";
 import type { Settings } from "../options/types.js";
 import type { Context } from "../task/context.js";
 import { GeosluiceError, messageOf } from "../util/errors.js";
 import { openApi } from "./api.js";
 import { Expression, JsonDocument } from "./expression.js";
 import type { EnrichResult } from "./fields.js";
-import type { RequestTemplate } from "./request.js";
+import type { RequestTemplate, RowRequest } from "./request.js";
 
 export interface Enricher {
   selected: string[];
-  enrich: (request: Request) => Promise<EnrichResult>;
+  enrich: (request: RowRequest) => Promise<EnrichResult>;
+  /** Some `--select` has failed, and has found a value in no reply. */
+  hasUnfitSelect: () => boolean;
 }
 
 export async function openEnricher(
@@ -26,10 +28,19 @@ export async function openEnricher(
   const takesText = template.method !== "GET" && selects.size === 0;
   const ask = await openApi(template, { throttledWhen, noMatchWhen, takesText }, options, context);
 
-  const enrich = async (request: Request, again?: string): Promise<EnrichResult> => {
+  const [failed, found] = [new Set<string>(), new Set<string>()];
+  let hasWarned = false;
+
+  const enrich = async (request: RowRequest, again?: string): Promise<EnrichResult> => {
     const { outcome, stats } = await ask({ ...request, again });
     if (outcome.kind !== "answer") return { status: "error", error: outcome.reason, code: outcome.code, stats };
     const { code, raw } = outcome.answer;
+    if (code === 404 && outcome.provisional && !hasWarned) {
+      hasWarned = true;
+      context.log.warn(
+        `${template.name} answers 404 with an HTML page, which may be a gateway's. Such rows are no_match, and the next run asks again`,
+      );
+    }
     const document = raw === "" ? undefined : new JsonDocument(raw);
     // A run without the condition may have stored a refusal as an answer.
     if (document && !again && throttledWhen?.holds(document)) return enrich(request, options.throttledWhen);
@@ -37,20 +48,23 @@ export async function openEnricher(
     if (code >= 300) {
       return { status: "error", error: describeReply({ status: code, headers: {}, text: raw }), code, raw, stats };
     }
-    const found: EnrichResult = { status: "ok", code, raw, stats };
-    if (!document) return found;
-    found.values = [...selects].map(([name, expression]) => {
+    const result: EnrichResult = { status: "ok", code, raw, stats };
+    if (!document) return result;
+    result.values = [...selects].map(([name, expression]) => {
       try {
-        return expression.value(document);
+        const value = expression.value(document);
+        if (value !== null && value !== undefined) found.add(name);
+        return value;
       } catch (error) {
-        found.status = "error";
-        found.error ??= `--select ${name}: ${messageOf(error)}`;
+        failed.add(name);
+        result.status = "error";
+        result.error ??= `--select ${name}: ${messageOf(error)}`;
         return null;
       }
     });
-    return found;
+    return result;
   };
-  return { selected: [...selects.keys()], enrich };
+  return { selected: [...selects.keys()], enrich, hasUnfitSelect: () => [...failed].some((name) => !found.has(name)) };
 }
 
 function condition(text: string | undefined, flag: string): Expression | undefined {

@@ -1,5 +1,6 @@
 // The columns that enriching adds.
 
+import { USUAL_PREFIXES } from "../options/table.js";
 import { Json, type Value } from "../table/row.js";
 import { ERROR_AND_TIMING_FIELDS, type FieldSet, type LookupResult, STATUS_FIELD } from "../task/fields.js";
 
@@ -12,8 +13,13 @@ export interface EnrichResult extends LookupResult {
 
 export function enrichFields(selected: string[]): FieldSet<EnrichResult> {
   return {
+    usualPrefix: USUAL_PREFIXES.enrich,
     selected: selected.map((name, index) => ({ name, untrusted: true, value: ({ values }) => values?.[index] })),
-    defaults: [STATUS_FIELD, { name: "code", type: "integer", value: ({ code }) => code }, ...ERROR_AND_TIMING_FIELDS],
+    defaults: [
+      STATUS_FIELD,
+      { name: "code", type: "integer", describesAttempt: true, value: ({ code }) => code },
+      ...ERROR_AND_TIMING_FIELDS,
+    ],
     optional: [{ name: "raw", type: "json", untrusted: true, value: ({ raw }) => (raw ? new Json(raw) : null) }],
   };
 }

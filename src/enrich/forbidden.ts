@@ -10,7 +10,7 @@ const MAX_HELD_REFUSALS = 20;
 export function classifyForbidden<Query, Answer>(
   ask: Ask<Query, Answer>,
   name: string,
-  { usage, stop, signal }: Context,
+  { usage, stop, signal, ledger }: Context,
 ): Ask<Query, Answer> {
   let admitted = false;
   let open = 0;
@@ -20,24 +20,27 @@ export function classifyForbidden<Query, Answer>(
   };
   signal.addEventListener("abort", releaseAll);
   const review = (): void => {
-    // Answers are remembered by their secrets, so a known one shows that this key was good.
-    admitted ||= usage.cache_hits > 0;
-    if (admitted || signal.aborted) releaseAll();
+    // A cached answer shows that this key was good.
+    admitted ||= usage.cache_hits > 0 && !ledger.isResuming;
+    // So does a journalled one, unless the key has changed since. A few refusals then count as faults, to be asked again.
+    const isUndecided = ledger.isResuming && open === 0 && held.length < MAX_HELD_REFUSALS;
+    if (admitted || signal.aborted || isUndecided) releaseAll();
     else if (held[0] && (open === 0 || held.length >= MAX_HELD_REFUSALS)) {
       stop(new GeosluiceError(`${name} refused the key or the client: ${held[0].reason}`, "key_refused"));
     }
   };
-  return async (query) => {
-    if (admitted) return ask(query);
+  return async (query, history) => {
+    if (admitted) return ask(query, history);
     open++;
-    const result = await ask(query).finally(() => open--);
+    const result = await ask(query, history).finally(() => open--);
     const { outcome } = result;
     const forbidden = outcome.kind === "rejected" && outcome.code === 403;
     admitted ||= !forbidden && outcome.kind !== "fault";
     const judged = forbidden && new Promise<void>((release) => held.push({ reason: outcome.reason, release }));
     review();
     await judged;
-    if (forbidden && !admitted) throw signal.reason;
-    return result;
+    if (!forbidden || admitted) return result;
+    signal.throwIfAborted();
+    return { ...result, outcome: { ...outcome, kind: "fault" } };
   };
 }

@@ -23,7 +23,8 @@ export function headerTemplates(lines: readonly string[], secrets: Secrets): Map
     const whole = outline(template);
     if (INVALID_CHARACTER.test(whole.replaceAll(HOLE, "")))
       throw new GeosluiceError(`${flag} holds ${INVALID_CHARACTERS}; remove it`);
-    if (isCredentialHeader(name)) for (const secret of credentialsIn(name, whole)) secrets.addEchoed(secret);
+    if (isCredentialHeader(name))
+      for (const secret of credentialsIn(name, whole)) secrets.add(secret, { isEchoed: true });
     const earlier = headers.get(name);
     headers.set(name, earlier ? [...earlier, name === "cookie" ? "; " : ", ", ...template] : template);
   }

@@ -30,6 +30,7 @@ export function readReply(reply: Reply, conditions: ReplyConditions): Outcome<St
 
 function classify(reply: Reply, conditions: ReplyConditions): Outcome<StoredReply> {
   const { status: code, text } = reply;
+  if (reply.foreignPage) return failureOf(reply);
   const body = parseBody(reply);
   if (body !== undefined && !topLevelTexts(text)) {
     return { kind: "rejected", reason: `the reply's JSON is nested deeper than ${describeLimit("jsonDepth")}` };

@@ -11,19 +11,33 @@ import { describeLimit, LIMITS, longerThan } from "../util/limits.js";
 import type { Secrets } from "../util/secrets.js";
 import { bodyTemplate, inferType } from "./body.js";
 import { headerTemplates } from "./headers.js";
-import { columnsIn, fill, outline, type TemplateValue, type TemplateValues, UnsendableValueError } from "./template.js";
+import {
+  columnsIn,
+  fill,
+  outline,
+  type Template,
+  type TemplateValue,
+  type TemplateValues,
+  UnsendableValueError,
+  withoutCredentials,
+} from "./template.js";
 import { urlTemplate } from "./url.js";
+
+export interface RowRequest extends Request {
+  /** The request as it would be under any credentials. */
+  anonymous: () => Request;
+}
 
 export interface RequestTemplate {
   name: string;
   method: string;
-  fill: (cells: TemplateValues) => Request;
+  fill: (cells: TemplateValues) => RowRequest;
 }
 
 export interface RequestReader {
   /** The input columns that it reads. */
   reads: string[];
-  read: QueryReader<Request>;
+  read: QueryReader<RowRequest>;
 }
 
 const JSON_SCALAR = /^(true|false|-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?)$/;
@@ -46,15 +60,37 @@ export function requestTemplate(options: Settings<"enrich">, secrets: Secrets): 
   };
   const body = options.body === undefined ? undefined : bodyTemplate(options.body, typeOf(options.body), secrets);
   const inOrder = [...headers].sort(([a], [b]) => (a < b ? -1 : 1));
+  const mask = (template: Template): Template => withoutCredentials(template, secrets);
+  const masked = {
+    url: mask(url.template),
+    headers: inOrder.map(([name, template]): [string, Template] => [name, mask(template)]),
+    body: body && mask(body),
+  };
   return {
     name: url.name,
     method,
-    fill(cells) {
-      const filled: Record<string, string> = { accept: "application/json, */*;q=0.5", ...url.login };
-      for (const [name, template] of inOrder) filled[name] = fill(template, cells);
-      return { method, url: url.fill(cells), headers: filled, body: body && fill(body, cells) };
-    },
+    fill: (cells) => ({
+      method,
+      url: url.fill(cells),
+      headers: fillHeaders(inOrder, cells, url.login),
+      body: body && fill(body, cells),
+      anonymous: () => ({
+        url: fill(masked.url, cells),
+        headers: fillHeaders(masked.headers, cells),
+        body: masked.body && fill(masked.body, cells),
+      }),
+    }),
   };
+}
+
+function fillHeaders(
+  templates: [string, Template][],
+  cells: TemplateValues,
+  login?: Request["headers"],
+): Request["headers"] {
+  const headers: Record<string, string> = { accept: "application/json, */*;q=0.5", ...login };
+  for (const [name, template] of templates) headers[name] = fill(template, cells);
+  return headers;
 }
 
 function methodOf({ method, body }: Settings<"enrich">): string {

@@ -21,7 +21,7 @@ export function enrichTask(settings: Settings<"enrich">): Task {
       const { reads, read } = requestReader(template, settings, input);
       // JMESPath is slow to load, and the library's other functions do not need it.
       const { openEnricher } = await import("./enricher.js");
-      const { selected, enrich } = await openEnricher(template, settings, context);
+      const { selected, enrich, hasUnfitSelect } = await openEnricher(template, settings, context);
       const consumed = selected.find((name) => reads.includes(name));
       if (consumed) {
         throw new GeosluiceError(`--select: the request is made from the column "${consumed}"; choose another name`);
@@ -39,11 +39,9 @@ export function enrichTask(settings: Settings<"enrich">): Task {
       // Rows are sharded by their cells and not by the request, since each shard may have its own token.
       const cells = reads.map(cellReader);
       const identify = (row: InputRow): string => JSON.stringify(cells.map((cell) => filledText(cell(row), true)));
-      return appendFields(
-        input,
-        { ...enrichFields(selected), queryOf: read, find: enrich, readOverride, reads: reads, identify },
-        settings,
-      );
+      const lookup = { ...enrichFields(selected), queryOf: read, find: enrich, readOverride, reads, identify };
+      const plan = appendFields(input, lookup, settings, context.log);
+      return { ...plan, answersGoStale: true, hasFailed: hasUnfitSelect };
     },
   };
 }

@@ -1,6 +1,6 @@
 // Text with `{column}` and `{env:NAME}` in it. The files for URLs, headers and bodies say how each place is escaped.
 
-import { isCredential } from "../http/credentials.js";
+import { isCredential, isCredentialHeader } from "../http/credentials.js";
 import { placeholdersIn, splitTemplate } from "../table/template.js";
 import { GeosluiceError } from "../util/errors.js";
 import type { Secrets } from "../util/secrets.js";
@@ -60,8 +60,10 @@ export function parseTemplate(
     if (index % 2 === 0) {
       addText(piece);
     } else if (piece.startsWith(ENV)) {
-      const secret = readSecret(piece.slice(ENV.length), flag);
-      secrets.addEchoed(secret);
+      const name = piece.slice(ENV.length);
+      const secret = readSecret(name, flag);
+      // Variables are named as freely as headers are.
+      secrets.add(secret, { isEchoed: true, isCredential: isCredentialHeader(name.replaceAll("_", "-")) });
       addText(at({ before, after, column: undefined })({ text: secret, json: () => JSON.stringify(secret) }));
     } else {
       template.push({ column: piece, write: at({ before, after, column: piece }) });
@@ -77,6 +79,11 @@ export function fill(template: Template, cells: TemplateValues): string {
   return text;
 }
 
+/** The same template for any credentials. Those that come from a row's cells stay, since they are its query. */
+export function withoutCredentials(template: Template, secrets: Secrets): Template {
+  return template.map((piece) => (typeof piece === "string" ? secrets.withoutCredentials(piece) : piece));
+}
+
 /** The template's text, with `HOLE` in place of each column. */
 export function outline(template: Template): string {
   return template.map((piece) => (typeof piece === "string" ? piece : HOLE)).join("");
@@ -84,7 +91,8 @@ export function outline(template: Template): string {
 
 /** Registers the credentials that a template spells out, such as `?key=abc`, as secrets. */
 export function noteCredentials(pairs: Iterable<[string, string]>, secrets: Secrets): void {
-  for (const [name, value] of pairs) if (isCredential(name) && !value.includes(HOLE)) secrets.addEchoed(value);
+  for (const [name, value] of pairs)
+    if (isCredential(name) && !value.includes(HOLE)) secrets.add(value, { isEchoed: true });
 }
 
 function readSecret(name: string, flag: string): string {

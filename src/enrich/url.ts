@@ -21,6 +21,8 @@ export interface UrlTemplate {
   name: string;
   /** The login that the URL held, as a header. */
   login: Record<string, string> | undefined;
+  template: Template;
+  /** Also checks that the values leave the path's segments as they are. */
   fill: (cells: TemplateValues) => string;
 }
 
@@ -67,6 +69,7 @@ export function urlTemplate(text: string, secrets: Secrets): UrlTemplate {
   return {
     name: text.toLowerCase().includes(base.host) ? base.host : "the API",
     login: basicAuthorization(base, secrets),
+    template,
     fill(cells) {
       const url = fill(template, cells);
       const segments = columns.size > 0 ? segmentsOf(url) : [];

@@ -1,10 +1,17 @@
 // Gathers single queries into batch calls. A batch that fails is halved until the query at fault is found.
-import { type Ask, type CallResult, type CallStats, type FinalOutcome, NO_STATS } from "./outcome.js";
+import {
+  type Ask,
+  type CallResult,
+  type CallStats,
+  type FinalOutcome,
+  NO_STATS,
+  type QueryHistory,
+} from "./outcome.js";
 
 /** One outcome for each query, in their order; undefined where the reply has no answer that is surely that query's. */
 export type AskMany<Query, Answer> = (
   queries: Query[],
-  options: { lookups: number; retries: number },
+  options: { lookups: number; retries: number } & QueryHistory,
 ) => Promise<CallResult<(FinalOutcome<Answer> | undefined)[]>>;
 
 export interface BatchOptions {
@@ -13,7 +20,7 @@ export interface BatchOptions {
   retries: number;
 }
 
-interface PendingQuery<Query, Answer> {
+interface PendingQuery<Query, Answer> extends QueryHistory {
   query: Query;
   stats: CallStats;
   /** How many readable replies have lacked an answer for this query. */
@@ -36,7 +43,7 @@ export function batched<Query, Answer>(askMany: AskMany<Query, Answer>, options:
     // Halves of a failed batch get no retries, since halving them again is quicker.
     const call = { lookups: first ? batch.length : 0, retries: first || batch.length === 1 ? retries : 0 };
     const queries = batch.map(({ query }) => query);
-    askMany(queries, call).then(
+    askMany(queries, { ...call, failedBefore: batch.some(({ failedBefore }) => failedBefore) }).then(
       ({ outcome, stats }) => {
         for (const pending of batch) pending.stats = addStats(pending.stats, stats);
         if (outcome.kind === "answer") return deliver(batch, outcome.answer);
@@ -75,9 +82,13 @@ export function batched<Query, Answer>(askMany: AskMany<Query, Answer>, options:
     waiting = [];
   };
 
-  return (query) =>
+  return (query, history) =>
     new Promise((resolve, reject) => {
-      if (waiting.push({ query, stats: NO_STATS, misses: 0, resolve, reject }) >= size) flush();
+      if (
+        waiting.push({ query, failedBefore: history?.failedBefore, stats: NO_STATS, misses: 0, resolve, reject }) >=
+        size
+      )
+        flush();
       else timer ??= setTimeout(flush, Math.max(options.linger, MIN_LINGER_MS));
     });
 }

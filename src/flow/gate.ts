@@ -1,5 +1,6 @@
 // The queue that all requests to a service pass. It owns the timer; `Pace`, `Outage` and `GiveUpTimer` hold the rules.
 import Denque from "denque";
+import { suspendedMs } from "../util/clock.js";
 import { MAX_TIMER_MS } from "../util/duration.js";
 import { GiveUpTimer } from "./give-up.js";
 import { type FaultHistory, Outage } from "./outage.js";
@@ -11,6 +12,7 @@ import type { Pool } from "./pool.js";
 /** One query, or batch of queries, across its attempts. */
 export interface GateCall extends FaultHistory {
   readonly cost: number;
+  readonly failedBefore: boolean;
   throttles: number;
   faulted: boolean;
 }
@@ -48,6 +50,7 @@ export class Gate {
   readonly #faulted = new Denque<QueuedCall>();
   readonly #fresh = new Denque<QueuedCall>();
   #inFlight = 0;
+  #suspendedMs = suspendedMs();
   #slotAt: number | undefined;
   /** The wait for our own pace that has not yet been taken off the give-up timer. */
   #turn: { from: number; at: number } | undefined;
@@ -111,6 +114,8 @@ export class Gate {
     }
     if (outcome.kind === "fault") {
       call.faulted = true;
+      // A fault that was to be expected says nothing about the service.
+      if (call.failedBefore && outcome.scope !== "unreachable") return false;
       this.#giveUpTimer.noteFailure(sending.at, outcome.reason);
       return this.#outage.faulted(call, request, outcome, now);
     }
@@ -167,7 +172,11 @@ export class Gate {
     return false;
   }
 
+  /** Neither our own pace nor a suspension of the process is the service's failure. */
   #excludeOwnWait(now: number): void {
+    const suspended = suspendedMs();
+    if (suspended > this.#suspendedMs) this.#giveUpTimer.noteWaking(now, suspended - this.#suspendedMs);
+    this.#suspendedMs = suspended;
     if (this.#turn) this.#giveUpTimer.exclude(Math.min(now, this.#turn.at) - this.#turn.from);
     this.#turn = undefined;
   }

@@ -28,6 +28,11 @@ export class GiveUpTimer {
     if (this.#failing) this.#failing.since += ms;
   }
 
+  noteWaking(now: number, suspendedMs: number): void {
+    this.#resetAt = now;
+    if (this.#failing) this.#failing.since = Math.min(now, this.#failing.since + suspendedMs);
+  }
+
   endsAt(reached: boolean): number {
     const limitMs = reached ? this.#limitMs : Math.min(this.#limitMs, FIRST_CONTACT_MS);
     return (this.#failing?.since ?? Number.POSITIVE_INFINITY) + limitMs;

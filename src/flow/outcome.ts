@@ -16,7 +16,22 @@ export interface Rejection {
 }
 
 /** An outcome after which the query is not sent again. "No match" is an answer too. */
-export type FinalOutcome<Answer> = { kind: "answer"; answer: Answer } | Rejection | Fault;
+export type FinalOutcome<Answer> = ({ kind: "answer"; answer: Answer } | Rejection | Fault) & {
+  /** The reply may be a gateway's and not the service's, so it counts for this run only. */
+  provisional?: boolean;
+  /** On a stored outcome that does not last: how many runs in a row have ended so. */
+  failedRuns?: number;
+};
+
+/** Whether a later run may take this outcome in place of asking again. */
+export function isLasting({ kind, provisional }: FinalOutcome<unknown>): boolean {
+  return kind !== "fault" && !provisional;
+}
+
+export interface QueryHistory {
+  /** The query ended in a fault in an earlier run, so another fault is no sign of an outage. */
+  failedBefore?: boolean;
+}
 
 /** What came of one attempt. */
 export type Outcome<Answer> = (
@@ -45,7 +60,7 @@ export interface CallResult<Answer> {
 }
 
 /** One look-up. The ledger, batching and chains each wrap one. It rejects only when the run has to stop. */
-export type Ask<Query, Answer> = (query: Query) => Promise<CallResult<Answer>>;
+export type Ask<Query, Answer> = (query: Query, history?: QueryHistory) => Promise<CallResult<Answer>>;
 
 /** A run's counters. The names are the summary's keys. */
 export class Usage {

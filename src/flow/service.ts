@@ -1,10 +1,11 @@
 // Calls one service until the outcome is final: through the gate, again after throttling, and with backoff after faults.
 
 import { setMaxListeners } from "node:events";
-import { GeosluiceError, hasKind } from "../util/errors.js";
+import { GeosluiceError } from "../util/errors.js";
+import { count } from "../util/numbers.js";
 import type { RunContext } from "./context.js";
 import { Gate, type GateCall } from "./gate.js";
-import type { CallResult, FinalOutcome, Outcome } from "./outcome.js";
+import type { CallResult, FinalOutcome, Outcome, QueryHistory } from "./outcome.js";
 import type { Pace } from "./pacing/pace.js";
 import { withRetries } from "./retry.js";
 
@@ -14,11 +15,9 @@ export interface ServiceOptions extends Pick<RunContext, "pool" | "usage" | "log
   pace: Pace;
   retries: number;
   giveUpAfter: number;
-  /** Cuts off what is in flight. */
-  abandon: () => void;
 }
 
-export interface CallOptions {
+export interface CallOptions extends QueryHistory {
   /** What the call counts for against a rate. */
   cost?: number;
   /** The queries that it puts to the service for the first time. */
@@ -38,8 +37,8 @@ interface Call<Answer> extends GateCall {
   last?: Outcome<Answer>["kind"];
 }
 
-/** Answers in flight are paid for, so a stop waits for them, though not for one that hangs. */
-const GRACE_MS = 3000;
+/** A stop that takes longer than this says what it waits for. */
+const EXPLAIN_WAIT_MS = 3000;
 
 export class Service {
   readonly #options: ServiceOptions;
@@ -62,13 +61,14 @@ export class Service {
   }
 
   async call<Answer>(attempt: Attempt<Answer>, options: CallOptions = {}): Promise<CallResult<Answer>> {
-    const { cost = 1, lookups = 1, retries = this.#options.retries } = options;
+    const { cost = 1, lookups = 1, retries = this.#options.retries, failedBefore = false } = options;
     const call: Call<Answer> = {
       attempt,
       cost,
       lookups,
       throttles: 0,
-      faulted: false,
+      failedBefore,
+      faulted: failedBefore,
       attempts: 0,
       startedAt: 0,
       busyMs: 0,
@@ -126,7 +126,11 @@ export class Service {
   #stop(reason: unknown): void {
     if (this.#stopper.signal.aborted) return;
     this.#stopper.abort(reason);
-    // After an interrupt the wait needs no bound, since a second one exits at once.
-    if (!hasKind(reason, "interrupted")) setTimeout(this.#options.abandon, GRACE_MS).unref();
+    // Requests in flight are paid for, so each may take until its own deadline.
+    const { name, log } = this.#options;
+    const explain = (): void => {
+      if (this.#calls > 0) log.info(`Waiting for ${count(this.#calls, "request(s)")} to ${name}, up to --timeout`);
+    };
+    setTimeout(explain, EXPLAIN_WAIT_MS).unref();
   }
 }

@@ -24,6 +24,8 @@ export interface Source {
   expect: (rows: number) => void;
   /** Tells the user what was guessed about the file. */
   note: (guess: string) => void;
+  /** Reports a part of the file that is in no row, such as `its title`. Such a file cannot be replaced in place. */
+  passOver: (part: string) => void;
 }
 
 /** What the task knows that helps to detect the format and the header. */

@@ -22,7 +22,10 @@ const TEXT_READERS: Record<TextFormat, (input: TextInput, options: ReadOptions) 
 };
 
 const BINARY_READERS: Record<BinaryFormat, (source: Source, options: ReadOptions) => Promise<Table>> = {
-  xlsx: async (source, options) => (await import("./xlsx/read.js")).readXlsx(source, options),
+  async xlsx(source, options) {
+    source.passOver("all of the workbook but one plain sheet");
+    return (await import("./xlsx/read.js")).readXlsx(source, options);
+  },
   parquet: async (source) => (await import("./parquet/read.js")).readParquet(source),
   arrow: async (source) => (await import("./arrow/read.js")).readArrow(source),
 };

@@ -24,6 +24,7 @@ const MAX_BLANK_CHARACTERS = 64 * MiB;
 
 export async function openText(source: Source, { encoding, skipLines = 0 }: ReadOptions): Promise<TextInput> {
   const hasEnough = (chunks: string[]): boolean => totalLength(chunks) >= SAMPLE_LENGTH;
+  if (skipLines > 0) source.passOver("the lines that --skip-lines passes over");
   const text = limitBlanks(decode(source, encoding), source.name);
   const { head, ended, all } = await peek(dropLines(text, skipLines), {
     hasMinimum: (chunks) => hasEnough(chunks) || chunks.some((chunk) => /\S[^\S\r\n]*[\r\n]/.test(chunk)),

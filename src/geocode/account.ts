@@ -5,6 +5,7 @@ import { isCredential } from "../http/credentials.js";
 import type { Request } from "../http/message.js";
 import { basicAuthorization, encode } from "../http/url.js";
 import type { Rate } from "../options/parsers.js";
+import type { Keys } from "../store/keys.js";
 import { fileError, GeosluiceError } from "../util/errors.js";
 import type { Secrets } from "../util/secrets.js";
 import type { Call, Provider } from "./provider.js";
@@ -24,13 +25,13 @@ export interface Account {
   lacksKey: boolean;
   /** From `--param` and the base URL, without secrets. */
   params: Record<string, string>;
-  /** What changes the answers: the host and the parameters, but no key. */
-  settings: unknown;
+  /** What changes the answers, for stored keys: the host and the parameters. */
+  settings: Keys<unknown>;
   request: (call: Call) => Request;
 }
 
-/** The parameters that version 1 of the stored keys leaves out. */
-const UNKEYED_PARAMETER = /key|token|secret|signature|password/i;
+/** The parameters that the first release left out of its keys. Those that are credentials must stay out of the cache's. */
+const V1_UNKEYED = /key|token|secret|signature|password/i;
 
 /** `host` is the endpoint's own. */
 export function openAccount(provider: Provider, host: string, options: AccountOptions, secrets: Secrets): Account {
@@ -60,8 +61,17 @@ export function openAccount(provider: Provider, host: string, options: AccountOp
       body,
     };
   };
-  const open = extra.filter(([name]) => !UNKEYED_PARAMETER.test(name));
-  const settings = [root, open.toSorted(([a], [b]) => Number(a > b) - Number(a < b))];
+  const sorted = extra.toSorted(([a], [b]) => Number(a > b) - Number(a < b));
+  const without = (leavesOut: (name: string) => boolean): unknown => [
+    root,
+    sorted.filter(([name]) => !leavesOut(name)),
+  ];
+  const settings = {
+    cache: without((name) => isCredential(name) && V1_UNKEYED.test(name)),
+    journal: without(isCredential),
+    v1: without((name) => V1_UNKEYED.test(name)),
+  };
+  const open = extra.filter(([name]) => !isCredential(name));
   const lacksKey = isPublic && provider.key !== undefined && !overruled.has(provider.key.parameter);
   return { isPublic, lacksKey, params: Object.fromEntries(open), settings, request };
 }

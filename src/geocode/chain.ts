@@ -29,14 +29,24 @@ export function chain<Query>(
     if (outcome.kind !== "answer") return { status: "error", error: outcome.reason, query, provider, stats };
     const { answer } = outcome;
     const status = !answer.place ? "no_match" : rank(answer) <= PRECISIONS.indexOf(minPrecision) ? "ok" : "imprecise";
-    return { status, query, provider, stats, answer };
+    return { status, query, provider, stats, answer, precision: answer.place?.precision };
   };
+
+  /** The links to ask. If one has a stored ok answer, nothing is paid for on the way to it. */
+  const linksFor = async (query: Query): Promise<typeof links> => {
+    const stored = await Promise.all(links.map(({ peek }) => peek?.(query)));
+    const okAt = stored.findIndex(
+      (outcome) => outcome && toResult({ outcome, stats: NO_STATS }, "", "").status === "ok",
+    );
+    return links.filter(({ peek }, index) => index >= okAt || !peek || stored[index]);
+  };
+  const canSkip = links.filter(({ peek }) => peek).length > 1;
 
   return async (query) => {
     let best: GeocodeResult | undefined;
     let missed: ProviderUnavailableError | undefined;
     let stats = NO_STATS;
-    for (const { name, ask, counts } of links) {
+    for (const { name, ask, counts } of canSkip ? await linksFor(query) : links) {
       let result: CallResult<Answer>;
       try {
         result = await ask(query);

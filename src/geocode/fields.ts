@@ -1,5 +1,6 @@
 // The columns that geocoding adds.
 
+import { USUAL_PREFIXES } from "../options/table.js";
 import { type ColumnType, Json } from "../table/row.js";
 import { ERROR_AND_TIMING_FIELDS, type Field, type FieldSet, type LookupResult, STATUS_FIELD } from "../task/fields.js";
 import type { Place } from "./place.js";
@@ -34,6 +35,7 @@ export const ADDRESS_PARTS = [
 ] as const;
 
 export const FIELDS: FieldSet<GeocodeResult> = {
+  usualPrefix: USUAL_PREFIXES.geocode,
   defaults: [
     STATUS_FIELD,
     ofPlace("lat", "number"),
@@ -44,7 +46,7 @@ export const FIELDS: FieldSet<GeocodeResult> = {
     ...ERROR_AND_TIMING_FIELDS,
   ],
   optional: [
-    { name: "query", type: "string", value: ({ query }) => query },
+    { name: "query", type: "string", describesAttempt: true, value: ({ query }) => query },
     ofPlace("confidence", "number"),
     ofPlace("partial", "boolean"),
     ...ADDRESS_PARTS.map((name) => ofPlace(name)),

@@ -3,6 +3,8 @@
 import { type Ask, NO_STATS } from "../flow/outcome.js";
 import type { GeoCommand } from "../options/table.js";
 import type { Settings } from "../options/types.js";
+import { mapKeys, sameKeys } from "../store/keys.js";
+import type { StoredSource } from "../store/ledger.js";
 
 import type { Context } from "../task/context.js";
 import { GeosluiceError, hasKind } from "../util/errors.js";
@@ -19,9 +21,8 @@ export interface Position {
   count: number;
 }
 
-export interface Geocoder<Query> {
+export interface Geocoder<Query> extends StoredSource<Query, Answer> {
   name: string;
-  ask: Ask<Query, Answer>;
   rowsPerCall: number;
 }
 
@@ -40,8 +41,17 @@ export async function openOffline<Query>(
     outcome: { kind: "answer", answer: { place: find(query) } },
     stats: NO_STATS,
   });
-  const source = { name: "offline", identify, show, settings: [], rates: [], free: true, fallback: index > 0 };
-  return { name: source.name, ask: await ledger.wrap(ask, source), rowsPerCall: 1 };
+  const name = "offline";
+  const stored = await ledger.wrap(ask, {
+    name,
+    identify: (query) => sameKeys(identify(query)),
+    show,
+    settings: sameKeys([]),
+    rates: [],
+    free: true,
+    fallback: index > 0,
+  });
+  return { name, ask: stored.ask, rowsPerCall: 1 };
 }
 
 export async function openNetwork<Query>(
@@ -79,11 +89,12 @@ export async function openNetwork<Query>(
     throw stopReason;
   };
   const { identify, show } = direction;
-  const guarded = await context.ledger.wrap((query: Query) => client.ask(query).catch(noteStop), {
+  const pay: Ask<Query, Answer> = (query, history) => client.ask(query, history).catch(noteStop);
+  const stored = await context.ledger.wrap(pay, {
     name,
-    identify,
+    identify: (query) => sameKeys(identify(query)),
     show,
-    settings: [direction.name, account.settings, options.language ?? ""],
+    settings: mapKeys(account.settings, (settings) => [direction.name, settings, options.language ?? ""]),
     rates: client.rates,
     fallback: position.index > 0,
     unusable,
@@ -91,7 +102,7 @@ export async function openNetwork<Query>(
   });
   const ask: Ask<Query, Answer> = (query) => {
     const reason = direction.validate?.(query, provider);
-    return reason ? Promise.resolve({ outcome: { kind: "rejected", reason }, stats: NO_STATS }) : guarded(query);
+    return reason ? Promise.resolve({ outcome: { kind: "rejected", reason }, stats: NO_STATS }) : stored.ask(query);
   };
-  return { name, ask, rowsPerCall: client.rowsPerCall };
+  return { name, ask, peek: stored.peek, rowsPerCall: client.rowsPerCall };
 }

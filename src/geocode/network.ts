@@ -46,7 +46,7 @@ export async function createClient<Query>(
     return { ...outcome, answer: { place: outcome.answer, raw } };
   };
   return {
-    ask: (query) => send(() => account.request(endpoint.call(query, requestOptions)), read),
+    ask: (query, history) => send(() => account.request(endpoint.call(query, requestOptions)), read, history),
     rowsPerCall: 1,
     rates,
   };

@@ -7,6 +7,8 @@ import { PRECISIONS } from "../util/geo.js";
 import { ADDRESS_PARTS, type GeocodeResult } from "./fields.js";
 import type { Place } from "./place.js";
 
+export const OVERRIDE_PROVIDER = "override";
+
 export const readOverride: ReadOverride<GeocodeResult> = (field) => {
   const text = (name: string): string => filledText(field(name), true);
   const number = (given: string): number =>
@@ -25,5 +27,5 @@ export const readOverride: ReadOverride<GeocodeResult> = (field) => {
   for (const name of ["formatted", ...ADDRESS_PARTS] as const) place[name] = text(name) || undefined;
   if (number(text("confidence")) >= 0) place.confidence = number(text("confidence"));
   if (text("partial")) place.partial = text("partial").toLowerCase() === "true";
-  return { status: "ok", provider: "override", answer: { place }, stats: NO_STATS };
+  return { status: "ok", provider: OVERRIDE_PROVIDER, precision, answer: { place }, stats: NO_STATS };
 };

@@ -17,6 +17,8 @@ import { addressReader, type QuerySource } from "./query/address.js";
 import { isAddressHeader, isAddressPart } from "./query/address-headers.js";
 import { isCoordinate, isPointHeader, pointReader } from "./query/point.js";
 
+import { updateRules } from "./update.js";
+
 export function geocodeTask(settings: Settings<"geocode">): Task {
   const named = mentionedNames(settings.address);
   return {
@@ -64,9 +66,8 @@ function locating<Query extends object>(
       return !query || "invalid" in query ? undefined : direction.identify(query);
     };
     const rowsPerCall = Math.max(...geocoders.map((geocoder) => geocoder.rowsPerCall));
-    return {
-      ...appendFields(input, { ...FIELDS, queryOf, find, readOverride, reads, identify }, settings),
-      rowsPerCall,
-    };
+    const update = updateRules(settings.minPrecision);
+    const lookup = { ...FIELDS, queryOf, find, readOverride, reads, identify, update };
+    return { ...appendFields(input, lookup, settings, context.log), rowsPerCall };
   };
 }

@@ -3,6 +3,7 @@
 import { fstatSync } from "node:fs";
 import type { GeoCommand } from "../options/table.js";
 import type { Settings } from "../options/types.js";
+import { DEFAULT_TTL_MS } from "../store/cache.js";
 import { UNIT_MS } from "../util/duration.js";
 import type { Provider } from "./provider.js";
 
@@ -10,7 +11,7 @@ import type { Provider } from "./provider.js";
 export function breachOfTerms(
   { name, terms }: Provider,
   params: Record<string, string>,
-  { output, cache, cacheTtl }: Settings<GeoCommand>,
+  { output, cache, cacheTtl = DEFAULT_TTL_MS }: Settings<GeoCommand>,
   flag: string,
 ): string | undefined {
   const [parameter, value] = terms.storingNeeds ?? [];

@@ -1,14 +1,16 @@
 // The one HTTP client: kept-alive connections, proxies, a real deadline, a size limit, and no secret in what comes back.
 
+import { setTimeout as sleep } from "node:timers/promises";
 import { Agent, type Dispatcher, EnvHttpProxyAgent } from "undici";
 import type { Outcome } from "../flow/outcome.js";
-import { formatDuration, MAX_TIMER_MS } from "../util/duration.js";
+import { setAwakeTimeout, suspendedMs } from "../util/clock.js";
+import { formatDuration } from "../util/duration.js";
 import { codeOf, GeosluiceError, messageOf } from "../util/errors.js";
 import { describeLimit, LIMITS } from "../util/limits.js";
 import type { Secrets } from "../util/secrets.js";
 import { VERSION } from "../util/version.js";
 import { ACCEPT_ENCODING, decodeBody } from "./body.js";
-import { header, type Reply, type Request } from "./message.js";
+import { header, isFromGateway, isHtml, parseBody, type Reply, type Request } from "./message.js";
 import { retryAfterMs } from "./rate-headers.js";
 import { pointsToResult, redirected } from "./redirect.js";
 import { type TransferHandle, transfer } from "./transfer.js";
@@ -16,6 +18,7 @@ import { type TransferHandle, transfer } from "./transfer.js";
 const HEADERS = { "user-agent": `geosluice/${VERSION}`, "accept-encoding": ACCEPT_ENCODING };
 const CONNECT_TIMEOUT_MS = 6000;
 const MAX_REDIRECTS = 5;
+const READ_AFTER_WAKING_MS = 50;
 const PROXY_LOGIN_REQUIRED = 407;
 const EXPIRED = new Error("the deadline passed");
 const TOO_LARGE = /UND_ERR_RES_EXCEEDED_MAX_SIZE|ERR_BUFFER_TOO_LARGE/;
@@ -26,6 +29,8 @@ const NO_CONNECTION =
 export class HttpClient {
   readonly #agent: Dispatcher;
   readonly #secrets: Secrets;
+  #suspendedMs = suspendedMs();
+  #waking: Promise<void> | undefined;
 
   constructor(connections: number, secrets: Secrets) {
     this.#secrets = secrets;
@@ -49,18 +54,21 @@ export class HttpClient {
     read: (reply: Reply) => Outcome<Answer>,
     timeoutMs: number,
   ): Promise<Outcome<Answer>> {
+    const waking = this.#afterSuspension();
+    if (waking) await waking;
     const handle: TransferHandle = {};
-    const expire = (): void => handle.abort?.(EXPIRED);
-    const timer = setTimeout(expire, Math.min(timeoutMs, MAX_TIMER_MS));
+    const cancelDeadline = setAwakeTimeout(() => handle.abort?.(EXPIRED), timeoutMs);
     let outcome: Outcome<Answer>;
     try {
       const reply = await this.#follow(request, handle);
       outcome = read(reply);
+      if ((outcome.kind === "answer" || outcome.kind === "rejected") && isFromGateway(reply))
+        outcome.provisional ??= true;
       if (outcome.kind !== "answer") outcome.pauseMs = retryAfterMs(reply, Date.now()) ?? outcome.pauseMs;
     } catch (error) {
       outcome = failureFrom(error, error === EXPIRED ? timeoutMs : undefined);
     } finally {
-      clearTimeout(timer);
+      cancelDeadline();
     }
     if (outcome.kind === "answer") return outcome;
     outcome.reason = this.#secrets.redactMessage(outcome.reason);
@@ -74,13 +82,25 @@ export class HttpClient {
     return this.#agent.destroy();
   }
 
+  /** Servers close idle connections during a suspension. A request that is sent before we have read that is lost. */
+  #afterSuspension(): Promise<void> | undefined {
+    const suspended = suspendedMs();
+    if (suspended > this.#suspendedMs) {
+      this.#suspendedMs = suspended;
+      this.#waking = sleep(READ_AFTER_WAKING_MS).then(() => {
+        this.#waking = undefined;
+      });
+    }
+    return this.#waking;
+  }
+
   async #follow(first: Request, handle: TransferHandle): Promise<Reply> {
     for (let request = first, hops = 0; ; hops++) {
-      const { origin, pathname, search } = new URL(request.url);
+      const { origin, host, pathname, search } = new URL(request.url);
       const { method = "GET", body } = request;
       const headers = request.headers ? { ...HEADERS, ...request.headers } : HEADERS;
       const received = await transfer(this.#agent, { origin, path: pathname + search, method, headers, body }, handle);
-      const reply = { status: received.status, headers: received.headers, text: "" };
+      const reply: Reply = { status: received.status, headers: received.headers, text: "" };
       const next = hops < MAX_REDIRECTS ? redirected(request, reply, this.#secrets) : undefined;
       if (next) {
         handle.carriedOut ||= pointsToResult(request, reply);
@@ -90,6 +110,10 @@ export class HttpClient {
       reply.text = this.#secrets.redactData(
         decodeBody(received.wire, header(reply, "content-encoding"), header(reply, "content-type")),
       );
+      if (hops > 0 && host !== new URL(first.url).host) {
+        const isPage = isHtml(reply) || (handle.carriedOut && parseBody(reply) === undefined);
+        if (isPage) reply.foreignPage = host;
+      }
       return reply;
     }
   }

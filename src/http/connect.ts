@@ -57,9 +57,8 @@ export async function connect(
           context,
         );
   const client = new HttpClient(concurrency, secrets);
-  const abandon = (): Promise<void> => client.close();
-  context.defer(abandon);
-  const service = new Service({ name, pace, retries, giveUpAfter, pool, usage, log, signal, abandon });
+  const service = new Service({ name, pace, retries, giveUpAfter, pool, usage, log, signal });
+  context.defer(() => client.close());
   const sendOnce = atMostOnce(name, context.stop);
   return (request, read, call) => {
     const timeout = call?.timeout ?? options.timeout;

@@ -13,6 +13,8 @@ export interface Reply {
   status: number;
   headers: Record<string, string | string[] | undefined>;
   text: string;
+  /** The host, if a redirect led to a page of another one, such as a network's log-in page. */
+  foreignPage?: string;
 }
 
 const NOT_FOLLOWED = "a redirect was not followed: it would take a secret to another host, loops, or is not to http(s)";
@@ -20,6 +22,18 @@ const NOT_FOLLOWED = "a redirect was not followed: it would take a secret to ano
 export function header({ headers }: Reply, name: string): string | undefined {
   const value = headers[name];
   return (Array.isArray(value) ? value[0] : value)?.trim();
+}
+
+/** Goes by the body first, since some APIs label their JSON as HTML. */
+export function isHtml(reply: Reply): boolean {
+  if (/^\s*<(!doctype html|html|head|body|h1|title)\b/i.test(reply.text.slice(0, 200))) return true;
+  return /html/i.test(header(reply, "content-type") ?? "") && reply.text !== "" && parseBody(reply) === undefined;
+}
+
+/** Whether something on the way to the service may have replied in its place. */
+export function isFromGateway(reply: Reply): boolean {
+  const { status, foreignPage } = reply;
+  return foreignPage !== undefined || (status >= 300 && (header(reply, "location") !== undefined || isHtml(reply)));
 }
 
 /** The body as JSON, or undefined if it is not. */
@@ -39,7 +53,8 @@ export function describeReply({ status, text }: Reply, detail?: string): string 
 
 /** What to do about a reply that holds no answer. */
 export function failureOf(reply: Reply, detail?: string): Outcome<never> {
-  const { status } = reply;
+  const { status, foreignPage } = reply;
+  if (foreignPage) return { kind: "fault", reason: `redirected to a page at ${foreignPage} (${describeReply(reply)})` };
   const redirects = status >= 300 && status < 400 && header(reply, "location");
   const reason = describeReply(reply, redirects ? NOT_FOLLOWED : detail);
   if (status === 429) return { kind: "throttled", reason };

@@ -1,10 +1,21 @@
 // Where output bytes go. A file appears whole or not at all.
-import { existsSync, lstatSync, readlinkSync, realpathSync, type Stats, statSync } from "node:fs";
-import { type FileHandle, open, rename, rm } from "node:fs/promises";
+import {
+  existsSync,
+  fstatSync,
+  lstatSync,
+  readlinkSync,
+  realpathSync,
+  renameSync,
+  type Stats,
+  statSync,
+  writeFileSync,
+} from "node:fs";
+import { type FileHandle, open, rm } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
 import { gzipSync } from "node:zlib";
 import type { Chunk } from "../formats/format.js";
 import { codeOf, fileError, GeosluiceError } from "../util/errors.js";
+import { partialPath } from "./side-files.js";
 
 export interface Destination {
   write: (chunk: Chunk) => Promise<void>;
@@ -44,19 +55,39 @@ export function findTarget(name: string | undefined): Target {
   }
 }
 
-export async function openDestination(target: Target): Promise<Destination> {
+export interface DestinationOptions {
+  /** Runs just before a file takes its name. If it throws, the file stays `FILE.partial`. */
+  beforeReplacing?: () => void;
+  /** Another output depends on this one, so the reader of standard output may not leave early. */
+  mustFinish?: boolean;
+}
+
+export async function openDestination(target: Target, options: DestinationOptions = {}): Promise<Destination> {
   const { name } = target;
-  if (name === undefined) return withWriteErrors("standard output", standardOutput());
-  const plain = await (target.file ? atomicFile(target.file, target.stats) : device(name)).catch((error) => {
+  if (name === undefined) return withWriteErrors("standard output", standardOutput(), !options.mustFinish);
+  const plain = await (target.file ? atomicFile(target.file, target.stats, options) : device(name)).catch((error) => {
     throw fileError("write", name, error);
   });
   return withWriteErrors(name, /\.gz$/i.test(name) ? gzipped(plain) : plain);
 }
 
+/** Writes a short text whole, to a file or else to standard output. */
+export async function writeText(name: string | undefined, text: string): Promise<void> {
+  const destination = await openDestination(findTarget(name));
+  try {
+    await destination.write(text);
+    await destination.finish();
+  } finally {
+    await destination.close();
+  }
+}
+
 function standardOutput(): Destination {
+  const toStream: Destination["write"] = (chunk) =>
+    new Promise((done, fail) => writeStandardOutput(chunk, (error) => (error ? fail(error) : done())));
   return {
-    write: (chunk) =>
-      new Promise((done, fail) => writeStandardOutput(chunk, (error) => (error ? fail(error) : done()))),
+    // For a file, Node's stream ignores a short write, which is how a disk that fills first shows.
+    write: fstatSync(1).isFile() ? async (chunk) => writeFileSync(1, chunk) : toStream,
     finish: async () => {},
     close: async () => {},
   };
@@ -70,8 +101,8 @@ async function device(name: string): Promise<Destination> {
   return fromHandle(await open(name, "a"));
 }
 
-async function atomicFile(file: string, older: Stats | undefined): Promise<Destination> {
-  const partial = `${file}.partial`;
+async function atomicFile(file: string, older: Stats | undefined, options: DestinationOptions): Promise<Destination> {
+  const partial = partialPath(file);
   await rm(partial, { force: true });
   const handle = await open(partial, "wx", 0o600);
   const finish = async (): Promise<void> => {
@@ -79,7 +110,8 @@ async function atomicFile(file: string, older: Stats | undefined): Promise<Desti
     await handle.chmod(older ? older.mode & 0o777 : 0o666 & ~process.umask()).catch(() => {});
     await handle.sync();
     await handle.close();
-    await rename(partial, file);
+    options.beforeReplacing?.();
+    renameSync(partial, file);
   };
   return { ...fromHandle(handle), finish };
 }
@@ -106,12 +138,15 @@ function gzipped(inner: Destination): Destination {
   };
 }
 
-function withWriteErrors(name: string, inner: Destination): Destination {
+/** `readerMayLeave` is for `| head`, whose user wants only the first rows. */
+function withWriteErrors(name: string, inner: Destination, readerMayLeave = false): Destination {
   const report = (error: unknown): never => {
     const pipeClosed = codeOf(error) === "EPIPE" || codeOf(error) === "ECONNRESET";
-    throw pipeClosed
-      ? new GeosluiceError("the reader closed the pipe", "pipe_closed")
-      : fileError("write", name, error);
+    if (!pipeClosed) throw fileError("write", name, error);
+    if (readerMayLeave) throw new GeosluiceError("the reader closed the pipe", "pipe_closed");
+    throw new GeosluiceError(
+      `cannot write ${name}: its reader left before the end; let it read every row, or write to a file`,
+    );
   };
   return {
     write: async (chunk) => (chunk.length > 0 ? inner.write(chunk).catch(report) : undefined),

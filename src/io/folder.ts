@@ -15,6 +15,7 @@ import { open } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import { fileError, GeosluiceError } from "../util/errors.js";
 import type { Destination, Target } from "./destination.js";
+import { folderSiblings } from "./side-files.js";
 
 /** Lists the folder's files, one a line, below a line with the format's version. */
 const MANIFEST = ".geosluice";
@@ -30,13 +31,9 @@ export function findFolder(name: string | undefined): Target {
   return withWriteErrors(name, () => {
     const file = existsSync(name) ? realpathSync(name) : resolve(name);
     statSync(dirname(file));
-    for (const path of siblings(file)) checkReplaceable(path);
+    for (const path of folderSiblings(file)) checkReplaceable(path);
     return { name, file };
   });
-}
-
-function siblings(path: string): [whole: string, partial: string, older: string] {
-  return [path, `${path}.partial`, `${path}.replaced`];
 }
 
 function checkReplaceable(path: string): void {
@@ -53,7 +50,7 @@ function checkReplaceable(path: string): void {
 }
 
 export function openFolder({ name = "", file = name }: Target): Folder {
-  const [whole, partial, older] = siblings(file);
+  const [whole, partial, older] = folderSiblings(file);
   withWriteErrors(name, () => {
     rmSync(partial, { recursive: true, force: true });
     mkdirSync(partial);

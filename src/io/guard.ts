@@ -1,105 +1,121 @@
-// Refuses a run that would destroy one of its own files.
+// The one guard over every path that a command reads or writes, side files too: no file may have two uses.
 
-import { fstatSync, type Stats, statSync } from "node:fs";
-import { resolve, sep } from "node:path";
-import type { LookupCommand, RowCommand } from "../options/table.js";
-import type { Settings } from "../options/types.js";
+import { fstatSync, lstatSync, readlinkSync, realpathSync, type Stats, statSync } from "node:fs";
+import { basename, dirname, join, resolve, sep } from "node:path";
 import { isUrl } from "../store/open-cache.js";
-import { type Columns, memoizeByColumns, positions } from "../table/row.js";
 import { GeosluiceError } from "../util/errors.js";
-import type { Target } from "./destination.js";
-import type { Input } from "./input.js";
-import type { Output } from "./output.js";
-import type { InputFile } from "./source.js";
+import { folderSiblings, journalPath, manifestPath, partialPath, sqliteFiles } from "./side-files.js";
 
-function identity(path: string): string {
+export interface PathOptions {
+  output?: string;
+  rejects?: string;
+  summary?: string;
+  cache?: string;
+  partitionBy?: string;
+  overrides?: string;
+  config?: string;
+  fn?: string;
+  keyFile?: string[];
+  summaries?: string[];
+}
+
+interface Use {
+  /** How messages name the use. */
+  label: string;
+  path: string;
+  /** Equal for any two paths to one file, and undefined for a device or a pipe, which may have any number of uses. */
+  id: string | undefined;
+}
+
+const INPUT = "the input";
+const OUTPUT = "-o";
+const DESCRIPTOR = /^\/(?:dev|proc\/self)\/(?:fd\/(\d+)|(stdin|stdout|stderr))$/;
+
+/** Only `-o` may name an input, and then only if `mayReplaceInput`. */
+export function checkPaths(inputs: string[], options: PathOptions, mayReplaceInput = true): void {
+  const read = readUses(inputs, options);
+  const written = writtenUses(options);
+  for (const [index, use] of written.entries()) {
+    const isAllowed = ({ label }: Use): boolean => mayReplaceInput && use.label === OUTPUT && label === INPUT;
+    const others = [...read, ...written.slice(0, index)];
+    const other = others.find((one) => use.id !== undefined && one.id === use.id && !isAllowed(one));
+    if (!other) continue;
+    const path = other.path.startsWith("/dev/") ? use.path : other.path;
+    const loss = other.label === INPUT ? ", so the run would write over its input" : "";
+    throw new GeosluiceError(`${use.label} and ${other.label} both name ${path}${loss}; give each a file of its own`);
+  }
+  if (options.partitionBy === undefined || options.output === undefined) return;
+  const folders = folderSiblings(realPath(options.output));
+  const inside = [...read, ...written].find(({ path }) =>
+    folders.some((folder) => realPath(path).startsWith(folder + sep)),
+  );
+  if (inside) throw new GeosluiceError(`${inside.path} lies in the folder that -o would replace; keep it elsewhere`);
+}
+
+function readUses(inputs: string[], { overrides, config, fn, keyFile = [], summaries = [] }: PathOptions): Use[] {
+  const orStdin = (path: string): string => (path === "-" ? "/dev/stdin" : path);
+  return [
+    ...inputs.flatMap((path) => use(INPUT, orStdin(path))),
+    ...use("--overrides", overrides && orStdin(overrides)),
+    ...use("--config", config),
+    ...use("--fn", fn),
+    // In a chain, a key file is written PROVIDER=FILE.
+    ...keyFile.flatMap((path) => [...use("--key-file", path), ...use("--key-file", path.replace(/^\w+=/, ""))]),
+    ...summaries.flatMap((path) => use("--summaries", path)),
+  ];
+}
+
+function writtenUses({ output = "-", rejects, summary, cache }: PathOptions): Use[] {
+  const withSideFiles = (flag: string, path: string | undefined, sideFiles: (file: string) => string[]): Use[] => {
+    if (path === undefined) return [];
+    if (path === "-" || DESCRIPTOR.test(path))
+      return use(path === "-" ? "standard output" : `${flag} ${path}`, path === "-" ? "/dev/stdout" : path);
+    const [main] = use(flag, path);
+    return main?.id ? [main, ...sideFiles(realPath(path)).flatMap((side) => use(`a side file of ${flag}`, side))] : [];
+  };
+  const ofRows = (file: string): string[] => [partialPath(file), manifestPath(file)];
+  return [
+    ...withSideFiles(OUTPUT, output, (file) => [...ofRows(file), ...sqliteFiles(journalPath(file))]),
+    ...withSideFiles("--cache", cache === undefined || isUrl(cache) ? undefined : resolve(cache), (file) =>
+      sqliteFiles(file).slice(1),
+    ),
+    // A summary may follow the rows or the log on their stream.
+    ...use("--summary", summary === "-" || DESCRIPTOR.test(summary ?? "") ? undefined : summary),
+    ...withSideFiles("--rejects", rejects, ofRows),
+  ];
+}
+
+function use(label: string, path: string | undefined): Use[] {
+  return path === undefined ? [] : [{ label, path, id: identity(path) }];
+}
+
+function identity(path: string): string | undefined {
+  const [, number, stream = ""] = DESCRIPTOR.exec(path) ?? [];
+  const descriptor = number ? Number(number) : ["stdin", "stdout", "stderr"].indexOf(stream);
+  let stats: Stats;
   try {
-    const stats = statSync(path);
-    // Any number of flags may name /dev/null or a terminal.
-    return stats.isFile() ? `${stats.dev}:${stats.ino}` : "";
+    stats = descriptor >= 0 ? fstatSync(descriptor) : statSync(path);
+  } catch {
+    return realPath(path);
+  }
+  return stats.isFile() || stats.isDirectory() ? `${stats.dev}:${stats.ino}` : undefined;
+}
+
+/** Where a file is or would be made, behind any symbolic links. */
+function realPath(path: string): string {
+  try {
+    return realpathSync(path);
+  } catch {
+    // It does not exist yet.
+  }
+  try {
+    const file = join(realpathSync(dirname(path)), basename(path));
+    const isLink = lstatSync(file, { throwIfNoEntry: false })?.isSymbolicLink();
+    // `statSync` throws for a loop of links.
+    return isLink && !statSync(file, { throwIfNoEntry: false })
+      ? realPath(resolve(dirname(file), readlinkSync(file)))
+      : file;
   } catch {
     return resolve(path);
   }
-}
-
-type PathOptions = Pick<Settings<LookupCommand>, "output" | "cache" | "summary" | "rejects" | "overrides">;
-
-/** Each file that a run writes must be named once. Only `-o` may name an input, and none may name the overrides. */
-export function checkPaths(inputs: string[], { output, cache, summary, rejects, overrides }: PathOptions): void {
-  const cacheFile = cache && isUrl(cache) ? undefined : cache;
-  const written = { "-o": output, "--cache": cacheFile, "--summary": summary, "--rejects": rejects };
-  const read = new Set(inputs.filter((path) => path !== "-").map(identity));
-  const flags = new Map(overrides === undefined ? [] : [[identity(overrides), "--overrides"]]);
-  const folder = written["-o"] && resolve(written["-o"]) + sep;
-  const inside = [...inputs, ...Object.values(written), overrides].find(
-    (path) => folder && path && resolve(path).startsWith(folder),
-  );
-  if (inside) throw new GeosluiceError(`${inside} lies in the folder that -o would replace; keep it elsewhere`);
-  for (const [flag, path] of Object.entries(written)) {
-    const file = path === undefined || path === "-" || path.startsWith("/dev/") ? "" : identity(path);
-    if (file === "") continue;
-    const other = flags.get(file) ?? (flag !== "-o" && read.has(file) ? "the input" : undefined);
-    if (other) throw new GeosluiceError(`${flag} and ${other} both name ${path}; give each a file of its own`);
-    flags.set(file, flag);
-  }
-}
-
-/** Whether writing to the target would destroy one of the inputs, as `-o` or as standard output. */
-export function overwritesInput({ files }: Input, { name, file, stats }: Target): boolean {
-  const partial = file === undefined ? undefined : statSync(`${file}.partial`, { throwIfNoEntry: false });
-  return [name === undefined ? fstatSync(1) : stats, partial].some((written) => isInput(files, written));
-}
-
-function isInput(inputs: InputFile[], file: Stats | undefined): boolean {
-  return inputs.some(({ stats }) => stats.isFile() && stats.ino === file?.ino && stats.dev === file.dev);
-}
-
-/** Wraps the main output, whose columns are given. */
-export type OutputGuard = (output: Output, columns: Columns) => Output;
-
-/**
- * The output may replace an input only if it will hold all of it. What the options would drop is refused at once;
- * what a function of the user's drops is found when the output is finished.
- */
-export function guardInput(
-  input: Input,
-  { name, file, stats }: Target,
-  planned: { input: Columns; columns: Columns },
-  options: Settings<RowCommand>,
-): OutputGuard | undefined {
-  if (!isInput(input.files, stats)) return undefined;
-  const lacksColumns = (names: Set<string>): boolean => planned.input.some((column) => !names.has(column.name));
-  const causes = {
-    "--limit": options.limit !== undefined,
-    "--shard": options.shard,
-    "--skip-lines": options.skipLines,
-    "--rejects": options.rejects !== undefined,
-    // Without a header, a key may first appear anywhere.
-    "--keep":
-      options.keep !== undefined && (input.dynamicColumns || lacksColumns(new Set(positions(planned.columns).keys()))),
-    "writing one plain sheet": input.format === "xlsx",
-  };
-  const [cause] = Object.entries(causes).find(([, applies]) => applies) ?? [];
-  if (cause)
-    throw new GeosluiceError(`${name} is also an input, and ${cause} would drop a part of it; write to another file`);
-  return (output, columns) => {
-    const written = new Set<string>();
-    const noteColumns = memoizeByColumns((seen) => seen.map((column) => written.add(column.name)));
-    noteColumns(columns);
-    let rowsWritten = 0;
-    return {
-      ...output,
-      write: (rows) => {
-        rowsWritten += rows.length;
-        for (const row of rows) noteColumns(row.columns);
-        return output.write(rows);
-      },
-      finish: async () => {
-        if (rowsWritten >= input.rowsRead && !lacksColumns(written)) return output.finish();
-        throw new GeosluiceError(
-          `${name} is also an input, and the output lacks rows or columns of it; the output is left in ${file}.partial`,
-        );
-      },
-    };
-  };
 }

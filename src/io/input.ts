@@ -25,6 +25,8 @@ export class Input {
   readonly #guesses = new Map<string, Set<string>>();
   #ended = false;
   rowsRead = 0;
+  /** The first part of a file that a reader found and put in no row. */
+  passedOver: string | undefined;
   format: InputFormat = "csv";
   /** The first file's. */
   style: Style | undefined;
@@ -117,6 +119,9 @@ export class Input {
       defer: cleanUps.defer,
       expect: (rows) => void this.#rowCounts.set(file, rows),
       note,
+      passOver: (part) => {
+        this.passedOver ??= part;
+      },
     };
     const table = await readTable(source, this.#options);
     if (pendingGuesses.length > 0) logGuesses(pendingGuesses);

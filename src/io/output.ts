@@ -9,7 +9,7 @@ import {
   OUTPUT_FORMATS,
   type OutputFormat,
 } from "../options/formats.js";
-import type { Columns, OutputRow } from "../table/row.js";
+import { type Columns, inSlices, type OutputRow } from "../table/row.js";
 import type { Destination, Target } from "./destination.js";
 import { extensionOf } from "./source.js";
 
@@ -39,17 +39,21 @@ export async function openOutput(
     ending ??= (async () => destination.write((await encoder.end?.()) ?? ""))();
     return ending;
   };
+  const write = async (rows: OutputRow[]): Promise<void> => {
+    let chunk: Chunk;
+    try {
+      chunk = await encoder.write(rows);
+    } catch (error) {
+      // The rows before the one that does not fit are finished work.
+      for (const row of rows) await destination.write(await encoder.write([row]));
+      throw error;
+    }
+    await destination.write(chunk);
+  };
   return {
+    // A row with few keys takes a cell for every column of a table.
     write: async (rows) => {
-      let chunk: Chunk;
-      try {
-        chunk = await encoder.write(rows);
-      } catch (error) {
-        // The rows before the one that does not fit are finished work.
-        for (const row of rows) await destination.write(await encoder.write([row]));
-        throw error;
-      }
-      await destination.write(chunk);
+      for (const some of inSlices(rows, columns.length)) await write(some);
     },
     finish: () => end().then(destination.finish),
     // After an early stop, too, the finished rows must be readable.

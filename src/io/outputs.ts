@@ -7,27 +7,27 @@ import type { Settings } from "../options/types.js";
 import { findColumn } from "../table/columns.js";
 import type { Columns } from "../table/row.js";
 import { GeosluiceError } from "../util/errors.js";
-import { findTarget, openDestination, type Target } from "./destination.js";
+import { type Destination, findTarget, openDestination, type Target } from "./destination.js";
 import { findFolder, openFolder } from "./folder.js";
-import type { OutputGuard } from "./guard.js";
+
 import type { Input } from "./input.js";
-import { formatLike, formatOfName, type Output, openOutput } from "./output.js";
+import { formatLike, formatOfName, openOutput } from "./output.js";
 import { partitioned } from "./partitions.js";
-import { withRejects } from "./rejects.js";
+import { type SplitOutput, withRejects } from "./rejects.js";
 
 type OutputOptions = Omit<WriteOptions, "spreadsheet"> &
   Pick<Settings<RowCommand>, "output" | "to" | "excel" | "rejects" | "partitionBy">;
 
 export class Outputs {
   readonly target: Target;
-  readonly #rejects: Target | undefined;
+  readonly rejects: Target | undefined;
   readonly #options: OutputOptions;
 
   constructor(options: OutputOptions) {
     this.#options = options;
     this.target = (options.partitionBy === undefined ? findTarget : findFolder)(options.output);
-    this.#rejects = options.rejects === undefined ? undefined : findTarget(options.rejects);
-    if (this.#rejects && (this.#rejects.name ?? this.target.name) === undefined) {
+    this.rejects = options.rejects === undefined ? undefined : findTarget(options.rejects);
+    if (this.rejects && (this.rejects.name ?? this.target.name) === undefined) {
       throw new GeosluiceError("--rejects and the rows cannot both go to standard output; name a file");
     }
   }
@@ -39,22 +39,36 @@ export class Outputs {
     return closed.find((format) => FLAT_FORMATS.includes(format)) ?? closed[0] ?? formats[0];
   }
 
-  async open(input: Input, columns: Columns, rejectColumns = columns, guard?: OutputGuard): Promise<Output> {
+  async open(
+    input: Input,
+    columns: Columns,
+    rejectColumns = columns,
+    beforeReplacing?: () => void,
+  ): Promise<SplitOutput> {
     const { excel, partitionBy } = this.#options;
     const [format, rejectsFormat = format] = this.#formats(input);
     const spreadsheet = excel ? (input.style ?? { delimiter: ",", decimalMark: "." as const }) : undefined;
     const options = { ...this.#options, spreadsheet };
     const column =
       partitionBy !== undefined && columns.length > 0 ? partitionColumn(columns, partitionBy) : partitionBy;
+    const target = this.rejects;
+    const mustFinish = target !== undefined;
     const main =
       column === undefined
-        ? await openOutput(() => openDestination(this.target), format, columns, options)
+        ? await openOutput(
+            () => openDestination(this.target, { beforeReplacing, mustFinish }),
+            format,
+            columns,
+            options,
+          )
         : partitioned(openFolder(this.target), column, format, (open) => openOutput(open, format, columns, options));
-    const target = this.#rejects;
-    return withRejects(
-      guard?.(main, columns) ?? main,
-      target && (await openOutput(() => openDestination(target), rejectsFormat, rejectColumns, options)),
-    );
+    try {
+      const open = target && ((): Promise<Destination> => openDestination(target, { mustFinish }));
+      return withRejects(main, open && (await openOutput(open, rejectsFormat, rejectColumns, options)));
+    } catch (error) {
+      await main.close();
+      throw error;
+    }
   }
 
   #formats(input: Input): [main: OutputFormat, ...rejects: OutputFormat[]] {
@@ -65,7 +79,7 @@ export class Outputs {
     if (this.target.name === undefined && process.stdout.isTTY && BINARY_FORMATS.some((name) => name === format)) {
       throw new GeosluiceError(`${format} is not for a terminal; write it with -o FILE`);
     }
-    return this.#rejects ? [format, formatOfName(this.#rejects) ?? format] : [format];
+    return this.rejects ? [format, formatOfName(this.rejects) ?? format] : [format];
   }
 }
 

@@ -9,6 +9,7 @@ import {
   Json,
   memoizeByColumns,
   type OutputRow,
+  rowsAtATime,
   union,
   type Value,
 } from "../table/row.js";
@@ -19,11 +20,11 @@ export interface Results {
   rows: AsyncIterable<OutputRow[]>;
 }
 
-/** The columns are those of the first `sample` rows; on a pipe, of as many as come within `lingerMs` of the first. */
+/** The columns are those of the first `maxSample` rows; on a pipe, of as many as come within `lingerMs` of the first. */
 export async function settleColumns(
   results: Results & { dynamicColumns?: boolean; input: Columns },
   format: OutputFormat,
-  sample: number,
+  maxSample: number,
   lingerMs: number | undefined,
 ): Promise<Results> {
   if (OPEN_FORMATS.includes(format)) return results;
@@ -34,6 +35,7 @@ export async function settleColumns(
   if (!results.dynamicColumns)
     return { columns: spread(struct?.struct?.map((member) => memberOf(struct, member)) ?? []), rows };
 
+  const sample = Math.min(maxSample, rowsAtATime(results.input.length));
   const isOk = (row: OutputRow): boolean => row.status === "ok";
   const { head, all } = await peek(rows, {
     hasMinimum: (chunks) => totalLength(chunks) >= sample || chunks.some((chunk) => chunk.some(isOk)),

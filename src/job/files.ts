@@ -1,10 +1,11 @@
 // A row command over files: opens the inputs and outputs, and passes the rows between them through the run.
 
-import { openDestination } from "../io/destination.js";
-import { guardInput } from "../io/guard.js";
+import { writeText } from "../io/destination.js";
+import { InPlaceGuard } from "../io/in-place.js";
 import { Input } from "../io/input.js";
 import { Outputs } from "../io/outputs.js";
 import { settleColumns } from "../io/settle.js";
+import { journalPath } from "../io/side-files.js";
 import { DryRunLedger } from "../store/dry-run.js";
 import { isOneOf, mentionedNames } from "../table/columns.js";
 import { type InputRow, type OutputRow, union } from "../table/row.js";
@@ -13,16 +14,18 @@ import type { Task } from "../task/task.js";
 import { GeosluiceError } from "../util/errors.js";
 import type { Log } from "../util/log.js";
 import { describeJob, withProgressMarkers } from "./protocol.js";
-import type { JobSettings, Run } from "./run.js";
+import type { JobSettings, PreparedRun, Run } from "./run.js";
 import { sharded } from "./shard.js";
+import { writeManifests } from "./shard-manifest.js";
+import type { Tally } from "./tally.js";
 
 export interface FileJob {
   /** For the progress bar; unknown for a pipe. */
   expectedRows: () => number | undefined;
   /** Prints the job's columns for an engine, in place of running it. */
   describe: () => Promise<void>;
-  /** Runs the job to its end. `onRows` is called with the rows that were written. */
-  write: (onRows: (rows: OutputRow[]) => void) => Promise<void>;
+  /** Runs the job to its end. `onRow` is called with each row that was written, once `tally` has counted it. */
+  write: (tally: Tally, onRow: (row: OutputRow) => void) => Promise<void>;
 }
 
 /** Locks the output and reads the first rows. Nothing is sent or written yet. */
@@ -34,35 +37,77 @@ export async function openFileJob(files: string[], settings: JobSettings, base: 
   const outputs = new Outputs(settings);
   const { target } = outputs;
   // The lock comes first: if the input is also the output, the lock's last holder may have just replaced it.
-  if (target.file && (await ledger.openJournal(target.file))) log.info(`Resuming from ${target.file}.resume`);
-  const input = new Input(files, { ...settings, hints: task.hints }, log);
+  if (target.file) await ledger.openJournal(target.file, journalPath(target.file));
+  const reading = { ...settings, hints: task.hints };
+  const input = new Input(files, reading, log);
   run.defer(() => input.close());
+  const inPlace = InPlaceGuard.of(input, target);
   await run.unlessStopped(input.readHeaders());
   const format = outputs.strictestFormat(input);
   const prepared = await run.prepare(input, task, await readOverrides(settings, log));
-  const guard = guardInput(input, target, prepared, settings);
+  await inPlace?.checkBeforeRun(reading, prepared.columns, run.signal);
 
-  const write: FileJob["write"] = async (onRows) => {
+  const write: FileJob["write"] = async (tally, onRow) => {
+    if (settings.minMatch && input.rowsRead === 0 && limit > 0) {
+      throw new GeosluiceError(
+        `the input has no rows, which fails --min-match ${settings.minMatch}; nothing was written`,
+        "failed",
+      );
+    }
     const results = { ...prepared, rows: await prepared.start() };
     if (ledger instanceof DryRunLedger) return ledger.countRows(results.rows);
     const table = await settleColumns(results, format, settings.bundleSize, input.live ? settings.linger : undefined);
-    const output = await run.unlessStopped(outputs.open(input, table.columns, prepared.rejectColumns, guard));
+    let lateFailure: GeosluiceError | undefined;
+    const beforeReplacing = (): void => inPlace?.checkBeforeReplacing(lateFailure);
+    const output = await run.unlessStopped(outputs.open(input, table.columns, prepared.rejectColumns, beforeReplacing));
     run.defer(output.close);
+    inPlace?.noteColumns(table.columns);
     for await (const rows of table.rows) {
       await output.write(rows);
-      onRows(rows);
+      inPlace?.noteRows(rows);
+      for (const row of rows) {
+        tally.add(row);
+        onRow(row);
+      }
     }
-    await ledger.save();
+    await ledger.drain();
+    // The rows are good whatever the teardown does, so its failure does not hold them back.
+    await prepared.end().catch((error) => {
+      lateFailure = error;
+    });
     await output.finish();
-    ledger.finish(settings.limit === undefined);
+    if (shard)
+      await writeManifests(
+        outputs,
+        shard,
+        { ...output.rowsWritten(), input: Math.min(input.rowsRead, limit) },
+        table.columns,
+      );
+    if (lateFailure) throw lateFailure;
+    const { answersGoStale = false } = prepared;
+    ledger.finish({ needsRerun: needsRerun(prepared, tally, settings, ledger.isResuming), answersGoStale });
   };
   const expectedRows = (): number | undefined => {
     const rows = Math.min(input.expectedRows() ?? Number.POSITIVE_INFINITY, limit);
     return Number.isFinite(rows) ? Math.ceil(rows / (shard?.count ?? 1)) : undefined;
   };
-  const describe = async (): Promise<void> =>
-    (await openDestination({})).write(`${JSON.stringify(describeJob(prepared))}\n`);
+  const describe = (): Promise<void> => writeText(undefined, `${JSON.stringify(describeJob(prepared))}\n`);
   return { write, expectedRows, describe };
+}
+
+/**
+ * Whether a job that wrote its whole output is still unfinished. Where answers go stale, a few rejected rows or a trial
+ * with `--limit` must not make the next night's run reuse them.
+ */
+function needsRerun(
+  { answersGoStale, hasFailed }: PreparedRun,
+  tally: Tally,
+  settings: JobSettings,
+  isResuming: boolean,
+): boolean {
+  if (hasFailed?.() || tally.missedMatch(settings)) return true;
+  const isTrial = settings.limit !== undefined;
+  return answersGoStale ? isTrial && isResuming : isTrial || tally.statuses.error > 0;
 }
 
 async function readOverrides({ overrides: file, on }: JobSettings, log: Log): Promise<Overrides | undefined> {

@@ -1,23 +1,45 @@
 // Puts the rows of a job's shards back in input order, as a stream, and checks that they are all of that one job.
 
 import { cellReader } from "../table/columns.js";
-import { type Columns, type InputRow, memoizeByColumns, type OutputRow, rowFrom, textOf, union } from "../table/row.js";
+import {
+  type Columns,
+  type InputRow,
+  memoizeByColumns,
+  type OutputRow,
+  rowFrom,
+  rowsAtATime,
+  textOf,
+  union,
+} from "../table/row.js";
 import { GeosluiceError, inputError } from "../util/errors.js";
+import type { Log } from "../util/log.js";
 import { MAP_PREFIX } from "./shard.js";
+import {
+  checkFollows,
+  checkLabels,
+  checkRowCount,
+  missingRow,
+  missingShards,
+  type OpenShard,
+  type ShardRow,
+} from "./shard-checks.js";
+import type { ShardManifest } from "./shard-manifest.js";
 
 export interface ShardFile {
   name: string;
+  manifest: ShardManifest | undefined;
   headers: Columns[];
   rows: () => AsyncIterable<InputRow[]>;
 }
 
-interface ShardHead {
-  row: InputRow;
-  ordinal: number;
-  label: string;
+export interface Merged {
+  columns: Columns;
+  /** What the added columns' names begin with, if any file shows it. */
+  prefix: string | undefined;
+  rows: AsyncGenerator<OutputRow[]>;
 }
 
-const ROWS_IN_A_CHUNK = 1000;
+const MAX_CHUNK_ROWS = 1000;
 const LABEL = /^\d+\/(\d+)$/;
 
 /** The prefix of the last pair of `row` and `shard` columns. */
@@ -38,7 +60,8 @@ const planOf = memoizeByColumns((columns) => {
 
 class Cursor {
   readonly file: ShardFile;
-  head: ShardHead | undefined;
+  head: ShardRow | undefined;
+  count = 0;
   readonly #chunks: AsyncIterator<InputRow[]>;
   #rows: InputRow[] = [];
   #at = 0;
@@ -68,17 +91,40 @@ class Cursor {
     if (earlier && Number(ordinal) < earlier.ordinal)
       throw inputError(row.file, row.line, "the rows are out of order; run without --unordered");
     this.head = { row, ordinal: Number(ordinal), label };
+    this.count++;
   }
 }
 
-export async function merge(files: ShardFile[]): Promise<{ columns: Columns; rows: AsyncGenerator<OutputRow[]> }> {
+export async function merge(files: ShardFile[], log: Log): Promise<Merged> {
   const cursors = files.map((file) => new Cursor(file));
   for (const cursor of cursors) await cursor.advance();
-  const heads = cursors.flatMap(({ head }) => head ?? []);
-  checkHeaders(files, heads[0]?.row.columns);
-  checkLabels(heads, files.length - heads.length);
-  const columnLists = [...files.flatMap(({ headers }) => headers), ...heads.map(({ row }) => row.columns)];
-  return { columns: union(columnLists.map((columns) => planOf(columns).columns)), rows: interleave(cursors) };
+  const shards = cursors.map(({ file, head }): OpenShard => ({ ...file, first: head }));
+  const firstColumns = shards.flatMap(({ first }) => (first ? [first.row.columns] : []));
+  checkHeaders(files, firstColumns[0]);
+  const unproven = checkLabels(shards);
+  const columnLists = [...files.flatMap(({ headers }) => headers), ...firstColumns];
+  const prefix = columnLists.map(prefixOf).find((one) => one !== undefined);
+  const inputRows = files.find(({ manifest }) => manifest)?.manifest?.input_rows;
+
+  async function* rows(): AsyncGenerator<OutputRow[]> {
+    // A `map` function may drop rows, so a gap is no fault there, unless a shard has yet to be accounted for.
+    const needsEveryRow = prefix !== MAP_PREFIX || unproven.length > 0;
+    const check = (head: ShardRow, last: ShardRow | undefined): void => {
+      if (prefix !== MAP_PREFIX) checkFollows(head, last);
+      else if (needsEveryRow && head.ordinal > (last?.ordinal ?? 0) + 1) throw missingShards(unproven);
+    };
+    const last = yield* interleave(cursors, check);
+    if (needsEveryRow && firstColumns.length > 0 && (last?.ordinal ?? 0) < (inputRows ?? 0)) {
+      throw unproven.length > 0 ? missingShards(unproven) : missingRow(last);
+    }
+    for (const [index, shard] of shards.entries()) checkRowCount(shard, (cursors[index] as Cursor).count);
+    if (unproven.length > 0 && inputRows === undefined) {
+      log.warn(
+        `an empty file is taken for shard ${unproven.join(", ")}; write shards with -o and keep their manifests, and merge can be sure`,
+      );
+    }
+  }
+  return { columns: union(columnLists.map((columns) => planOf(columns).columns)), prefix, rows: rows() };
 }
 
 /** Shards of `map` may differ in their columns and row counts, since the user's function decides both. */
@@ -97,46 +143,23 @@ function checkHeaders(files: ShardFile[], sample: Columns | undefined): void {
   }
 }
 
-/** A shard without rows cannot tell its number, so each empty file may stand for any one. */
-function checkLabels(heads: ShardHead[], empty: number): void {
-  const countOf = ({ label }: ShardHead): number => Number(LABEL.exec(label)?.[1]);
-  const [first] = heads;
-  if (!first) return;
-  const count = countOf(first);
-  const foreign = heads.find((head) => countOf(head) !== count);
-  if (foreign) {
-    throw inputError(
-      foreign.row.file,
-      foreign.row.line,
-      `shard ${foreign.label} is of another job than ${first.label} in ${first.row.file}; leave one out`,
-    );
-  }
-  const repeated = heads.find((head) =>
-    heads.some((other) => other !== head && other.label === head.label && other.ordinal === head.ordinal),
-  );
-  if (repeated)
-    throw inputError(repeated.row.file, repeated.row.line, `shard ${repeated.label} is repeated; give each shard once`);
-  const given = new Set(heads.map(({ label }) => label));
-  if (given.size + empty >= count) return;
-  const labels = Array.from({ length: Math.min(count, given.size + 10) }, (_, index) => `${index + 1}/${count}`);
-  throw new GeosluiceError(
-    `a shard is missing: ${labels.filter((label) => !given.has(label)).join(", ")}; give all ${count}`,
-  );
-}
-
-async function* interleave(cursors: Cursor[]): AsyncGenerator<OutputRow[]> {
+/** Returns the last row. */
+async function* interleave(
+  cursors: Cursor[],
+  check: (head: ShardRow, last: ShardRow | undefined) => void,
+): AsyncGenerator<OutputRow[], ShardRow | undefined> {
   let chunk: OutputRow[] = [];
-  let last: ShardHead | undefined;
+  let last: ShardRow | undefined;
   for (;;) {
     const next = cursors.reduce((best, cursor) =>
       cursor.head && !(best.head && best.head.ordinal <= cursor.head.ordinal) ? cursor : best,
     );
     const { head } = next;
     if (!head) break;
-    if (!isMapped(head.row.columns)) checkFollows(head, last);
+    check(head, last);
     const { columns, kept } = planOf(head.row.columns);
     const values = head.row.values.filter((_, index) => kept[index]);
-    if (chunk.push(rowFrom(head.row, columns, values, "ok")) === ROWS_IN_A_CHUNK) {
+    if (chunk.push(rowFrom(head.row, columns, values, "ok")) >= Math.min(MAX_CHUNK_ROWS, rowsAtATime(columns.length))) {
       yield chunk;
       chunk = [];
     }
@@ -144,19 +167,5 @@ async function* interleave(cursors: Cursor[]): AsyncGenerator<OutputRow[]> {
     await next.advance();
   }
   yield chunk;
-}
-
-function checkFollows({ row, ordinal }: ShardHead, last: ShardHead | undefined): void {
-  if (ordinal === last?.ordinal) {
-    throw inputError(
-      row.file,
-      row.line,
-      `row ${ordinal} is in ${last.row.file} too, so one of them is repeated or of another input; leave it out`,
-    );
-  }
-  const expected = (last?.ordinal ?? 0) + 1;
-  if (ordinal === expected) return;
-  throw new GeosluiceError(
-    `row ${expected} is missing: a shard is cut short, of another input or --unordered. Give any --rejects files too`,
-  );
+  return last;
 }

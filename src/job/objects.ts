@@ -6,11 +6,14 @@ import type { Settings } from "../options/types.js";
 import { OriginalValue, toObject } from "../table/plain.js";
 import { columnsInterner, type InputRow, type Value } from "../table/row.js";
 import type { Task } from "../task/task.js";
+import { withTimeout } from "../util/duration.js";
 import { GeosluiceError } from "../util/errors.js";
 import { logByLevel } from "../util/log.js";
 import { Secrets } from "../util/secrets.js";
 import type { Rows, RunControls } from "./library-types.js";
 import { type JobSettings, type RowSource, Run } from "./run.js";
+
+const MAX_CLOSE_WAIT_MS = 200;
 
 export async function* runObjects<Command extends RowCommand, Out>(
   command: Command,
@@ -18,23 +21,41 @@ export async function* runObjects<Command extends RowCommand, Out>(
   { signal, log, ...values }: RunControls,
   createTask: (settings: Settings<Command>) => Promise<Task>,
 ): AsyncGenerator<Out, void, undefined> {
-  const settings = resolveSettings(command, {}, { source: "options", values, fromLibrary: true });
-  signal?.throwIfAborted();
+  const source = sourceOf(objects);
+  try {
+    const settings = resolveSettings(command, {}, { source: "options", values, fromLibrary: true });
+    signal?.throwIfAborted();
+    yield* runSource(command, source, settings as JobSettings, { signal, log }, () =>
+      createTask(settings),
+    ) as AsyncGenerator<Out>;
+  } finally {
+    await source.close();
+  }
+}
+
+async function* runSource(
+  command: RowCommand,
+  source: RowSource,
+  settings: JobSettings,
+  { signal, log }: RunControls,
+  createTask: () => Promise<Task>,
+): AsyncGenerator<object> {
   const secrets = new Secrets();
   const reword = (text: string): string => withOptionNames(secrets.redactMessage(text), command);
   const ownLog = logByLevel((level) => (text: string) => log?.[level]?.(reword(text)));
-  const run = new Run(settings as JobSettings, ownLog, secrets);
+  const run = new Run(settings, ownLog, secrets);
   const abort = (): void => run.stop(signal?.reason);
   signal?.addEventListener("abort", abort);
   try {
-    const prepared = await run.prepare(sourceOf(objects), await createTask(settings));
+    const prepared = await run.prepare(source, await createTask());
     for await (const rows of await prepared.start()) {
       for (const row of rows) {
         signal?.throwIfAborted();
-        yield toObject(row) as Out;
+        yield toObject(row);
       }
     }
-    run.ledger.finish(true);
+    await prepared.end();
+    run.ledger.finish({ needsRerun: false, answersGoStale: false });
   } catch (error) {
     if (error instanceof GeosluiceError) error.message = reword(error.message);
     throw error;
@@ -53,7 +74,11 @@ function withOptionNames(message: string, command: RowCommand): string {
   });
 }
 
-function sourceOf(objects: Rows<object>): RowSource {
+/** `close` closes the caller's iterator, as leaving a `for await` loop would. */
+function sourceOf(objects: Rows<object>): RowSource & { close: () => Promise<void> } {
+  const live = Symbol.asyncIterator in objects;
+  const iterator = live ? objects[Symbol.asyncIterator]() : objects[Symbol.iterator]();
+  let state: "idle" | "reading" | "over" = "idle";
   const columnsOf = columnsInterner();
   let line = 0;
   const toRow = (object: object): InputRow => {
@@ -63,9 +88,27 @@ function sourceOf(objects: Rows<object>): RowSource {
     return { columns: columnsOf(Object.keys(object)), values, file: "rows", line, size: 0 };
   };
   async function* rows(): AsyncGenerator<InputRow[]> {
-    for await (const object of objects) yield [toRow(object)];
+    while (state === "idle") {
+      state = "reading";
+      const next = await (async () => iterator.next())().catch((error) => {
+        state = "over";
+        throw error;
+      });
+      if (next.done || state !== "reading") break;
+      state = "idle";
+      yield [toRow(await next.value)];
+    }
+    state = "over";
   }
-  return { headers: [], dynamicColumns: true, live: Symbol.asyncIterator in objects, rows };
+  const close = async (): Promise<void> => {
+    const was = state;
+    state = "over";
+    if (was === "over") return;
+    const closing = (async () => iterator.return?.())().catch(() => {});
+    // A generator closes only after its pending read, which may never end.
+    await (was === "idle" ? closing : withTimeout(closing, MAX_CLOSE_WAIT_MS));
+  };
+  return { headers: [], dynamicColumns: true, live, rows, close };
 }
 
 function toCell(value: unknown): Value {

@@ -9,11 +9,12 @@ import type { Settings } from "../options/types.js";
 import { DryRunLedger } from "../store/dry-run.js";
 import { Ledger } from "../store/ledger.js";
 import { withPaths } from "../table/nested.js";
-import { type Columns, type InputRow, type OutputRow, union } from "../table/row.js";
+import { type Columns, type InputRow, MAX_CELLS, type OutputRow, union } from "../table/row.js";
 import type { Context } from "../task/context.js";
 import type { Overrides } from "../task/overrides.js";
 import type { Task, TaskPlan } from "../task/task.js";
 import { CleanupStack } from "../util/cleanup.js";
+import { watchSuspensions } from "../util/clock.js";
 import type { Log } from "../util/log.js";
 import { sum } from "../util/numbers.js";
 import { peek } from "../util/peek.js";
@@ -31,11 +32,14 @@ export interface RowSource {
   rows: () => AsyncIterable<InputRow[]>;
 }
 
-export interface PreparedRun extends Pick<TaskPlan, "columns" | "dynamicColumns" | "rejectColumns" | "reads"> {
+export interface PreparedRun
+  extends Pick<TaskPlan, "columns" | "dynamicColumns" | "rejectColumns" | "reads" | "answersGoStale" | "hasFailed"> {
   /** The input's columns. `columns` are the output's. */
   input: Columns;
   /** Nothing is sent until the rows that this returns are read. */
   start: () => Promise<AsyncGenerator<OutputRow[]>>;
+  /** Tears the task down now, and not when the run closes. */
+  end: () => Promise<unknown>;
 }
 
 const BUNDLES_AHEAD = 4;
@@ -60,6 +64,7 @@ export class Run implements Context {
     this.pool = new Pool(settings.concurrency);
     this.log = log;
     this.secrets = secrets;
+    this.defer(watchSuspensions());
     this.ledger = new (settings.dryRun || settings.describe ? DryRunLedger : Ledger)(settings, this);
   }
 
@@ -77,7 +82,8 @@ export class Run implements Context {
   /** Reads the first bundle, from which the task learns the input's columns. */
   async prepare(source: RowSource, task: Task, overrides?: Overrides): Promise<PreparedRun> {
     const { bundleSize: size, linger, limit, concurrency, unordered } = this.#settings;
-    const weighRow = (row: InputRow): number => row.size / MAX_BUNDLE_CHARACTERS;
+    const weighRow = (row: InputRow): number =>
+      Math.max(row.size / MAX_BUNDLE_CHARACTERS, row.values.length / MAX_CELLS);
     const bundling = { size, lingerMs: source.live ? linger : undefined, weigh: weighRow };
     const showsColumns = (head: InputRow[][]): boolean =>
       head.length >= BUNDLES_AHEAD || head.some((rows) => rows.some(({ columns }) => columns.length > 0));
@@ -85,23 +91,32 @@ export class Run implements Context {
     const { head, all } = await this.unlessStopped(peek(bundles, { hasMinimum: showsColumns }));
     const first = head.flat();
     const input = withPaths(union([...source.headers, ...first.map(({ columns }) => columns)]), first);
-    const plan = await task.prepare({ columns: input, dynamicColumns: source.dynamicColumns, overrides }, this);
+    const plan = await task.prepare(
+      { columns: input, dynamicColumns: source.dynamicColumns, sample: first, overrides },
+      this,
+    );
 
     const rowsPerSlot = Math.max(ROWS_AHEAD_PER_SLOT, 2 * (plan.rowsPerCall ?? 1));
     const rowsAhead = Math.max(BUNDLES_AHEAD * size, rowsPerSlot * concurrency + size);
     const weigh = (rows: InputRow[]): number =>
       Math.max(rows.length / rowsAhead, sum(rows.map(weighRow)) / BUNDLES_AHEAD);
+    const started = new CleanupStack();
+    const end = (): Promise<unknown> => started.close();
     const start = async (): Promise<AsyncGenerator<OutputRow[]>> => {
+      started.defer(() => plan.tearDown?.());
+      this.defer(end);
       await plan.setUp?.();
       const own = plan.select ? bundle(selected(all, plan.select), bundling) : all;
       return inOrder(own, { split: plan.split, pool: this.pool, weigh, ordered: !unordered, stop: this.#stop });
     };
     const isEmpty = input.length === 0 && head.length === 0;
-    return { ...plan, input, columns: isEmpty ? [] : plan.columns, start };
+    return { ...plan, input, columns: isEmpty ? [] : plan.columns, start, end };
   }
 
   close(): Promise<void> {
     this.#stop.abort();
+    // This runs first, while the connections and the stores are still open.
+    this.defer(() => this.ledger.drain());
     return this.#cleanUps.close();
   }
 }

@@ -4,7 +4,7 @@ import { isRecord } from "../table/plain.js";
 import { codeOf, fileError, GeosluiceError } from "../util/errors.js";
 
 /** Percentiles cannot be added, but the whole job's are no larger than the largest of its shards'. */
-const LARGEST = /^(elapsed_ms|least_time_ms|p\d+)$/;
+const LARGEST = /^(exit|elapsed_ms|least_time_ms|p\d+)$/;
 
 export function addSummaries(files: string[]): unknown {
   return files.map(readSummary).reduce((total, summary) => add(total, summary, ""));

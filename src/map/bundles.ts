@@ -1,5 +1,6 @@
 // Cuts each bundle into chunks, runs them between the bundle's hooks, and skips what an earlier run finished.
 
+import type { Keys } from "../store/keys.js";
 import type { Resumable } from "../store/ledger.js";
 import { type InputRow, jsonOf, type OutputRow } from "../table/row.js";
 import type { TaskPlan } from "../task/task.js";
@@ -43,7 +44,8 @@ export function splitter({
   const runChunk = async (chunk: RowChunk, bundle: BundleInfo, begin: () => Promise<unknown>): Promise<ChunkResult> => {
     const rows = readable(chunk.rows);
     if (rows.length === 0) return { texts: [] };
-    const result = await runner.chunk({ ...chunk, rows }, bundle, () => {
+    const identity = (): string => identify([chunk], mode.reads).journal;
+    const result = await runner.chunk({ ...chunk, rows }, identity, bundle, () => {
       if (failure && failure.at < chunk.chunkIndex) throw failure.error;
       return begin();
     });
@@ -88,7 +90,7 @@ export function splitter({
     };
     const piece = (chunks: RowChunk[]) => async (): Promise<OutputRow[]> => {
       const results = await resume(
-        () => identify(chunks),
+        () => identify(chunks, mode.reads),
         () => runAll(chunks),
       );
       const closing = results[chunks.length];
@@ -104,8 +106,19 @@ function readable(rows: InputRow[]): InputRow[] {
   return rows.filter(({ problem }) => !problem);
 }
 
-function identify(chunks: RowChunk[]): string {
-  const cells = ({ columns, values, problem }: InputRow): unknown =>
-    problem ? null : values.map((value, index) => [columns[index]?.name, value === undefined ? null : jsonOf(value)]);
-  return JSON.stringify(chunks.map(({ chunkIndex, inputRange, rows }) => [chunkIndex, inputRange, rows.map(cells)]));
+/** Only the cells that the function `reads` count, so that a job goes on after other columns were added or edited. */
+function identify(chunks: RowChunk[], reads: string[] | undefined): Keys {
+  const textOf = (names: string[] | undefined): string => {
+    const isRead = (name: string): boolean => names?.some((path) => `${path}.`.startsWith(`${name}.`)) ?? true;
+    const cells = ({ columns, values, problem }: InputRow): unknown =>
+      problem
+        ? null
+        : values.flatMap((value, index) => {
+            const name = columns[index]?.name ?? "";
+            return isRead(name) ? [[name, value === undefined ? null : jsonOf(value)]] : [];
+          });
+    return JSON.stringify(chunks.map(({ chunkIndex, inputRange, rows }) => [chunkIndex, inputRange, rows.map(cells)]));
+  };
+  const own = textOf(reads);
+  return { cache: own, journal: own, v1: reads ? textOf(undefined) : own };
 }

@@ -14,6 +14,7 @@ import {
   positions,
   rowFrom,
   type Status,
+  textOf,
   type Value,
 } from "../table/row.js";
 import type { TaskInput } from "../task/task.js";
@@ -33,16 +34,22 @@ export function columnMode(
     const values = sources.map((read) => (read ? read(row) : value));
     return rowFrom(row, columns, values, status);
   };
+  const reads =
+    options.from === undefined || input.columns.length === 0 ? undefined : fromColumns(input.columns, options.from);
+  const isReplaced = (name: string): boolean => `${name}.`.startsWith(`${column.name}.`);
+  // A rerun on the output would put the finished rows through the function again.
+  const readsOwnColumn = reads?.some(isReplaced) ?? true;
+  const losesCell = ({ columns, values }: InputRow): boolean =>
+    columns.some(({ name }, index) => isReplaced(name) && textOf(values[index]) !== "");
   return {
     columns: layoutOf(input.columns).columns,
     dynamicColumns: !schema,
     onePerRow: true,
-    reads:
-      options.from === undefined || input.columns.length === 0 ? undefined : fromColumns(input.columns, options.from),
+    reads,
     valueOf: input.columns.length > 0 ? valueReader(input.columns, options.from) : toObject,
     encode: (yielded) => jsonOf(check(yielded, column)),
     output: (rows, texts) => rows.map((row, index) => withValue(row, parseValue(texts[index] as string), "ok")),
-    failed: (row) => withValue(row, null, "error"),
+    failed: (row) => ({ ...withValue(row, null, "error"), needsInput: readsOwnColumn || losesCell(row) }),
   };
 }
 

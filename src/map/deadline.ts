@@ -1,4 +1,4 @@
-import { MAX_TIMER_MS } from "../util/duration.js";
+import { awakeMs, setAwakeTimeout } from "../util/clock.js";
 
 /** A time limit whose clock stops while any wait given to `pauseDuring` is pending. */
 export class Deadline {
@@ -6,19 +6,19 @@ export class Deadline {
   #leftMs: number;
   #since = 0;
   #waits = 0;
-  #timer: NodeJS.Timeout | undefined;
+  #cancel = (): void => {};
   #over = false;
 
   constructor(ms: number, expire: () => void) {
-    this.#leftMs = Math.min(ms, MAX_TIMER_MS);
+    this.#leftMs = ms;
     this.#expire = expire;
     this.#run();
   }
 
   async pauseDuring<Value>(wait: Promise<Value>): Promise<Value> {
     if (this.#waits++ === 0) {
-      clearTimeout(this.#timer);
-      this.#leftMs -= performance.now() - this.#since;
+      this.#cancel();
+      this.#leftMs -= awakeMs() - this.#since;
     }
     try {
       return await wait;
@@ -29,11 +29,11 @@ export class Deadline {
 
   clear(): void {
     this.#over = true;
-    clearTimeout(this.#timer);
+    this.#cancel();
   }
 
   #run(): void {
-    this.#since = performance.now();
-    this.#timer = setTimeout(this.#expire, Math.max(0, this.#leftMs));
+    this.#since = awakeMs();
+    this.#cancel = setAwakeTimeout(this.#expire, Math.max(0, this.#leftMs));
   }
 }

@@ -1,14 +1,15 @@
 // The `http` that users' functions get: like `fetch`, but paced and retried for each host, with slots of its own.
 
-import type { Ask, Outcome } from "../flow/outcome.js";
+import type { Ask, FinalOutcome, Outcome } from "../flow/outcome.js";
 import { Pool } from "../flow/pool.js";
 import { connect, type Send } from "../http/connect.js";
 import type { Reply, Request } from "../http/message.js";
 import { readThrottling } from "../http/refusals.js";
 import type { Settings } from "../options/types.js";
-import { lookupBudget } from "../store/budget.js";
+import { Budget } from "../store/budget.js";
 import type { Context } from "../task/context.js";
 import { GeosluiceError } from "../util/errors.js";
+import { type ChunkScope, httpJournal } from "./http-journal.js";
 import type { Http, HttpInit } from "./types.js";
 
 export interface Fetcher extends Http {
@@ -26,22 +27,28 @@ interface HttpQuery {
 
 const WITHOUT_BODY = new Set([204, 205, 304]);
 
-/** Returns a function to call once for each chunk, whose result is called once for each attempt. */
-export function createHttp(options: Settings<"map">, context: Context): () => () => Fetcher {
+/**
+ * Returns a function to call once for each chunk, whose result is called once for each attempt. A hook has no `chunk`,
+ * and its requests are not journalled, since it runs again in every run.
+ */
+export function createHttp(options: Settings<"map">, context: Context): (chunk?: ChunkScope) => () => Fetcher {
   const own = { ...context, pool: new Pool(options.concurrency) };
   const hosts = new Map<string, Promise<Send>>();
-  const ask: Ask<HttpQuery, Reply> = lookupBudget(options.maxLookups)(async ({ request, retries }: HttpQuery) => {
+  const ask: Ask<HttpQuery, Reply> = new Budget(options.maxLookups).limit(async ({ request, retries }: HttpQuery) => {
     const { host } = new URL(request.url);
     if (!hosts.has(host)) hosts.set(host, connect(host, options.rate ?? [], options, own));
     return ((await hosts.get(host)) as Send)(() => request, read, { retries, once: retries === 0 });
   });
-  return () => {
+  const journalFor = httpJournal(context.ledger);
+  return (chunk) => {
     const answers = new Map<string, Promise<Reply>>();
+    const journalled = chunk && journalFor(chunk);
     return () => {
       const turns = new Map<string, number>();
       let cutOff = false;
       const send = async (query: HttpQuery): Promise<Reply> => {
-        const { outcome } = await ask(query).catch((reason) => {
+        const pay = async (): Promise<FinalOutcome<Reply>> => (await ask(query)).outcome;
+        const outcome = await (journalled?.(query.request, pay) ?? pay()).catch((reason) => {
           cutOff = true;
           if (reason instanceof GeosluiceError) context.stop(reason);
           throw reason;

@@ -72,11 +72,16 @@ export class ModuleRunner {
     }
   }
 
-  /** `before` runs in the chunk's slot, and what it throws stops the run. */
-  async chunk({ rows, ...place }: RowChunk, bundle: BundleInfo, before: () => unknown): Promise<ChunkResult> {
+  /** `identify` names the chunk in the journal. `before` runs in its slot, and what that throws stops the run. */
+  async chunk(
+    { rows, ...place }: RowChunk,
+    identify: () => string,
+    bundle: BundleInfo,
+    before: () => unknown,
+  ): Promise<ChunkResult> {
     const { signal, log } = this.#context;
     const site = this.#site(`chunk ${place.chunkIndex}`, place);
-    const fetcher = this.#http();
+    const fetcher = this.#http({ identify, rows });
     const attempt = async (): Promise<string[]> => {
       await before();
       // Yields to the event loop, or a function that never awaits would block signals and journal writes.

@@ -3,7 +3,7 @@ import type { Settings } from "../options/types.js";
 
 import { keptColumns } from "../table/columns.js";
 import { type Members, membersOf } from "../table/json-text.js";
-import { fromPlain, isRecord, objectJson, toObject, toPlain } from "../table/plain.js";
+import { fromPlain, isRecord, OriginalValue, objectJson, toObject, toPlain } from "../table/plain.js";
 import {
   type Column,
   type Columns,
@@ -58,7 +58,7 @@ export function tableMode(input: Columns, schema: Columns | undefined, { keep }:
         const { names, values } = membersOf(text) as Members;
         return rowFrom(at, columnsOf(names), values, "ok");
       }),
-    failed: (row) => ({ ...row, status: "error", rejectOnly: true }),
+    failed: (row) => ({ ...row, status: "error", rejectOnly: true, needsInput: true }),
   };
 }
 
@@ -66,7 +66,7 @@ function withOriginalTexts(row: InputRow): object {
   const object = toObject(row);
   const originals: OriginalTexts = new Map();
   for (const [index, written] of row.values.entries()) {
-    if (!(written instanceof Json)) continue;
+    if (!(written instanceof Json) || written instanceof OriginalValue) continue;
     const plain = jsonOf(fromPlain(toPlain(written)));
     if (plain !== written.text) originals.set(row.columns[index]?.name ?? "", { plain, written });
   }

@@ -1,7 +1,9 @@
 // `map`: the user's function over chunks of rows.
 
 import { setMaxListeners } from "node:events";
+import type { FinalOutcome } from "../flow/outcome.js";
 import type { Settings } from "../options/types.js";
+import { sameKeys } from "../store/keys.js";
 import { isOneOf, mentionedNames } from "../table/columns.js";
 import type { Context } from "../task/context.js";
 import type { Task } from "../task/task.js";
@@ -38,14 +40,12 @@ export function mapTask(settings: Settings<"map">, code: ModuleSource): Task {
           ? tableMode(input.columns, schema, settings)
           : columnMode(input, schema, { ...settings, into });
       const identity = [code.fingerprint(), params, from, into, schema, keep, partition];
-      const finished = (results: ChunkResult[]): boolean => results.every((result) => "texts" in result);
-      const resume = await context.ledger.resumable("map", identity, finished);
+      const toOutcome = (answer: ChunkResult[]): FinalOutcome<ChunkResult[]> =>
+        answer.every((result) => "texts" in result) ? { kind: "answer", answer } : { kind: "fault", reason: "" };
+      const resume = await context.ledger.resumable("map", sameKeys(identity), toOutcome);
       setMaxListeners(0, context.signal);
       const runner = new ModuleRunner(module, mode, options, context);
-      const setUp = (): Promise<unknown> => {
-        context.defer(() => tearDown(module, mode, options, context));
-        return runner.hook("setup");
-      };
+
       const atomic = module.finishBundle !== undefined;
       const continueOnError = mode.onePerRow || settings.rejects !== undefined;
       const split = splitter({ runner, mode, batchSize, atomic, continueOnError, resume, log: context.log });
@@ -55,14 +55,16 @@ export function mapTask(settings: Settings<"map">, code: ModuleSource): Task {
         rejectColumns: mode.onePerRow ? undefined : input.columns,
         reads: mode.reads,
         rowsPerCall: batchSize,
-        setUp,
+        setUp: () => runner.hook("setup"),
+        tearDown: () => tearDown(module, mode, options, context),
+        answersGoStale: true,
         split,
       };
     },
   };
 }
 
-/** The run has stopped by now, so `teardown` gets a signal and connections of its own. */
+/** The run may have stopped by now, so `teardown` gets a signal and connections of its own. */
 async function tearDown(module: UserModule, mode: Mode, options: RunnerOptions, context: Context): Promise<void> {
   const cleanUps = new CleanupStack();
   const fresh = { ...context, defer: cleanUps.defer, signal: new AbortController().signal };

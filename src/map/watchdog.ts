@@ -8,12 +8,15 @@ const { beats, timeout, beatMs, name } = workerData as {
   beatMs: number;
   name: string;
 };
-let last = { beat: -1, at: 0 };
+let lastBeat = -1;
+// Missed beats are counted, not timed, because a suspension of the process stops both threads.
+let missed = 0;
 
 setInterval(() => {
   const beat = Atomics.load(beats, 0);
-  if (beat !== last.beat) last = { beat, at: performance.now() };
-  if (performance.now() - last.at < timeout + beatMs) return;
+  missed = beat === lastBeat ? missed + 1 : 0;
+  lastBeat = beat;
+  if (missed * beatMs < timeout + beatMs) return;
   const session = new Session();
   session.connectToMainThread();
   session.post("Runtime.evaluate", { expression: `globalThis[Symbol.for("${name}")]()` });

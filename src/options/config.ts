@@ -1,9 +1,17 @@
 // `--config FILE.json`: options by their long names.
 
 import { readFileSync } from "node:fs";
+import { membersOf } from "../table/json-text.js";
 import { isRecord } from "../table/plain.js";
+import { jsonOf } from "../table/row.js";
 import { fileError, GeosluiceError, inputError, messageOf } from "../util/errors.js";
 import type { OptionObject } from "./resolve.js";
+
+/** `JSON.parse` would round long numbers and reorder keys. */
+function writtenJson(text: string, key: string): string | undefined {
+  const members = membersOf(text);
+  return typeof members === "string" ? undefined : jsonOf(members.values[members.names.lastIndexOf(key)]);
+}
 
 export function readConfig(file: string): OptionObject {
   let text: string;
@@ -14,7 +22,7 @@ export function readConfig(file: string): OptionObject {
   }
   try {
     const values: unknown = JSON.parse(text);
-    if (isRecord(values)) return { source: file, values };
+    if (isRecord(values)) return { source: file, values, written: (key) => writtenJson(text, key) };
   } catch (error) {
     // The parser's own message is not shown, since it may quote a key.
     const position = /position (\d+)/.exec(messageOf(error))?.[1];

@@ -68,6 +68,8 @@ function encoding(text: string): string {
 /** `arg` names the value in `--help`. An option whose kind `repeats` collects its values in an array. */
 export const KINDS = {
   text: { arg: "text", parse: String },
+  /** Text, for which `--config` and the library may give an object or a list: its JSON. */
+  json: { arg: "text", parse: String },
   file: { arg: "file", parse: String },
   list: { arg: "columns", parse: String },
   count: { arg: "n", parse: wholeNumber(0) },

@@ -1,4 +1,6 @@
 // Turns options from any source into a command's settings.
+import { fromPlain } from "../table/plain.js";
+import { jsonOf } from "../table/row.js";
 import { GeosluiceError, messageOf } from "../util/errors.js";
 import { didYouMean } from "../util/suggest.js";
 import { KINDS } from "./parsers.js";
@@ -15,7 +17,8 @@ export function optionsOf(command: CommandName): Option[] {
   return GROUPS.filter(({ commands }) => commands.some((name) => name === command)).flatMap(({ heading, options }) =>
     Object.entries<OptionSpec>(options).map(([name, spec]) => {
       const kebab = name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
-      return { name, heading, flag: spec.default === true ? `no-${kebab}` : kebab, ...spec };
+      const env = spec.env?.commands.includes(command) ? spec.env : undefined;
+      return { name, heading, flag: spec.default === true ? `no-${kebab}` : kebab, ...spec, env };
     }),
   );
 }
@@ -31,12 +34,13 @@ export function parseText({ kind = "text" }: Option, text: string, earlier?: unk
 }
 
 /** Parses a value from JSON or JavaScript. A list or an object stands for a flag that is repeated, or for `a,b`. */
-function parseValue(option: Option, key: string, value: unknown): unknown {
+function parseValue(option: Option, key: string, value: unknown, written?: () => string | undefined): unknown {
   const { kind } = option;
   if (kind === undefined) {
     if (typeof value !== "boolean") throw new Error("Expected true or false.");
-    return key.startsWith("no-") ? !value : value;
+    return key.startsWith("no-") && option.default === true ? !value : value;
   }
+  if (kind === "json" && typeof value === "object") return written?.() ?? jsonOf(fromPlain(value));
   const toItem = (pair: unknown[]): string => pair.join(kind === "headers" ? ": " : "=");
   const items =
     typeof value !== "object" || Array.isArray(value) ? [value].flat() : Object.entries(value ?? {}).map(toItem);
@@ -51,9 +55,11 @@ export interface OptionObject {
   source: string;
   values: object;
   fromLibrary?: boolean;
+  /** A member's JSON as it stands in the file. */
+  written?: (key: string) => string | undefined;
 }
 
-/** Defaults, overruled by the object's options, overruled by `flags`, which are parsed already. */
+/** Defaults, overruled by the environment, overruled by the object's options, overruled by `flags`, which are parsed already. */
 export function resolveSettings<Command extends CommandName>(
   command: Command,
   flags: Record<string, unknown>,
@@ -64,10 +70,12 @@ export function resolveSettings<Command extends CommandName>(
   for (const option of options) {
     if (option.default !== undefined)
       settings[option.name] = option.default === true || parseText(option, option.default);
+    const fromEnv = option.env && process.env[option.env.name];
+    if (fromEnv) settings[option.name] = parseText(option, fromEnv);
   }
   const overruled = options.flatMap(({ name, overrules = [] }) => (name in flags ? [name, ...overrules] : []));
+  const refuse = (why: string): GeosluiceError => new GeosluiceError(`${object?.source}: ${why}`);
   for (const [written, value] of Object.entries(object?.values ?? {})) {
-    const refuse = (why: string): GeosluiceError => new GeosluiceError(`${object?.source}: ${why}`);
     const key = written.replace(/^--/, "");
     const option = options.find(({ name, flag }) => key === name || key === flag);
     if (!option) {
@@ -77,10 +85,19 @@ export function resolveSettings<Command extends CommandName>(
     if (option.cliOnly && object?.fromLibrary) throw refuse(`"${written}" is for the command line alone`);
     if (value === null || value === undefined || overruled.includes(option.name)) continue;
     try {
-      settings[option.name] = parseValue(option, key, value) ?? settings[option.name];
+      if (option.name === "cache" && value === false) settings.noCache = true;
+      else
+        settings[option.name] =
+          parseValue(option, key, value, () => object?.written?.(written)) ?? settings[option.name];
     } catch (error) {
       throw refuse(`"${written}" is invalid. ${messageOf(error)}`);
     }
   }
-  return { ...settings, ...flags } as Settings<Command>;
+  Object.assign(settings, flags);
+  for (const { name, conflicts = [] } of options) {
+    const other = conflicts.find((conflicting) => settings[name] && settings[conflicting]);
+    if (other) throw refuse(`"${name}" cannot be used with "${other}"; drop one`);
+  }
+  if (settings.noCache) settings.cache = undefined;
+  return settings as Settings<Command>;
 }

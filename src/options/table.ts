@@ -19,6 +19,8 @@ export interface OptionSpec {
   conflicts?: readonly string[];
   /** Options in `--config` that this flag overrules, because they say the same thing another way. */
   overrules?: readonly string[];
+  /** The environment variable that gives its default, for these commands. */
+  env?: { name: string; commands: readonly string[] };
   /** It is about files, terminals or exit codes, so the library refuses it. */
   cliOnly?: true;
   hidden?: true;
@@ -43,6 +45,8 @@ export type RowCommand = (typeof ROW)[number];
 export const DEFAULT_RETRIES = 5;
 export const DEFAULT_CACHE_DAYS = 30;
 
+export const USUAL_PREFIXES = { geocode: "geo_", enrich: "http_" } as const;
+
 const cliOnly = true;
 const hidden = true;
 const PREFIX = { kind: "text", help: "goes before the added columns' names" } as const;
@@ -54,7 +58,7 @@ export const GROUPS = [
     url: { kind: "text", arg: "template", help: "{column} is a row's value, {env:NAME} a secret" },
     method: { kind: "text", arg: "name", help: "the HTTP method (default: GET, or POST with --body)" },
     requestHeader: { kind: "headers", flag: "header", help: "a request header, as a template; repeats" },
-    body: { kind: "text", arg: "template", help: "JSON, or a form such as 'q={name}'" },
+    body: { kind: "json", arg: "template", help: "JSON, or a form such as 'q={name}'" },
   }),
   group("Reply", ["enrich"], {
     select: { kind: "pairs", arg: "name=expr", help: "a column from a JMESPath expression; repeats" },
@@ -109,16 +113,16 @@ export const GROUPS = [
   group("Output", [...ROW, "merge"], {
     to: { kind: OUTPUT_FORMATS, arg: "format", cliOnly, help: "the output's format, if not that of -o or the input" },
     excel: { cliOnly, help: "CSV for a spreadsheet, in the input's delimiter and decimal mark" },
+    formulaGuard: { default: true, cliOnly, help: "never put ' before text that a spreadsheet would run" },
   }),
   group("Output", ROW, {
     keep: { kind: "list", help: "the input columns to copy (default: all)" },
     unordered: { help: "write each row when it is ready" },
     rejects: { kind: "file", cliOnly, help: "rows that are not ok go here instead" },
     partitionBy: { kind: "text", arg: "column", cliOnly, help: "one file for each value, in the folder -o" },
-    formulaGuard: { default: true, cliOnly, help: "never put ' before text that a spreadsheet would run" },
   }),
-  group("Output", GEO, { prefix: { ...PREFIX, default: "geo_" } }),
-  group("Output", ["enrich"], { prefix: { ...PREFIX, default: "http_" } }),
+  group("Output", GEO, { prefix: { ...PREFIX, default: USUAL_PREFIXES.geocode } }),
+  group("Output", ["enrich"], { prefix: { ...PREFIX, default: USUAL_PREFIXES.enrich } }),
   group("Output", LOOKUP, {
     fields: { kind: "list", arg: "list", help: "the columns to add; a leading + adds to the usual ones" },
     update: { conflicts: ["overwrite"], overrules: ["overwrite"], help: "the input has the added columns: redo rows that are not ok" },
@@ -146,8 +150,9 @@ export const GROUPS = [
     marks: { cliOnly, hidden, conflicts: ["unordered", "shard"], help: "for the engines: count the finished rows after each bundle" },
   }),
   group("Spending", LOOKUP, {
-    cache: { kind: "text", arg: "path", help: "keep answers between runs, in a file or at redis://" },
-    cacheTtl: { kind: "duration", default: `${DEFAULT_CACHE_DAYS}d`, help: "how long a cached answer is good" },
+    cache: { kind: "text", arg: "path", env: { name: "GEOSLUICE_CACHE", commands: GEO }, overrules: ["noCache"], help: "keep answers between runs, in a file or at redis://" },
+    noCache: { overrules: ["cache"], help: "use no cache, whatever --config or the environment says" },
+    cacheTtl: { kind: "duration", help: `how old a stored answer may be (default: ${DEFAULT_CACHE_DAYS}d in the cache)` },
     dryRun: { cliOnly, help: "send nothing; print what a run would cost" },
     dedupe: { default: true, help: "send equal queries again" },
   }),

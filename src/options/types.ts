@@ -37,6 +37,7 @@ type RateText = `${number}/${"s" | "m" | "h" | "d"}`;
 /** How a library caller gives each kind. In a chain, values that differ by provider are objects by its name. */
 interface Given {
   text: string;
+  json: string | object;
   file: string;
   list: string | readonly string[];
   count: number;

@@ -1,8 +1,8 @@
 // `geosluice report`: reads a finished file once, and writes its page.
 
 import { basename } from "node:path";
-import { findTarget, openDestination } from "../io/destination.js";
-import { overwritesInput } from "../io/guard.js";
+import { findTarget, writeText } from "../io/destination.js";
+import { checkPaths } from "../io/guard.js";
 import { Input } from "../io/input.js";
 import type { InputFile } from "../io/source.js";
 import type { Settings } from "../options/types.js";
@@ -25,20 +25,11 @@ export async function writePage(files: string[], options: PageOptions, log: Log)
   if (target.name === undefined && process.stdout.isTTY) {
     throw new GeosluiceError("the page is not for a terminal; write it with -o PAGE.html");
   }
-  if (overwritesInput(input, target)) {
-    throw new GeosluiceError(`the page would be written over its input, ${origin.name}; name another file with -o`);
-  }
+  checkPaths([origin.path], options, false);
   const stats = await collectStats(input, origin.name, options, log).finally(() => input.close());
   const unreadable = stats.statuses.rowsOf(UNREADABLE);
   if (unreadable > 0) log.warn(`${origin.name}: ${count(unreadable, "row(s)")} could not be read; the page says why`);
-  const page = renderPage(basename(origin.name), stats);
-  const destination = await openDestination(target);
-  try {
-    await destination.write(page);
-    await destination.finish();
-  } finally {
-    await destination.close();
-  }
+  await writeText(options.output, renderPage(basename(origin.name), stats));
 }
 
 async function collectStats(input: Input, name: string, options: PageOptions, log: Log): Promise<ReportStats> {

@@ -5,8 +5,7 @@ import { type Ask, NO_STATS } from "../flow/outcome.js";
 import { minTimeMs } from "../flow/pacing/ceiling.js";
 import { formatDuration } from "../util/duration.js";
 import { sum } from "../util/numbers.js";
-import type { LookupSource } from "./ledger.js";
-import { Ledger, type LedgerOptions } from "./ledger.js";
+import { Ledger, type LedgerOptions, type LookupSource, type StoredSource } from "./ledger.js";
 
 export interface DryRunPlan {
   rows: number;
@@ -35,22 +34,26 @@ export class DryRunLedger extends Ledger {
     super({ ...options, maxLookups: undefined }, context);
   }
 
-  override async wrap<Query, Answer>(_: Ask<Query, Answer>, source: LookupSource<Query>): Promise<Ask<Query, Answer>> {
+  override async wrap<Query, Answer>(
+    _: Ask<Query, Answer>,
+    source: LookupSource<Query>,
+  ): Promise<StoredSource<Query, Answer>> {
     const counter = { source, misses: 0 };
     this.#sources.push(counter);
     const miss: Ask<Query, Answer> = async () => {
       counter.misses++;
       return NOT_SENT;
     };
-    const ask = await super.wrap(miss, { ...source, free: false, unusable: undefined });
+    const stored = await super.wrap(miss, { ...source, free: false, unusable: undefined });
     const { scratch } = await this.open();
-    return (query) => {
-      if (this.options.dedupe === false || scratch.count(`${source.name} ${source.identify(query)}`) === 1) {
+    const ask: Ask<Query, Answer> = (query) => {
+      if (this.options.dedupe === false || scratch.count(`${source.name} ${source.identify(query).cache}`) === 1) {
         this.#reached++;
         if (!source.fallback && this.#distinct++ < QUERIES_SHOWN) this.#first.push(source.show(query));
       }
-      return ask(query);
+      return stored.ask(query);
     };
+    return { ask, peek: stored.peek };
   }
 
   override advice(): undefined {}

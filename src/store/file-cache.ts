@@ -2,7 +2,17 @@
 import { statSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Cache, type CacheStats, type SourceStats, statsOf } from "./cache.js";
-import { checkOrInitialize, type Database, FORMAT_VERSION, isBusy, openDatabase, withFileErrors } from "./database.js";
+import {
+  checkOrInitialize,
+  checkpoint,
+  closeDatabase,
+  type Database,
+  ensureFile,
+  FORMAT_VERSION,
+  isBusy,
+  openDatabase,
+  withFileErrors,
+} from "./database.js";
 import { SqliteStore } from "./sqlite.js";
 import type { Store } from "./store.js";
 
@@ -18,21 +28,24 @@ export class FileCache implements Cache {
   }
 
   static async open(path: string): Promise<FileCache> {
-    const database = openDatabase(path);
+    ensureFile(path);
     const giveUpAt = Date.now() + BUSY_TIMEOUT_MS;
-    // Changing the journal mode does not wait for other processes, as all else does.
-    const adopted = (): boolean => {
+    const tryOpen = (): Database | undefined => {
       try {
-        database.exec(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}`);
-        checkOrInitialize(database, path);
-        return true;
+        return openDatabase(path, `PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}`, (opened) =>
+          checkOrInitialize(opened, path),
+        );
       } catch (error) {
-        if (isBusy(error) && Date.now() < giveUpAt) return false;
+        // Changing the journal mode does not wait for other processes, as all else does.
+        if (isBusy(error) && Date.now() < giveUpAt) return undefined;
         throw error;
       }
     };
-    while (!withFileErrors(path, adopted)) await sleep(50 * Math.random());
-    return new FileCache(database, path);
+    for (;;) {
+      const database = withFileErrors(path, tryOpen);
+      if (database) return new FileCache(database, path);
+      await sleep(50 * Math.random());
+    }
   }
 
   store(ttlMs: number): Store {
@@ -53,21 +66,16 @@ export class FileCache implements Cache {
     return this.#remove("true");
   }
 
-  /** Leaves all in the one file, so that it can be copied. */
   close(): void {
-    try {
-      this.#database.exec("PRAGMA busy_timeout = 0; PRAGMA wal_checkpoint(TRUNCATE)");
-    } catch {
-      // The entries are safe in the side file, and the next process to open the cache moves them.
-    }
-    this.#database.close();
+    checkpoint(this.#database);
+    closeDatabase(this.#database);
   }
 
   #remove(condition: string): number {
     return withFileErrors(this.#path, () => {
       const { changes } = this.#database.prepare(`DELETE FROM answers WHERE ${condition}`).run([]);
       // Gives the space back, and leaves no address in a free page. The copy goes to a file, not to memory.
-      this.#database.exec("PRAGMA temp_store = FILE; VACUUM");
+      this.#database.exec("PRAGMA temp_store = FILE; VACUUM store");
       return changes;
     });
   }

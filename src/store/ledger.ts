@@ -1,18 +1,20 @@
 // All that keeps a run from paying twice. A look-up passes: key -> stored already? -> budget -> ask -> store.
 
-import { hash } from "node:crypto";
 import { existsSync } from "node:fs";
 import type { RunContext } from "../flow/context.js";
-import { type Ask, NO_STATS } from "../flow/outcome.js";
+import { type Ask, type FinalOutcome, isLasting, NO_STATS } from "../flow/outcome.js";
 import type { Rate } from "../options/parsers.js";
 import type { LookupCommand } from "../options/table.js";
 import type { Settings } from "../options/types.js";
-import { lookupBudget } from "./budget.js";
+import { describeResuming, describeSaved, type Saved } from "./advice.js";
+import { Budget } from "./budget.js";
 import { DEFAULT_TTL_MS } from "./cache.js";
 import type { Journal } from "./journal.js";
-import { LookupCache, type Tier } from "./lookup-cache.js";
+import { type Keys, keyMaker, mapKeys } from "./keys.js";
+import { LookupCache } from "./lookup-cache.js";
 import { isUrl, openCache } from "./open-cache.js";
 import type { Scratch } from "./scratch.js";
+import type { Tier } from "./write-buffer.js";
 
 export type LedgerOptions = Partial<Pick<Settings<LookupCommand>, "cache" | "cacheTtl" | "dedupe" | "maxLookups">>;
 
@@ -20,9 +22,9 @@ export type LedgerOptions = Partial<Pick<Settings<LookupCommand>, "cache" | "cac
 export interface LookupSource<Query> {
   name: string;
   /** Everything but the query that changes an answer. It is part of stored keys, so it never changes its form. */
-  settings: unknown;
+  settings: Keys<unknown>;
   /** Equal for queries that have the same answer. Also a part of stored keys. */
-  identify: (query: Query) => string;
+  identify: (query: Query) => Keys;
   show: (query: Query) => string;
   rates: readonly Rate[];
   /** The source costs nothing, and asking it is quicker than storing its answers. */
@@ -35,99 +37,140 @@ export interface LookupSource<Query> {
   stopReason?: () => Error | undefined;
 }
 
-/** Does `work`, unless an earlier run on this output finished the same. `identify` is called only with a journal. */
-export type Resumable<Value> = (identify: () => string, work: () => Promise<Value>) => Promise<Value>;
+export interface StoredSource<Query, Answer> {
+  ask: Ask<Query, Answer>;
+  /** Finds a stored outcome without paying. A free source has none. */
+  peek?: (query: Query) => Promise<FinalOutcome<Answer> | undefined>;
+}
 
-function keyOf(settings: string, identity: string): string {
-  return hash("sha256", `${settings}\n${identity}`, "base64url").slice(0, 22);
+/** Does `work`, unless an earlier run on this output finished the same. `identify` is called only with a journal. */
+export type Resumable<Value> = (identify: () => Keys, work: () => Promise<Value>) => Promise<Value>;
+
+/** How a run ended that wrote its whole output. */
+export interface Completion {
+  /** The user will run the job again, and needs the answers then. */
+  needsRerun: boolean;
+  /** A later job must ask afresh. */
+  answersGoStale: boolean;
 }
 
 export class Ledger {
+  readonly budget: Budget;
+  /** Why a rerun would do better, though this run wrote every row. */
+  shortfall: Error | undefined;
   protected readonly writes: boolean = true;
   protected readonly options: LedgerOptions;
   readonly #context: RunContext;
-  readonly #budget: ReturnType<typeof lookupBudget>;
   #journal: Journal | undefined;
   #opening: Promise<{ cache: LookupCache; scratch: Scratch }> | undefined;
   #cache: LookupCache | undefined;
-  #journalDone = false;
-  /** Why a rerun would do better, though this run wrote every row. */
-  shortfall: Error | undefined;
+  #keep: "all" | "earlier" | "none" = "all";
+  #canCache = false;
 
   constructor(options: LedgerOptions, context: RunContext) {
     this.options = options;
     this.#context = context;
-    this.#budget = lookupBudget(options.maxLookups);
+    this.budget = new Budget(options.maxLookups);
   }
 
-  /** Locks this output, and journals beside it. Returns whether an earlier run left answers there. */
-  async openJournal(output: string): Promise<boolean> {
-    const { Journal, journalPath } = await import("./journal.js");
-    if (!this.writes && !existsSync(journalPath(output))) return false;
-    const journal = await Journal.open(output, Math.max(this.options.cacheTtl ?? 0, DEFAULT_TTL_MS));
+  get hasJournal(): boolean {
+    return this.#journal !== undefined;
+  }
+
+  get isResuming(): boolean {
+    return this.#journal?.earlierAnswers() !== undefined;
+  }
+
+  /** Locks this output, and journals beside it. */
+  async openJournal(output: string, path: string): Promise<void> {
+    if (!this.writes && !existsSync(path)) return;
+    const { Journal } = await import("./journal.js");
+    const journal = await Journal.open(output, path, { ttlMs: this.options.cacheTtl, readOnly: !this.writes });
     this.#journal = journal;
-    this.#context.defer(() => journal.close(!this.#journalDone));
-    return journal.resumed;
+    this.#context.defer(() => journal.close(this.#keep));
+    const earlier = journal.earlierAnswers();
+    if (earlier) this.#context.log.info(describeResuming(path, earlier));
   }
 
-  async wrap<Query, Answer>(ask: Ask<Query, Answer>, source: LookupSource<Query>): Promise<Ask<Query, Answer>> {
+  async wrap<Query, Answer>(
+    ask: Ask<Query, Answer>,
+    source: LookupSource<Query>,
+  ): Promise<StoredSource<Query, Answer>> {
     if (source.unusable) throw source.unusable;
-    if (source.free) return ask;
+    if (source.free) return { ask };
+    this.#canCache = true;
     const { cache, scratch } = await this.open();
-    const pay = this.#budget(ask);
-    const settings = JSON.stringify([source.name, source.settings]);
-    return (query) => {
-      const key = keyOf(settings, source.identify(query));
-      // Without dedupe each repeat has a numbered key, so that resuming skips just those that were sent.
-      const repeat = this.options.dedupe === false ? scratch.count(key) : 1;
-      return cache.get(repeat === 1 ? key : `${key}#${repeat}`, source.name, () => {
-        const stopReason = source.stopReason?.();
-        return stopReason ? Promise.reject(stopReason) : pay(query);
-      });
+    const pay = this.budget.limit(ask);
+    const keysOf = keyMaker(source.name, source.settings);
+    return {
+      peek: (query) => cache.peek({ source: source.name, keys: keysOf(source.identify(query)) }),
+      ask: (query) => {
+        const first = keysOf(source.identify(query));
+        // Without dedupe each repeat has a numbered key, so that resuming skips just those that were sent.
+        const repeat = this.options.dedupe === false ? scratch.count(first.cache) : 1;
+        const keys = repeat === 1 ? first : mapKeys(first, (key) => `${key}#${repeat}`);
+        return cache.get<Answer>({ source: source.name, keys }, (failure) => {
+          const stopReason = source.stopReason?.();
+          if (stopReason) return Promise.reject(stopReason);
+          const isSpared = failure && (failure.failedRuns ?? 0) > 1 && !this.budget.allowsRepeatedFailure();
+          if (isSpared) return Promise.resolve({ outcome: failure, stats: NO_STATS });
+          return pay(query, { failedBefore: failure?.kind === "fault" });
+        });
+      },
     };
   }
 
-  /** Journals work that is not a look-up and never repeats within a run, such as a chunk of `map`. */
+  /**
+   * Journals work that never repeats within a run, such as a chunk of `map`. `toOutcome` says what to store: only a
+   * lasting answer spares a later run the work.
+   */
   async resumable<Value>(
     name: string,
-    settings: unknown,
-    isFinished: (value: Value) => boolean,
+    settings: Keys<unknown>,
+    toOutcome: (value: Value) => FinalOutcome<Value>,
   ): Promise<Resumable<Value>> {
     if (!this.#journal) return (_, work) => work();
     const { cache } = await this.open();
-    const fingerprint = JSON.stringify([name, settings]);
+    const keysOf = keyMaker(name, settings);
     return async (identify, work) => {
-      let answer!: Value;
-      const { outcome } = await cache.get<Value>(keyOf(fingerprint, identify()), name, async () => {
-        answer = await work();
-        return {
-          outcome: isFinished(answer) ? { kind: "answer", answer } : { kind: "fault", reason: "" },
-          stats: NO_STATS,
-        };
+      let value: Value | undefined;
+      const { outcome } = await cache.get<Value>({ source: name, keys: keysOf(identify()) }, async () => {
+        value = await work();
+        return { outcome: toOutcome(value), stats: NO_STATS };
       });
-      return outcome.kind === "answer" ? outcome.answer : answer;
+      return value ?? (outcome.kind === "answer" ? outcome.answer : work());
     };
   }
 
+  /** Stores the finished look-ups now. */
   save(): Promise<void> | undefined {
-    return this.#cache?.save();
+    return this.#cache?.writes.flush();
   }
 
-  /** The output is whole. The journal goes, unless a rerun would have use for it. Throws any shortfall. */
-  finish(wholeInput: boolean): void {
+  /** Waits for the look-ups in flight, and stores them. */
+  drain(): Promise<void> | undefined {
+    return this.#cache?.drain();
+  }
+
+  /** The output is whole. The journal goes, unless a rerun or another job has use for it. Throws any shortfall. */
+  finish({ needsRerun, answersGoStale }: Completion): void {
     if (this.shortfall) throw this.shortfall;
-    const holdsMore = this.#journal?.resumed && !(wholeInput && this.#cache);
-    this.#journalDone = !this.#cache?.sawFault && !holdsMore;
+    if (needsRerun || this.#cache?.sawFault) return;
+    this.#keep = this.#journal?.isOfThisJob(answersGoStale) ? "none" : "earlier";
   }
 
-  /** What a rerun would find. None if nothing was there to pay for. */
-  advice(): string | undefined {
+  /** Says what a rerun would find of this run's work, if there is something to say. */
+  advice(hasStopped: boolean): string | undefined {
     if (!this.#cache) return undefined;
-    if (!this.#journal && this.#cache.hasUnsaved)
-      return "The last answers could not be saved, so a rerun pays for them again; with -o FILE it would not.";
-    const kept = this.#journal?.path ?? (this.options.cache === undefined ? undefined : "the cache");
-    if (kept) return `Finished work is saved in ${kept}; run the same command to go on.`;
-    return "Nothing was saved, so a rerun pays again; with -o FILE or --cache it would not.";
+    const saved: Saved = {
+      ...this.options,
+      journal: this.#keep === "all" && this.#journal?.holdsAnswers ? this.#journal.path : undefined,
+      hasOutputFile: this.#journal !== undefined,
+      hasUnsaved: this.#cache.writes.hasUnsaved,
+      canCache: this.#canCache,
+      lookups: this.#context.usage.lookups,
+    };
+    return describeSaved(saved, hasStopped);
   }
 
   protected open(): Promise<{ cache: LookupCache; scratch: Scratch }> {
@@ -139,27 +182,29 @@ export class Ledger {
     const { cache: path, cacheTtl = DEFAULT_TTL_MS } = this.options;
     const { defer, usage, stop } = this.#context;
     const { writes } = this;
+    const journal = this.#journal;
+    const isAnswer = (outcome: FinalOutcome<unknown>): boolean => outcome.kind === "answer" && isLasting(outcome);
     const { Scratch } = await import("./scratch.js");
     const tiers: Tier[] = [];
-    if (this.#journal)
-      tiers.push({ store: this.#journal.store, shouldStore: ({ kind }) => writes && kind !== "fault" });
+    if (journal) tiers.push({ store: journal, key: "journal", shouldStore: () => writes });
+    if (journal?.v1Store) tiers.push({ store: journal.v1Store, key: "v1", shouldStore: () => false });
     if (path !== undefined && (writes || isUrl(path) || existsSync(path))) {
       const shared = await openCache(path);
       defer(() => shared.close());
-      tiers.push({ store: shared.store(cacheTtl), shouldStore: ({ kind }) => writes && kind === "answer" });
+      tiers.push({
+        store: shared.store(cacheTtl),
+        key: "cache",
+        shouldStore: (outcome) => writes && isAnswer(outcome),
+      });
     }
     const scratch = new Scratch();
     defer(() => scratch.close());
     // The scratch tier holds what no other surely keeps for the whole run: short-lived entries expire, and Redis may evict any.
-    const journalled = writes && this.#journal !== undefined;
-    const cached = writes && path !== undefined && !isUrl(path) && cacheTtl >= DEFAULT_TTL_MS;
-    tiers.push({
-      store: scratch.store,
-      shouldStore: ({ kind }) => (journalled ? kind === "fault" : !cached || kind !== "answer"),
-    });
-    const cache = new LookupCache(tiers, usage, stop);
-    defer(() => cache.save());
-    this.#cache = cache;
-    return { cache, scratch };
+    if (!writes || !journal) {
+      const cached = writes && path !== undefined && !isUrl(path) && cacheTtl >= DEFAULT_TTL_MS;
+      tiers.push({ store: scratch.store, key: "cache", shouldStore: (outcome) => !cached || !isAnswer(outcome) });
+    }
+    this.#cache = new LookupCache(tiers, usage, stop);
+    return { cache: this.#cache, scratch };
   }
 }

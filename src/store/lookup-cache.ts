@@ -1,33 +1,32 @@
 // Read-through cache over the journal, the cache and the scratch store. Concurrent look-ups of one key share a request.
-import { type CallResult, type FinalOutcome, NO_STATS, type Usage } from "../flow/outcome.js";
-import type { Store, StoreEntry } from "./store.js";
-import { decodeOutcome, encodeOutcome } from "./value.js";
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { type CallResult, type FinalOutcome, isLasting, NO_STATS, type Usage } from "../flow/outcome.js";
+import { decodeOutcome } from "./value.js";
+import { type Lookup, type Tier, WriteBuffer } from "./write-buffer.js";
 
-export interface Tier {
-  store: Store;
-  shouldStore: (outcome: FinalOutcome<unknown>) => boolean;
+/** Makes the look-up. `failure` is how it ended in the last run, if it failed there. */
+export type Pay<Answer> = (failure: FinalOutcome<Answer> | undefined) => Promise<CallResult<Answer>>;
+
+interface Found {
+  outcome?: FinalOutcome<unknown>;
+  failure?: FinalOutcome<unknown>;
 }
 
-interface PendingRead {
-  key: string;
-  resolve: (value: string | undefined) => void;
+interface PendingRead extends Lookup, Found {
+  resolve: (found: Found) => void;
   reject: (error: unknown) => void;
 }
 
-/** The manual promises that a crash costs at most a quarter of a second of answers. */
-const SAVE_AFTER_MS = 100;
-const MAX_UNSAVED = 1000;
+const CACHED = { ...NO_STATS, cached: true };
 
 export class LookupCache {
+  readonly writes: WriteBuffer;
   readonly #tiers: Tier[];
   readonly #usage: Usage;
   readonly #fail: (error: unknown) => void;
   /** Look-ups that are in flight, or finished but not yet stored. */
   readonly #inFlight = new Map<string, Promise<CallResult<unknown>>>();
-  readonly #saving = new Set<Promise<void>>();
   #reads: PendingRead[] = [];
-  #unsaved: { entry: StoreEntry; outcome: FinalOutcome<unknown> }[] = [];
-  #timer: NodeJS.Timeout | undefined;
   /** Some query ended in a fault, so it is worth asking again. */
   sawFault = false;
 
@@ -36,65 +35,44 @@ export class LookupCache {
     this.#tiers = tiers;
     this.#usage = usage;
     this.#fail = fail;
+    this.writes = new WriteBuffer(tiers, ({ cache }) => this.#inFlight.delete(cache), fail);
   }
 
-  get<Answer>(key: string, source: string, ask: () => Promise<CallResult<Answer>>): Promise<CallResult<Answer>> {
-    const open = this.#inFlight.get(key) as Promise<CallResult<Answer>> | undefined;
+  get<Answer>(lookup: Lookup, pay: Pay<Answer>): Promise<CallResult<Answer>> {
+    const open = this.#inFlight.get(lookup.keys.cache) as Promise<CallResult<Answer>> | undefined;
     if (open) return open.then(({ outcome }) => this.#hit(outcome));
-    const result = this.#readOrAsk(key, source, ask);
-    this.#inFlight.set(key, result);
+    const result = this.#readOrPay(lookup, pay);
+    this.#inFlight.set(lookup.keys.cache, result);
     return result;
   }
 
-  get hasUnsaved(): boolean {
-    return this.#unsaved.length > 0;
+  /** The stored outcome, if there is one. It costs nothing and is not counted as a hit. */
+  async peek<Answer>(lookup: Lookup): Promise<FinalOutcome<Answer> | undefined> {
+    return (await this.#read(lookup)).outcome as FinalOutcome<Answer> | undefined;
   }
 
-  /** File tiers are written synchronously, before this returns. The promise also waits for earlier saves. */
-  async save(): Promise<void> {
-    const saving: Promise<void> = this.#write().finally(() => this.#saving.delete(saving));
-    await Promise.all(this.#saving.add(saving));
+  /** Waits for the look-ups in flight, which are paid for even if no row wants them any more, and stores them. */
+  async drain(): Promise<void> {
+    await Promise.allSettled(this.#inFlight.values());
+    await this.writes.flush();
   }
 
-  async #write(): Promise<void> {
-    clearTimeout(this.#timer);
-    this.#timer = undefined;
-    const unsaved = this.#unsaved;
-    this.#unsaved = [];
-    const writes = this.#tiers.map(async ({ store, shouldStore }) => {
-      const entries = unsaved.filter(({ outcome }) => shouldStore(outcome)).map(({ entry }) => entry);
-      if (entries.length > 0) await store.put(entries);
-    });
-    await Promise.all(writes).catch((error) => {
-      // The entries are kept for the next save, since the disk may have room by then.
-      this.#unsaved.unshift(...unsaved);
-      throw error;
-    });
-    for (const { entry } of unsaved) this.#inFlight.delete(entry.key);
-  }
-
-  async #readOrAsk<Answer>(
-    key: string,
-    source: string,
-    ask: () => Promise<CallResult<Answer>>,
-  ): Promise<CallResult<Answer>> {
-    const value = await this.#read(key);
-    if (value !== undefined) {
-      this.#inFlight.delete(key);
-      return this.#hit(decodeOutcome(value));
+  async #readOrPay<Answer>(lookup: Lookup, pay: Pay<Answer>): Promise<CallResult<Answer>> {
+    const { outcome: known, failure } = await this.#read(lookup);
+    if (known) {
+      this.#inFlight.delete(lookup.keys.cache);
+      return this.#hit(known as FinalOutcome<Answer>);
     }
     let result: CallResult<Answer>;
     try {
-      result = await ask();
+      result = await pay(failure as FinalOutcome<Answer> | undefined);
     } catch (error) {
-      this.#inFlight.delete(key);
+      this.#inFlight.delete(lookup.keys.cache);
       throw error;
     }
     const { outcome } = result;
     this.sawFault ||= outcome.kind === "fault";
-    const count = this.#unsaved.push({ entry: { key, source, value: encodeOutcome(outcome) }, outcome });
-    if (count >= MAX_UNSAVED) this.save().catch(this.#fail);
-    else this.#timer ??= setTimeout(() => this.save().catch(this.#fail), SAVE_AFTER_MS);
+    this.writes.add(lookup, isLasting(outcome) ? outcome : { ...outcome, failedRuns: (failure?.failedRuns ?? 0) + 1 });
     return result;
   }
 
@@ -104,28 +82,47 @@ export class LookupCache {
   }
 
   /** Reads from one tick go to the tiers as one batch, and resolve in their order. */
-  #read(key: string): Promise<string | undefined> {
+  #read({ source, keys }: Lookup): Promise<Found> {
     return new Promise((resolve, reject) => {
-      if (this.#reads.push({ key, resolve, reject }) === 1) queueMicrotask(() => void this.#readBatch());
+      if (this.#reads.push({ source, keys, resolve, reject }) === 1) queueMicrotask(() => void this.#readBatch());
     });
   }
 
   async #readBatch(): Promise<void> {
     const reads = this.#reads;
     this.#reads = [];
-    const found = new Map<string, string>();
     try {
-      for (const { store } of this.#tiers) {
-        const keys = reads.map(({ key }) => key).filter((key) => !found.has(key));
-        const values = keys.length > 0 ? await store.get(keys) : [];
-        for (const [index, value] of values.entries()) if (value !== undefined) found.set(keys[index] as string, value);
+      for (;;) {
+        let count = reads.length;
+        for (const tier of this.#tiers) count = await this.#readTier(tier, reads.slice(0, count));
+        for (const read of reads.splice(0, count)) read.resolve(read);
+        if (reads.length === 0) return;
+        // The rows use these large values, and let go of them, before more are read.
+        await nextTurn();
       }
-      for (const { key, resolve } of reads) resolve(found.get(key));
     } catch (error) {
       this.#fail(error);
       for (const { reject } of reads) reject(error);
     }
   }
-}
 
-const CACHED = { ...NO_STATS, cached: true };
+  /** Returns how many of the first reads the tier has dealt with. */
+  async #readTier(tier: Tier, reads: PendingRead[]): Promise<number> {
+    const open = reads.filter(({ outcome }) => !outcome);
+    const values = open.length > 0 ? await tier.store.get(open.map(({ keys }) => keys[tier.key])) : [];
+    for (const [index, stored] of values.entries()) {
+      if (!stored) continue;
+      const read = open[index] as PendingRead;
+      const { value, earlier } = stored;
+      const outcome = decodeOutcome(value);
+      if (earlier && !isLasting(outcome)) {
+        read.failure = outcome;
+        continue;
+      }
+      read.outcome = outcome;
+      if (earlier?.use(read.source)) this.writes.add(read, outcome, { from: tier, storedAt: earlier.storedAt });
+    }
+    const unread = open[values.length];
+    return unread ? reads.indexOf(unread) : reads.length;
+  }
+}

@@ -3,25 +3,30 @@
 import { GeosluiceError } from "../util/errors.js";
 import { KEY_PREFIX, LUA_NOW, REDIS_FORMAT, RedisConnection } from "../util/redis.js";
 import { type Cache, type CacheStats, DEFAULT_TTL_MS, type SourceStats, statsOf } from "./cache.js";
-import type { Store } from "./store.js";
+import { MAX_TRANSFER_BYTES, type Store } from "./store.js";
 import { checksum, wholeMs } from "./value.js";
 
 const ANSWERS = `${KEY_PREFIX}answer:`;
 
 const GET = `${LUA_NOW}
-local found = {}
+local found, size = {}, 0
 for index, key in ipairs(KEYS) do
   local entry = redis.call('HMGET', key, 'stored_at', 'checksum', 'value')
   found[index] = (tonumber(entry[1]) or -math.huge) > now - ARGV[1] and { entry[2], entry[3] }
+  size = size + #(entry[3] or '')
+  if size >= ${MAX_TRANSFER_BYTES} then break end
 end
 return found`;
 
 // A later run may accept an older answer than this one does, so Redis drops none before the default time.
 const PUT = `${LUA_NOW}
 for index, key in ipairs(KEYS) do
-  local source, checksum, value = unpack(ARGV, 3 * index - 1, 3 * index + 1)
-  redis.call('HSET', key, 'source', source, 'stored_at', now, 'expires_at', now + ARGV[1], 'checksum', checksum, 'value', value)
-  redis.call('PEXPIRE', key, math.max(tonumber(ARGV[1]), ${DEFAULT_TTL_MS}))
+  local source, checksum, value, age = unpack(ARGV, 4 * index - 2, 4 * index + 1)
+  local storedAt = now - age
+  if age == '0' or (tonumber(redis.call('HGET', key, 'stored_at')) or 0) < storedAt then
+    redis.call('HSET', key, 'source', source, 'stored_at', storedAt, 'expires_at', storedAt + ARGV[1], 'checksum', checksum, 'value', value)
+    redis.call('PEXPIRE', key, math.max(tonumber(ARGV[1]), ${DEFAULT_TTL_MS}) - age)
+  end
 end`;
 
 /** Runs `body` for each entry that is still there. Without a time in ARGV, each expires by its own. */
@@ -56,11 +61,19 @@ export class RedisCache implements Cache {
     return {
       get: async (keys) => {
         const found = (await get(keys.map(keyOf), [wholeMs(ttlMs)])) as ([string, string | null] | null)[];
-        return keys.map((key, index) => (found[index] ? this.#checked(key, ...found[index]) : undefined));
+        return found.map((entry, index) =>
+          entry ? { value: this.#checked(keys[index] as string, ...entry) } : undefined,
+        );
       },
       put: async (entries) => {
         const keys = entries.map(({ key }) => keyOf(key));
-        const fields = entries.flatMap(({ key, source, value }) => [source, checksum(key, value), value]);
+        const now = Date.now();
+        const fields = entries.flatMap(({ key, source, value, storedAt = now }) => [
+          source,
+          checksum(key, value),
+          value,
+          Math.max(0, now - storedAt),
+        ]);
         await put(keys, [wholeMs(ttlMs), ...fields]);
       },
     };

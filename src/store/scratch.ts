@@ -4,7 +4,7 @@ import { rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type Sqlite from "libsql";
-import { type Database, openDatabase, SCHEMA, withFileErrors } from "./database.js";
+import { closeDatabase, type Database, ensureFile, openDatabase, SCHEMA, withFileErrors } from "./database.js";
 import { SqliteStore } from "./sqlite.js";
 import type { Store } from "./store.js";
 
@@ -12,16 +12,20 @@ const NAME = "the temporary file in $TMPDIR";
 
 export class Scratch {
   readonly #path = join(tmpdir(), `geosluice-${randomUUID()}`);
-  readonly #database: Database = openDatabase(this.#path);
+  readonly #database: Database;
   readonly #count: Sqlite.Statement<unknown[]>;
   readonly store: Store;
 
   constructor() {
-    // libsql keeps SQLite's own temporary databases in memory, whatever `temp_store` says. Windows cannot remove an open file.
-    if (process.platform !== "win32") rmSync(this.#path);
-    const setUp = `PRAGMA page_size = 8192; PRAGMA journal_mode = MEMORY; PRAGMA synchronous = OFF; PRAGMA locking_mode = EXCLUSIVE; ${SCHEMA};
-      CREATE TABLE counts (key TEXT PRIMARY KEY, count INTEGER) WITHOUT ROWID`;
-    withFileErrors(NAME, () => this.#database.exec(setUp));
+    // libsql keeps SQLite's own temporary databases in memory, whatever `temp_store` says.
+    ensureFile(this.#path);
+    const setUp = (database: Database): void => {
+      // Windows cannot remove an open file.
+      if (process.platform !== "win32") rmSync(this.#path);
+      database.exec(`PRAGMA store.page_size = 8192; PRAGMA store.journal_mode = MEMORY; PRAGMA store.synchronous = OFF;
+        ${SCHEMA}; CREATE TABLE store.counts (key TEXT PRIMARY KEY, count INTEGER) WITHOUT ROWID`);
+    };
+    this.#database = withFileErrors(NAME, () => openDatabase(this.#path, "PRAGMA locking_mode = EXCLUSIVE", setUp));
     this.store = new SqliteStore(this.#database, NAME, Number.POSITIVE_INFINITY);
     this.#count = this.#database
       .prepare("INSERT INTO counts VALUES (?, 1) ON CONFLICT DO UPDATE SET count = count + 1 RETURNING count")
@@ -34,7 +38,7 @@ export class Scratch {
   }
 
   close(): void {
-    this.#database.close();
+    closeDatabase(this.#database);
     rmSync(this.#path, { force: true });
   }
 }

@@ -7,7 +7,7 @@ export function encodeOutcome(outcome: FinalOutcome<unknown>): string {
   const raw = answer?.raw;
   // SQLite would end the text at a NUL.
   if (typeof raw !== "string" || raw.includes("\0")) return JSON.stringify(outcome);
-  return `${JSON.stringify({ kind: "answer", answer: { ...answer, raw: undefined } })}\n${raw}`;
+  return `${JSON.stringify({ ...outcome, answer: { ...answer, raw: undefined } })}\n${raw}`;
 }
 
 export function decodeOutcome<Answer>(value: string): FinalOutcome<Answer> {

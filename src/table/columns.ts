@@ -29,9 +29,7 @@ export function matchColumn(columns: Columns, wanted: string): string | undefine
   const loose = columns.filter((column) => column.name.normalize().toLowerCase() === name.normalize().toLowerCase());
   const column = exact ?? (loose.length === 1 ? loose[0] : undefined);
   if (column) return column.name;
-  return columns.some((parent) => name.startsWith(`${parent.name}.`) && parent.paths?.includes(name))
-    ? name
-    : undefined;
+  return columns.some((parent) => name.startsWith(`${parent.name}.`) && parent.hasPath?.(name)) ? name : undefined;
 }
 
 /** A name, a number from 1, or a range of numbers. A name wins, since headers can be numbers too. */

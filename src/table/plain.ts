@@ -5,13 +5,22 @@ import { Json, jsonOf, type Row, type Value } from "./row.js";
 
 const LONG_INTEGER = /\d{16}/;
 
-/** An object that a library caller passed in. It is handed back as the same object, not as a copy. */
+/**
+ * An object that a library caller passed in. It is handed back as the same object, and its JSON is made only if a query
+ * reads it: it may be a photo, or an entity that reaches a whole database.
+ */
 export class OriginalValue extends Json {
   readonly original: unknown;
 
   constructor(original: unknown) {
-    super(toJsonText(original));
+    super("");
     this.original = original;
+    let text: string | undefined;
+    const get = (): string => {
+      text ??= toJsonText(original);
+      return text;
+    };
+    Object.defineProperty(this, "text", { get });
   }
 }
 

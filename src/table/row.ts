@@ -1,4 +1,5 @@
 // Rows as they travel from a reader to a writer.
+import type { Precision } from "../util/geo.js";
 import type { NativeType } from "./native.js";
 
 /** A number, array or object kept as its JSON text, so that no digit and no key order is lost. */
@@ -29,6 +30,8 @@ export interface Column {
   readonly struct?: Columns;
   /** The members that the first rows' objects show in it, by their whole paths: `location.street`. */
   readonly paths?: readonly string[];
+  /** Whether any of those objects has this path, even one that `paths` leaves out. */
+  readonly hasPath?: (path: string) => boolean;
 }
 
 /** Rows with the same columns share one array, so that work on the columns is done once; see `memoizeByColumns`. */
@@ -58,6 +61,11 @@ export interface OutputRow extends Row {
   /** Set only if the row made requests. */
   readonly timeMs?: number;
   readonly error?: string;
+  readonly precision?: Precision;
+  /** `--update` or `--overwrite` copied the row as it was. */
+  readonly kept?: boolean;
+  /** The row failed, and cannot be tried again from what is written of it. */
+  readonly needsInput?: boolean;
   /** A failed row that lacks the output's columns, and so can be written only to `--rejects`. */
   readonly rejectOnly?: boolean;
   /** A progress marker for the Spark and Beam adapters; not data. */
@@ -70,6 +78,20 @@ export function memoizeByColumns<Plan>(plan: (columns: Columns) => Plan): (colum
     if (!plans.has(columns)) plans.set(columns, plan(columns));
     return plans.get(columns) as Plan;
   };
+}
+
+/** How many cells are handled at a time. An empty cell takes no room in a file, but does in memory. */
+export const MAX_CELLS = 1_000_000;
+
+export function rowsAtATime(width: number): number {
+  return Math.ceil(MAX_CELLS / Math.max(width, 1));
+}
+
+/** Splits the rows of a table that is `width` columns wide into slices of about `MAX_CELLS`. */
+export function* inSlices<Item>(rows: Item[], width: number): Generator<Item[]> {
+  const size = rowsAtATime(width);
+  if (rows.length <= size) yield rows;
+  else for (let from = 0; from < rows.length; from += size) yield rows.slice(from, from + size);
 }
 
 const MAX_INTERNED = 1000;

@@ -13,6 +13,8 @@ export interface Task {
 }
 
 export interface TaskInput extends KnownColumns {
+  /** The first rows. */
+  sample: readonly InputRow[];
   overrides?: Overrides;
 }
 
@@ -33,6 +35,12 @@ export interface TaskPlan {
   rowsPerCall?: number;
   /** Runs once before the first row, unless the job is only described. */
   setUp?: () => Promise<unknown>;
+  /** Runs once after the last row, or when the run stops. */
+  tearDown?: () => Promise<unknown>;
+  /** The service may answer otherwise tomorrow, so only an unfinished job may reuse its answers. */
+  answersGoStale?: boolean;
+  /** Asked after the last row: whether the job's own settings made it fail, so that the user will mend and rerun it. */
+  hasFailed?: () => boolean;
   /** A bundle's work, as pieces in output order. */
   split: (bundle: InputRow[]) => Start<OutputRow | OutputRow[]>[];
 }

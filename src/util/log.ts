@@ -7,3 +7,5 @@ export type Log = Record<LogLevel, (message: string, details?: object) => void>;
 export function logByLevel<Write>(at: (level: LogLevel) => Write): Record<LogLevel, Write> {
   return { error: at("error"), warn: at("warn"), info: at("info"), debug: at("debug") };
 }
+
+export const SILENT_LOG: Log = logByLevel(() => () => {});

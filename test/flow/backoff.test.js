@@ -195,7 +195,7 @@ describe("stops", { concurrency: 4 }, () => {
     const server = await google(t, (_, { number }) =>
       number === 1 ? () => {} : refusal("REQUEST_DENIED", "The provided API key is invalid."),
     );
-    assertEnds(await run([...server.args, "--timeout", "10m"], { input: addresses(500) }), 3, /API key is invalid/);
+    assertEnds(await run([...server.args, "--timeout", "2s"], { input: addresses(500) }), 3, /API key is invalid/);
     assert.ok(server.requests.length <= 32);
   });
 

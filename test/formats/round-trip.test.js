@@ -46,7 +46,7 @@ async function decode(bytes, sizes, options) {
     for (let at = 0, turn = 0; at < bytes.length; at += sizes[turn++ % sizes.length])
       yield bytes.subarray(at, at + sizes[turn % sizes.length]);
   }
-  const source = { name: "table", extension: "", live: false, bytes: chunks(), note() {} };
+  const source = { name: "table", extension: "", live: false, bytes: chunks(), note() {}, passOver() {} };
   const rows = [];
   for await (const some of (await readTable(source, { hints: { isKnownHeader: (name) => name === "c0" }, ...options }))
     .rows)

@@ -58,7 +58,7 @@ async function decode(bytes, { sizes = [bytes.length], ...options } = {}) {
   }
   const cleanUps = [];
   const defer = (cleanUp) => cleanUps.push(cleanUp);
-  const source = { name: "in.xlsx", extension: "", bytes: chunks(), note() {}, expect() {}, defer };
+  const source = { name: "in.xlsx", extension: "", bytes: chunks(), note() {}, passOver() {}, expect() {}, defer };
   try {
     const table = await readTable(source, {
       hints: { isKnownHeader: (name) => /^(address|c0)$/.test(name) },

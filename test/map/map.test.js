@@ -152,8 +152,10 @@ async function chunksRunAgain(code, change) {
   place.write("notes", "");
   assertEnds(await place.map(`${flags} ${change?.(place) ?? ""}`), 0);
   assert.deepEqual(column(csvRows(place.read("out.csv")), "id"), ids(4));
-  assert.ok(!existsSync(place.path("out.csv.resume")));
-  return place.notes().join("");
+  const chunks = place.notes().join("");
+  // A run that used none of the journal is another job, and leaves it alone.
+  assert.equal(existsSync(place.path("out.csv.resume")), chunks === "0123");
+  return chunks;
 }
 
 test("a resumed run repeats only what is unfinished or changed", async () => {

@@ -79,9 +79,8 @@ describe("resuming", { concurrency: 3 }, () => {
       (address, { number }) => [{ status: 400 }, number <= 3 ? { status: 500 } : undefined][address[0] - 1],
     );
     const place = folder({ "in.csv": ABC });
-    for (const kept of [true, false]) {
-      assertEnds(await place.run([...server.args, ...JOB, "--retries", 0]), 1);
-      assert.equal(existsSync(place.path("out.csv.resume")), kept);
+    for (const _ of [1, 2]) {
+      assertEnds(await place.run([...server.args, ...JOB, "--retries", 0]), 1, /answers stay in out\.csv\.resume/);
     }
     assert.deepEqual(
       [server.asked().slice(3), column(output(place), "geo_status")],

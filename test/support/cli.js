@@ -11,7 +11,7 @@ export const BIN = join(ROOT, "bin/geosluice.js");
 export const ABC = "id,address\n1,1 Alder Way\n2,2 Birch Way\n3,3 Cedar Way\n";
 
 // Extra certificates are of no use on loopback, and Node 20 reads them at every start.
-const DROPPED = /proxy|key|token|^NODE_TEST|^NODE_EXTRA_CA_CERTS$/i;
+const DROPPED = /proxy|key|token|^GEOSLUICE_|^NODE_TEST|^NODE_EXTRA_CA_CERTS$/i;
 export const ENV = Object.fromEntries(Object.entries(process.env).filter(([name]) => !DROPPED.test(name)));
 /** Optimising the HTTP parser's WebAssembly costs a short run a fifth of its time, and saves it none. */
 export const NODE_FLAGS = ["--liftoff-only"];
@@ -48,7 +48,7 @@ export const jsonRows = (text) =>
 export const column = (rows, name) => rows.map((row) => row[name]);
 
 /** Only a hang should last this long, however busy the machine is. */
-export const PATIENCE_MS = 300_000;
+export const PATIENCE_MS = Number(process.env.PATIENCE_MS ?? 300_000);
 
 export const killedError = (args, ms, stderr) =>
   new Error(`the test helper killed "geosluice ${args.join(" ")}" after ${ms} ms\n${stderr}`);

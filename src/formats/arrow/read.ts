@@ -28,7 +28,9 @@ export function readArrow(unread: Source): Promise<Table> {
     const { head, all } = await peek(unread.bytes, { hasMinimum: (chunks) => totalLength(chunks) > 0 });
     const open = Buffer.concat(head, 1).toString() === "A" ? openFile : openStream;
     const contents = await open({ ...unread, bytes: all });
-    return { members: contents.schema.fields.map((field) => memberOf(field)), groups: batches(contents, meter) };
+    const { fields, metadata } = contents.schema;
+    const members = fields.map((field) => memberOf(field));
+    return { members, metadataKeys: [...(metadata?.keys() ?? [])], groups: batches(contents, meter) };
   });
 }
 

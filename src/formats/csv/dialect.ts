@@ -16,7 +16,7 @@ export interface Dialect {
 const DELIMITERS = [",", "\t", ";", "|"];
 const SAMPLE_RECORDS = 200;
 /** Excel's way of naming the delimiter, on a line of its own. */
-const SEP_LINE = /^"?sep=(.)"?(?:\1*)(?:\r|\n)/i;
+export const SEP_LINE = /^"?sep=(.)"?(?:\1*)(?:\r|\n)/i;
 
 export function parseRecords(records: { text: string }[], delimiter: string): string[][] {
   const text = records.map((record) => `${record.text}\n`).join("");

@@ -1,6 +1,6 @@
 // Reads CSV and TSV.
 
-import type { Columns, InputRow } from "../../table/row.js";
+import { type Columns, type InputRow, inSlices } from "../../table/row.js";
 import { inputError } from "../../util/errors.js";
 import { peek } from "../../util/peek.js";
 import { assertHeaderIsNotData } from "../data-line.js";
@@ -8,7 +8,7 @@ import type { ReadOptions, Style, Table } from "../format.js";
 import { columnsOf, numberedColumns, rowUnder } from "../header.js";
 import { cutRecords, RecordCutter, type TextRecord } from "../records.js";
 import type { TextInput } from "../text-input.js";
-import { guessDialect, parseRecords } from "./dialect.js";
+import { guessDialect, parseRecords, SEP_LINE } from "./dialect.js";
 
 const DELIMITER_NAMES: Record<string, string> = { ",": "commas", ";": "semicolons", "\t": "tabs", "|": "pipes" };
 
@@ -21,6 +21,9 @@ export async function readDelimited(input: TextInput, options: ReadOptions, pref
   const cut = cutRecords(input.text, new RecordCutter(source.name, delimiter, input.firstLine));
   const { head, all } = await peek(cut, { hasMinimum: (chunks) => chunks.flat().length > above });
   const top = head.flat()[above];
+  const isTitle = ({ text }: TextRecord): boolean =>
+    /[^\s"]/.test(text.replaceAll(delimiter, "")) && !SEP_LINE.test(`${text}\n`);
+  if (head.flat().slice(0, above).some(isTitle)) source.passOver("the lines above its header");
   if (!top) return { header: [], style, rows: rowsOf(all, [], Number.POSITIVE_INFINITY, delimiter, source.name) };
   if (lines.length === 0 && !input.ended && top.text.trim() === "") {
     const remedy = "remove them, or pass over them with --skip-lines";
@@ -46,13 +49,16 @@ async function* rowsOf(
   for await (const chunk of chunks) {
     const records = chunk.slice(left).filter(({ text }) => text !== "" || columns.length === 1);
     left = Math.max(0, left - chunk.length);
-    const rows: InputRow[] = [];
-    for (const [index, cells] of parseRecords(records, delimiter).entries()) {
-      const record = records[index] as TextRecord;
-      const row = rowUnder(columns, repairCells(cells, record.text, columns.length, delimiter), file, record);
-      if (row) rows.push(row);
+    // Short lines under a wide header are padded to its width.
+    for (const some of inSlices(records, columns.length)) {
+      const rows: InputRow[] = [];
+      for (const [index, cells] of parseRecords(some, delimiter).entries()) {
+        const record = some[index] as TextRecord;
+        const row = rowUnder(columns, repairCells(cells, record.text, columns.length, delimiter), file, record);
+        if (row) rows.push(row);
+      }
+      yield rows;
     }
-    yield rows;
   }
 }
 

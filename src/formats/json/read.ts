@@ -11,6 +11,8 @@ import { findWrapper, type Wrapper } from "./wrapper.js";
 
 const [LF, CR, SPACE, QUOTE, COMMA, OPEN, BACKSLASH, CLOSE, BOM] = [10, 13, 32, 34, 44, 91, 92, 93, 0xfeff];
 
+const MAX_TAIL_LENGTH = 1000;
+
 class ItemCutter {
   readonly #file: string;
   #line: number;
@@ -27,9 +29,13 @@ class ItemCutter {
   #openWrappers: number;
   readonly #wrapped: boolean;
   #pastList = false;
+  /** The start of the text that follows a wrapped list. */
+  #tail = "";
+  readonly #onEnd: (tail: string) => void;
 
-  constructor(file: string, firstLine: number, wrapper?: Wrapper) {
+  constructor(file: string, firstLine: number, wrapper: Wrapper | undefined, onEnd: (tail: string) => void) {
     this.#file = file;
+    this.#onEnd = onEnd;
     this.#line = firstLine;
     this.#beforeList = wrapper?.start ?? 0;
     this.#openWrappers = wrapper?.path.length ?? 0;
@@ -40,6 +46,7 @@ class ItemCutter {
     let from = 0;
     for (let index = 0; index < text.length; index++) {
       const code = text.charCodeAt(index);
+      if (this.#pastList && code > SPACE && this.#tail.length < MAX_TAIL_LENGTH) this.#tail += text[index];
       if (this.#inString) {
         this.#withinString(code);
         continue;
@@ -69,6 +76,7 @@ class ItemCutter {
       throw inputError(this.#file, line, `the JSON ends before its brackets close; ${remedy}`);
     }
     if (this.#pending !== undefined) records.push(this.#close(""));
+    this.#onEnd(this.#tail);
   }
 
   #isBetweenItems(code: number): boolean {
@@ -125,10 +133,18 @@ function featureMembers(text: string): Members | string {
   return row;
 }
 
+const GEOJSON_TYPE = /"type":"FeatureCollection",|,"type":"FeatureCollection"/;
+/** A wrapper that has nothing but the keys that lead to its list. */
+const ONLY_KEYS = /^(\{"[^"]*":)*\}*$/;
+
 export function readJson(input: TextInput, { hints }: ReadOptions): Table {
   const { text, source, firstLine } = input;
   const wrapper = findWrapper(input, hints);
   if (wrapper) source.note(`rows from "${wrapper.path.join(".")}"`);
-  const records = cutRecords(text, new ItemCutter(source.name, firstLine, wrapper));
+  const checkWrapper = (tail: string): void => {
+    const around = (input.sample.slice(0, wrapper?.start ?? 0).replace(/\s/g, "") + tail).replace(GEOJSON_TYPE, "");
+    if (!ONLY_KEYS.test(around)) source.passOver(`what it holds beside "${wrapper?.path.join(".")}"`);
+  };
+  const records = cutRecords(text, new ItemCutter(source.name, firstLine, wrapper, checkWrapper));
   return { rows: objectRows(records, source.name, wrapper?.geojson ? featureMembers : itemMembers) };
 }

@@ -41,7 +41,8 @@ export function readParquet(source: Source): Promise<Table> {
         if (!leaves.every((leaf) => leaf.ended)) throw new Error("a column has too many values");
       }
     }
-    return { members: withArrowSchema(columns, key_value_metadata), groups: groups() };
+    const metadataKeys = key_value_metadata?.map(({ key }) => key) ?? [];
+    return { metadataKeys, members: withArrowSchema(columns, key_value_metadata), groups: groups() };
   });
 }
 

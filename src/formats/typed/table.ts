@@ -33,7 +33,11 @@ export class RowMeter {
 /** Decodes a column's cell when it is asked for. In Parquet, that must be in order. */
 export type CellReader = (index: number) => NativeValue;
 
+/** Metadata that only restates the columns' types, or names the writer. */
+const RESTATING_METADATA = /^(ARROW:schema$|pandas$|org\.apache\.spark\.|parquet\.avro\.|writer\.)/;
+
 export interface TypedFile {
+  metadataKeys: string[];
   members: NativeMember[];
   /** The row groups or record batches, each with a reader for every column. */
   groups: AsyncIterable<{ length: number; readers: CellReader[] }>;
@@ -45,6 +49,8 @@ export async function typedTable(source: Source, format: string, open: Open): Pr
   const meter = new RowMeter();
   try {
     const file = await open(meter);
+    const key = file.metadataKeys.find((name) => !RESTATING_METADATA.test(name));
+    if (key !== undefined) source.passOver(`its metadata "${key}"`);
     const header = headerOf(file.members);
     return { header, rows: rowsOf(file, header, meter, source.name, format) };
   } catch (error) {

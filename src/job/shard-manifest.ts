@@ -1,0 +1,63 @@
+// What a shard's rows cannot say for themselves: which shard an empty file is, that no row is cut off its end, and which
+// columns hold a server's text. A shard that is written with `-o` says it in a small file beside it.
+
+import { readFileSync, realpathSync, statSync } from "node:fs";
+import { writeText } from "../io/destination.js";
+import type { Outputs } from "../io/outputs.js";
+import { manifestPath } from "../io/side-files.js";
+import type { Part } from "../options/parsers.js";
+import type { Columns } from "../table/row.js";
+import { codeOf, fileError, GeosluiceError } from "../util/errors.js";
+
+const FORMAT = 1;
+
+export interface ShardManifest {
+  format: number;
+  /** As in the `shard` column: `2/3`. */
+  shard: string;
+  holds: "rows" | "rejects";
+  rows: number;
+  /** The rows of the whole input, over all shards. */
+  input_rows: number;
+  untrusted: string[];
+}
+
+export async function writeManifests(
+  { target, rejects }: Outputs,
+  { index, count }: Part,
+  rows: { main: number; rejects: number; input: number },
+  columns: Columns,
+): Promise<void> {
+  const untrusted = columns.filter((column) => column.untrusted).map(({ name }) => name);
+  const write = async (file: string | undefined, holds: ShardManifest["holds"], own: number): Promise<void> => {
+    // A partition folder is not for `merge`.
+    if (file === undefined || !statSync(file).isFile()) return;
+    const manifest: ShardManifest = {
+      format: FORMAT,
+      shard: `${index + 1}/${count}`,
+      holds,
+      rows: own,
+      input_rows: rows.input,
+      untrusted,
+    };
+    await writeText(manifestPath(file), `${JSON.stringify(manifest)}\n`);
+  };
+  await write(rejects?.file, "rejects", rows.rejects);
+  await write(target.file, "rows", rows.main);
+}
+
+/** Undefined for a shard that came through a pipe, was moved without its manifest, or is from the first release. */
+export function readManifest(file: string): ShardManifest | undefined {
+  let path = file;
+  let manifest: Partial<ShardManifest> | undefined;
+  try {
+    path = manifestPath(realpathSync(file));
+    manifest = JSON.parse(readFileSync(path, "utf8"));
+  } catch (error) {
+    if (codeOf(error) === "ENOENT") return undefined;
+    if (codeOf(error)) throw fileError("read", path, error);
+  }
+  if (manifest?.format === FORMAT && typeof manifest.shard === "string" && Array.isArray(manifest.untrusted))
+    return manifest as ShardManifest;
+  throw new GeosluiceError(`${path} is damaged, or from a newer geosluice; run that shard again, or upgrade`);
+}

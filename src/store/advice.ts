@@ -1,0 +1,39 @@
+// What a run tells the user about the answers that it reuses, keeps or does not keep.
+import { formatDuration } from "../util/duration.js";
+import { count } from "../util/numbers.js";
+
+export interface Saved {
+  /** The journal's path, if it stays and holds answers. */
+  journal: string | undefined;
+  cache?: string;
+  cacheTtl?: number;
+  hasOutputFile: boolean;
+  /** Writing the last answers failed. */
+  hasUnsaved: boolean;
+  /** The command has `--cache`. */
+  canCache: boolean;
+  lookups: number;
+}
+
+export function describeResuming(path: string, answers: { count: number; oldest: number; newest: number }): string {
+  const [newest, oldest] = [answers.newest, answers.oldest].map((at) => formatDuration(Math.max(0, Date.now() - at)));
+  const age = newest === oldest ? oldest : `${newest} to ${oldest}`;
+  return `Resuming from ${path}: ${count(answers.count, "answer(s)")} to reuse, ${age} old`;
+}
+
+export function describeSaved(saved: Saved, hasStopped: boolean): string | undefined {
+  const { journal, cache, cacheTtl, hasOutputFile, canCache, lookups } = saved;
+  const kept = journal ?? (cache === undefined ? undefined : "the cache");
+  const remedy = hasOutputFile ? "" : `; with -o FILE${canCache && !kept ? " or --cache" : ""} it would not`;
+  if (saved.hasUnsaved) return `The last answers could not be saved, so a rerun pays for them again${remedy}.`;
+  const lifetime = cacheTtl === undefined ? "" : ` for ${formatDuration(cacheTtl)} (--cache-ttl)`;
+  if (hasStopped) {
+    if (kept && cacheTtl !== 0) return `Finished work is saved in ${kept}${lifetime}; run the same command to go on.`;
+    return hasOutputFile && !kept ? undefined : `Nothing was saved, so a rerun pays again${remedy}.`;
+  }
+  if (lookups === 0 || cache !== undefined) return undefined;
+  if (journal)
+    return `The answers stay in ${journal}${lifetime}, so a rerun with the same -o does not pay for them again.`;
+  if (!canCache) return undefined;
+  return "No answer was kept, so a rerun pays again; with --cache FILE it would not.";
+}

@@ -1,0 +1,91 @@
+// `--update` and `--overwrite`: which rows of an earlier run's output are asked again, and what stays of their cells.
+
+import type { LookupCommand } from "../options/table.js";
+import type { Settings } from "../options/types.js";
+import { cellReader, filledText } from "../table/columns.js";
+import type { Row } from "../table/row.js";
+import { GeosluiceError } from "../util/errors.js";
+import { PRECISIONS, type Precision } from "../util/geo.js";
+import type { Log } from "../util/log.js";
+import type { LookupResult } from "./fields.js";
+
+/** Reads an earlier run's field from a row, by its name without the prefix. It is "" if it is blank or absent. */
+export type EarlierCell = (field: string) => string;
+
+export interface UpdateRules<Result> {
+  /** The fields that a user may type in by hand. */
+  point?: readonly string[];
+  /** Today's bounds on what counts as ok. */
+  thresholds?: { flag: string; field: string; areMissed: (cell: EarlierCell) => boolean };
+  /** The service says what it said before, so any other difference is the user's correction. */
+  isSameAnswer?: (cell: EarlierCell, result: Result) => boolean;
+}
+
+export interface Updater<Result> {
+  /** Whether the row is copied as it is, with no look-up. */
+  leavesAlone: (row: Row) => boolean;
+  /** The result to write beside the row's earlier answer, or nothing if the new result replaces that answer. */
+  besideEarlier: (row: Row, result: Result) => Result | undefined;
+  precisionOf: (row: Row) => Precision | undefined;
+}
+
+/** Ends the error of a row that keeps its earlier answer, and tells a later run that the point was not typed in. */
+const ANSWER_KEPT = "; the earlier answer is kept";
+
+/** `earlier` holds the fields that the input has from an earlier run, and `selected` the columns of `--select`. */
+export function updater<Result extends LookupResult>(
+  { earlier, selected }: { earlier: Set<string>; selected: string[] },
+  { point = [], thresholds, isSameAnswer }: UpdateRules<Result>,
+  { update = false, prefix }: Settings<LookupCommand> & { prefix: string },
+  log: Log,
+): Updater<Result> {
+  const hasStatus = earlier.has("status");
+  const hasPoint = point.length > 0 && point.every((name) => earlier.has(name));
+  if (update && earlier.size > 0 && !hasStatus && !hasPoint) {
+    throw new GeosluiceError(
+      `--update needs the column "${prefix}status" to tell which rows are done; --overwrite redoes all`,
+    );
+  }
+  if (update && earlier.size > 0 && thresholds && !earlier.has(thresholds.field)) {
+    log.warn(
+      `--update cannot hold earlier rows to ${thresholds.flag} without the column "${prefix}${thresholds.field}"; --overwrite redoes all`,
+    );
+  }
+  const readers = new Map([...earlier].map((name) => [name, cellReader(prefix + name)]));
+  const cellsOf =
+    (row: Row): EarlierCell =>
+    (name) =>
+      filledText(readers.get(name)?.(row), true);
+  const answerCells = [
+    ...selected.map(cellReader),
+    ...[...point, "formatted", "raw"].flatMap((name) => readers.get(name) ?? []),
+  ];
+  const holdsPoint = (cell: EarlierCell): boolean => hasPoint && point.every((name) => cell(name) !== "");
+
+  return {
+    precisionOf(row) {
+      const text = cellsOf(row)("precision");
+      return PRECISIONS.find((name) => name === text);
+    },
+    leavesAlone(row) {
+      const cell = cellsOf(row);
+      const status = cell("status");
+      if (status === "ok") return update && (!hasPoint || holdsPoint(cell)) && !thresholds?.areMissed(cell);
+      if (!holdsPoint(cell) || status === "imprecise") return false;
+      if (!hasStatus) return update && !thresholds?.areMissed(cell);
+      // No run writes a point beside this status, except one that kept an earlier answer. So the user typed it.
+      return status !== "error" || (cell("precision") === "" && !cell("error").endsWith(ANSWER_KEPT));
+    },
+    besideEarlier(row, result) {
+      if (answerCells.every((read) => filledText(read(row), true) === "")) return undefined;
+      const { status, error } = result;
+      if (status === "error") return { ...result, error: `${error}${ANSWER_KEPT}` };
+      const cell = cellsOf(row);
+      if (status === "ok" || status === "imprecise") return update && isSameAnswer?.(cell, result) ? result : undefined;
+      // Without a status column the earlier point may be the user's.
+      if (!hasStatus) return hasPoint ? result : undefined;
+      if (!update) return undefined;
+      return holdsPoint(cell) ? { ...result, status: "imprecise" } : result;
+    },
+  };
+}
