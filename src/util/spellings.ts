@@ -16,18 +16,40 @@ const MIN_ENCODED_LENGTH = 12;
 
 const PERCENT = "%(?:25){0,4}";
 const BACKSLASH = `(?:\\\\{1,16}|(?:${PERCENT}5[Cc]){1,4})`;
-const AMPERSAND = `(?:&|${BACKSLASH}u0026)(?:amp;){0,4}`;
+const SEMICOLON = `(?:;|${PERCENT}3[Bb])`;
+const HASH = `(?:#|${PERCENT}23)`;
+const AMPERSAND = `(?:&|${PERCENT}26|${BACKSLASH}u0026)(?:amp${SEMICOLON}){0,4}`;
+
+/** A longer text is matched by its two ends and its length, since a regular expression has a limit on its size. */
+const MAX_SPELT_OUT = 96;
 
 export function spellingsOf(text: string): string {
-  const characters = [...text];
-  // Most encoders leave letters and digits alone. Matching those literally keeps the search fast.
-  const spellings = [characters.map((one) => (/[A-Za-z\d]/.test(one) ? one : anyEscape(one))).join("")];
+  const spellings = [patternOf(text, anyEscape)];
   if (text.length >= MIN_ENCODED_LENGTH) {
-    const bytes = [...Buffer.from(text)].map((byte) => hex(byte, 2));
-    const units = text.split("").map((unit) => `\\\\u${hex(unit.charCodeAt(0), 4)}`);
-    spellings.push(bytes.join(""), `%${bytes.join("%")}`, units.join(""), ...base64Spellings(text));
+    const inHex = Buffer.from(text).toString("hex");
+    const units = text.split("").map((unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
+    for (const encoded of [inHex, inHex.replace(/../g, "%$&"), units.join("")]) {
+      for (const cased of [encoded, encoded.replace(/[a-f]/g, (digit) => digit.toUpperCase())])
+        spellings.push(patternOf(cased, literal));
+    }
+    spellings.push(...base64Spellings(text));
   }
   return `(?:${spellings.join("|")})`;
+}
+
+/** Most encoders leave letters and digits alone. Matching those literally keeps the search fast. */
+function patternOf(text: string, spellSign: (sign: string) => string): string {
+  const characters = [...text];
+  const spell = (some: string[]): string => some.map((one) => (/[A-Za-z\d]/.test(one) ? one : spellSign(one))).join("");
+  const between = characters.length - MAX_SPELT_OUT;
+  if (between <= 0) return spell(characters);
+  const any = /["\s]/.test(text) ? "[^]" : '[^"\\s]';
+  const end = MAX_SPELT_OUT / 2;
+  return `${spell(characters.slice(0, end))}${any}{${between},${12 * between}}?${spell(characters.slice(-end))}`;
+}
+
+function literal(character: string): string {
+  return character.replace(/[\\^$.*+?()[\]{}|]/, "\\$&");
 }
 
 function hex(number: number, digits: number): string {
@@ -37,13 +59,11 @@ function hex(number: number, digits: number): string {
 
 function anyEscape(character: string): string {
   const code = character.codePointAt(0) as number;
-  const literal = character.replace(/[\\^$.*+?()[\]{}|]/, "\\$&");
   const inUrl = [...Buffer.from(character)].map((byte) => PERCENT + hex(byte, 2)).join("");
   const inJson = character.split("").map((unit) => `${BACKSLASH}u${hex(unit.charCodeAt(0), 4)}`);
-  const entities = [`#0{0,4}${code}`, `#[xX]0{0,4}${hex(code, 1)}`, NAMED_ENTITIES[character] ?? []].flat();
-  const choices = [inJson.join(""), `${AMPERSAND}(?:${entities.join("|")});`];
-  const plain = `(?:${inUrl}|${literal})`;
-  choices.push(/["/\\]/.test(character) ? `${BACKSLASH}?${plain}` : plain);
+  const entities = [`${HASH}0{0,4}${code}`, `${HASH}[xX]0{0,4}${hex(code, 1)}`, NAMED_ENTITIES[character] ?? []].flat();
+  const plain = `(?:${AMPERSAND}(?:${entities.join("|")})${SEMICOLON}|${inUrl}|${literal(character)})`;
+  const choices = [inJson.join(""), /["/\\]/.test(character) ? `${BACKSLASH}?${plain}` : plain];
   // Forms write a space as a plus, and a careless decoder turns a plus into a space.
   if (character === " ") choices.push(`\\+|${PERCENT}2[Bb]`);
   if (character === "+") choices.push(` |${PERCENT}20`);
@@ -55,6 +75,6 @@ function base64Spellings(text: string): string[] {
   return [0, 1, 2].map((skip) => {
     const bytes = Buffer.from(text).subarray(skip);
     const whole = bytes.subarray(0, bytes.length - (bytes.length % 3)).toString("base64");
-    return whole.replace(/[+/]/g, (sign) => `(?:${anyEscape(sign)}|${sign === "+" ? "-" : "_"})`);
+    return patternOf(whole, (sign) => `(?:${anyEscape(sign)}|${sign === "+" ? "-" : "_"})`);
   });
 }

@@ -1,0 +1,70 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { assertEnds } from "../support/assertions.js";
+import { column } from "../support/cli.js";
+import { google, match, NO_MATCH, serve } from "../support/server.js";
+import { folder, run } from "../support/warm.js";
+
+const TOWN = { types: ["locality"], geometry: { location: { lat: 1, lng: 2 }, location_type: "APPROXIMATE" } };
+
+for (const flag of ["--update", "--overwrite"]) {
+  test(`${flag} writes to no column of the user's, whatever its name`, async (t) => {
+    const { args } = await google(t);
+    const input = "b_street,b_country,b_status,b_lat,b_lng,b_city\n1 Alder Way,home,no_match,,,\n";
+    const result = await run(
+      [...args, flag, "--prefix", "b_", "--address", "b_street", "--fields", "status,lat,street"],
+      { input },
+    );
+    assertEnds(result, 0, /Leaving "b_street", "b_country" as in the input/);
+    assert.equal(result.stdout.split("\n")[1], "1 Alder Way,home,ok,0.01,-72.5,Exampleton");
+    const own = await run([...args, flag, "--prefix", ""], {
+      input: "address,status,provider\n1 Alder Way,paid,Acme\n",
+    });
+    assert.deepEqual([own.rows[0].status, own.rows[0].provider, own.rows[0].lat], ["paid", "Acme", "0.01"]);
+  });
+
+  test(`${flag} leaves a typed point, and keeps an earlier answer through errors until there is a new one`, async (t) => {
+    const server = await google(t, (_, { number }) => (number <= 2 ? { status: 400 } : undefined));
+    let input = "address,geo_status,geo_lat,geo_lng\n1 Alder Way,no_match,4,5\n2 Birch Way,imprecise,6,7\n";
+    for (const expected of [
+      ["error", "6"],
+      ["error", "6"],
+      ["ok", "0.02"],
+    ]) {
+      const { stdout, rows } = await run([...server.args, flag], { input });
+      assert.deepEqual([rows[0].geo_lat, rows[1].geo_status, rows[1].geo_lat], ["4", ...expected]);
+      input = stdout;
+    }
+    assert.deepEqual(server.asked(), Array(3).fill("2 Birch Way"));
+  });
+}
+
+test("--update fills the gaps where there is a point but no status, and counts the rows that it kept", async (t) => {
+  const server = await google(t);
+  const place = folder({ "in.csv": "address,lat,lng,city\n1 Alder Way,4,5,Ours\n2 Birch Way,,,Ours\n" });
+  const flags = ["--update", "--prefix", "", "--address", "address", "--fields", "lat,lng", "--summary", "s.json"];
+  const { stdout } = await place.run([...server.args, "in.csv", ...flags]);
+  assert.equal(stdout, "address,lat,lng,city\n1 Alder Way,4,5,Ours\n2 Birch Way,0.02,-72.5,Ours\n");
+  assert.equal(JSON.parse(place.read("s.json")).kept, 1);
+});
+
+test("--update redoes ok rows that are too coarse today, and loses no point by it", async (t) => {
+  const server = await google(t, (address) => [undefined, NO_MATCH, match(address, TOWN)][address[0] - 1]);
+  const rows = [
+    "1 A Way,ok,4,5,locality,",
+    "2 B Way,ok,4,5,locality,",
+    "3 C Way,ok,4,5,locality,3 C Way",
+    "4 D Way,ok,4,5,street,",
+  ];
+  const input = `address,geo_status,geo_lat,geo_lng,geo_precision,geo_formatted\n${rows.join("\n")}\n`;
+  const result = await run([...server.args, "--update", "--min-precision", "street"], { input });
+  assert.deepEqual(column(result.rows, "geo_status"), ["ok", "imprecise", "imprecise", "ok"]);
+  assert.deepEqual([column(result.rows, "geo_lat"), server.requests.length], [["0.01", "4", "4", "4"], 3]);
+});
+
+test("an error in enrich --overwrite blanks no selected value", async (t) => {
+  const server = await serve(t, () => ({ status: 400 }));
+  const args = ["enrich", "--url", `${server.url}/{id}`, "--select", "n=n", "--overwrite"];
+  const [row] = (await run(args, { input: "id,n,http_status,http_code\n1,12,ok,200\n" })).rows;
+  assert.deepEqual([row.n, row.http_status, row.http_code], ["12", "error", "400"]);
+});
