@@ -35,7 +35,7 @@ export async function* runObjects<Command extends RowCommand, Out>(
 
 async function* runSource(
   command: RowCommand,
-  source: RowSource,
+  source: ObjectSource,
   settings: JobSettings,
   { signal, log }: RunControls,
   createTask: () => Promise<Task>,
@@ -57,7 +57,8 @@ async function* runSource(
     await prepared.end();
     run.ledger.finish({ needsRerun: false, answersGoStale: false });
   } catch (error) {
-    if (error instanceof GeosluiceError) error.message = reword(error.message);
+    if (error instanceof GeosluiceError && error !== source.thrown && error !== signal?.reason)
+      error.message = reword(error.message);
     throw error;
   } finally {
     signal?.removeEventListener("abort", abort);
@@ -67,15 +68,21 @@ async function* runSource(
 
 /** Messages name flags, but a library caller knows `--min-precision` as `minPrecision`. */
 function withOptionNames(message: string, command: RowCommand): string {
-  return message.replace(/(?<![\w"-])--([a-z-]+)/g, (text, flag) => {
+  return message.replace(/(?<![\w"-]|^Using )--([a-z-]+)/g, (text, flag) => {
     const option = optionsOf(command).find((known) => known.flag === flag && !known.cliOnly);
     if (!option) return text;
     return `\`${option.kind === "headers" ? flag : option.name}${option.default === true ? ": false" : ""}\``;
   });
 }
 
-/** `close` closes the caller's iterator, as leaving a `for await` loop would. */
-function sourceOf(objects: Rows<object>): RowSource & { close: () => Promise<void> } {
+interface ObjectSource extends RowSource {
+  /** Closes the caller's iterator, as leaving a `for await` loop would. */
+  close: () => Promise<void>;
+  /** What that iterator threw, which is handed back as it is. */
+  thrown?: unknown;
+}
+
+function sourceOf(objects: Rows<object>): ObjectSource {
   const live = Symbol.asyncIterator in objects;
   const iterator = live ? objects[Symbol.asyncIterator]() : objects[Symbol.iterator]();
   let state: "idle" | "reading" | "over" = "idle";
@@ -92,6 +99,7 @@ function sourceOf(objects: Rows<object>): RowSource & { close: () => Promise<voi
       state = "reading";
       const next = await (async () => iterator.next())().catch((error) => {
         state = "over";
+        source.thrown = error;
         throw error;
       });
       if (next.done || state !== "reading") break;
@@ -108,7 +116,8 @@ function sourceOf(objects: Rows<object>): RowSource & { close: () => Promise<voi
     // A generator closes only after its pending read, which may never end.
     await (was === "idle" ? closing : withTimeout(closing, MAX_CLOSE_WAIT_MS));
   };
-  return { headers: [], dynamicColumns: true, live, rows, close };
+  const source: ObjectSource = { headers: [], dynamicColumns: true, live, rows, close };
+  return source;
 }
 
 function toCell(value: unknown): Value {

@@ -29,7 +29,8 @@ export interface OptionSpec {
 function group<const Command extends string, const Options extends Record<string, OptionSpec>>(
   heading: string,
   commands: readonly Command[],
-  options: Options,
+  // A misspelt field of an entry is a compile error.
+  options: Options & { [Name in keyof Options]: Record<Exclude<keyof Options[Name], keyof OptionSpec>, never> },
 ): { heading: string; commands: readonly Command[]; options: Options } {
   return { heading, commands, options };
 }

@@ -35,7 +35,11 @@ type DurationText = `${number}${"ms" | "s" | "m" | "h" | "d"}`;
 type RateText = `${number}/${"s" | "m" | "h" | "d"}`;
 
 /** How a library caller gives each kind. In a chain, values that differ by provider are objects by its name. */
-interface Given {
+interface Given extends Record<keyof typeof KINDS, unknown> {
+  part: `${number}/${number}`;
+  delimiter: string;
+  encoding: string;
+  files: readonly string[];
   text: string;
   json: string | object;
   file: string;

@@ -57,17 +57,18 @@ function hex(number: number, digits: number): string {
   return text.replace(/[a-f]/g, (digit) => `[${digit}${digit.toUpperCase()}]`);
 }
 
+/** Forms write a space as a plus, and a careless decoder turns a plus into a space. */
 function anyEscape(character: string): string {
+  return character === " " || character === "+" ? `(?:${escapesOf(" ")}|${escapesOf("+")})` : escapesOf(character);
+}
+
+function escapesOf(character: string): string {
   const code = character.codePointAt(0) as number;
   const inUrl = [...Buffer.from(character)].map((byte) => PERCENT + hex(byte, 2)).join("");
   const inJson = character.split("").map((unit) => `${BACKSLASH}u${hex(unit.charCodeAt(0), 4)}`);
   const entities = [`${HASH}0{0,4}${code}`, `${HASH}[xX]0{0,4}${hex(code, 1)}`, NAMED_ENTITIES[character] ?? []].flat();
   const plain = `(?:${AMPERSAND}(?:${entities.join("|")})${SEMICOLON}|${inUrl}|${literal(character)})`;
-  const choices = [inJson.join(""), /["/\\]/.test(character) ? `${BACKSLASH}?${plain}` : plain];
-  // Forms write a space as a plus, and a careless decoder turns a plus into a space.
-  if (character === " ") choices.push(`\\+|${PERCENT}2[Bb]`);
-  if (character === "+") choices.push(` |${PERCENT}20`);
-  return `(?:${choices.join("|")})`;
+  return `(?:${inJson.join("")}|${/["/\\]/.test(character) ? `${BACKSLASH}?` : ""}${plain})`;
 }
 
 /** Within a longer text, the base64 of ours depends on where in a group of three bytes it begins. */

@@ -2,6 +2,8 @@ import assert from "node:assert/strict";
 import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { test } from "node:test";
+import { optionsOf, resolveSettings } from "../../dist/options/resolve.js";
+import { GROUPS } from "../../dist/options/table.js";
 import { ROOT } from "../support/cli.js";
 
 const files = readdirSync(join(ROOT, "src"), { recursive: true }).filter((path) => /(?<!\.d)\.ts$/.test(path));
@@ -34,6 +36,16 @@ test("no file imports itself by way of others", () => {
     checked.add(file);
   };
   for (const file of files) visit(file, []);
+});
+
+test("every option's default parses, and the options that it names exist", () => {
+  for (const command of new Set(GROUPS.flatMap(({ commands }) => commands))) {
+    const names = optionsOf(command).map(({ name }) => name);
+    for (const { name, default: text, conflicts = [], overrules = [] } of optionsOf(command)) {
+      if (text !== undefined) assert.notEqual(resolveSettings(command, {})[name], undefined);
+      for (const other of [...conflicts, ...overrules]) assert.ok(names.includes(other), `${name} names ${other}`);
+    }
+  }
 });
 
 test("only cli/ uses commander or reads an exit code, so the library loads neither", () => {
