@@ -1,11 +1,10 @@
 // The one HTTP client: kept-alive connections, proxies, a real deadline, a size limit, and no secret in what comes back.
 
 import { setTimeout as sleep } from "node:timers/promises";
-import { Agent, type Dispatcher, EnvHttpProxyAgent } from "undici";
 import type { Outcome } from "../flow/outcome.js";
 import { setAwakeTimeout, suspendedMs } from "../util/clock.js";
 import { formatDuration } from "../util/duration.js";
-import { codeOf, GeosluiceError, messageOf } from "../util/errors.js";
+import { codeOf, messageOf } from "../util/errors.js";
 import { describeLimit, LIMITS } from "../util/limits.js";
 import type { Secrets } from "../util/secrets.js";
 import { VERSION } from "../util/version.js";
@@ -13,7 +12,8 @@ import { ACCEPT_ENCODING, decodeBody } from "./body.js";
 import { header, isFromGateway, isHtml, parseBody, type Reply, type Request } from "./message.js";
 import { retryAfterMs } from "./rate-headers.js";
 import { pointsToResult, redirected } from "./redirect.js";
-import { type TransferHandle, transfer } from "./transfer.js";
+import { NotForwardedError, Routes } from "./routes.js";
+import type { TransferHandle } from "./transfer.js";
 
 const HEADERS = { "user-agent": `geosluice/${VERSION}`, "accept-encoding": ACCEPT_ENCODING };
 const CONNECT_TIMEOUT_MS = 6000;
@@ -25,27 +25,20 @@ const TOO_LARGE = /UND_ERR_RES_EXCEEDED_MAX_SIZE|ERR_BUFFER_TOO_LARGE/;
 /** UND_ERR_ABORTED, when our deadline has not passed, is a proxy that refused the tunnel. */
 const NO_CONNECTION =
   /ECONNREFUSED|ENOTFOUND|EAI_|UNREACH|EHOSTDOWN|CONNECT_TIMEOUT|UND_ERR_ABORTED|UND_ERR_PRX|CERT|SSL|TLS|SIGNATURE/;
+const UNTRUSTED = /SELF_SIGNED_CERT|UNABLE_TO_GET_ISSUER_CERT|UNABLE_TO_VERIFY_LEAF_SIGNATURE|CERT_UNTRUSTED/;
+const HOW_TO_TRUST = "; to trust it, set NODE_EXTRA_CA_CERTS to a PEM file with its issuer's certificate";
 
 export class HttpClient {
-  readonly #agent: Dispatcher;
+  readonly #routes: Routes;
   readonly #secrets: Secrets;
   #suspendedMs = suspendedMs();
   #waking: Promise<void> | undefined;
 
   constructor(connections: number, secrets: Secrets) {
     this.#secrets = secrets;
-    try {
-      // undici's own time-outs only measure silence, so they are off and `exchange` keeps the deadline.
-      const timeouts = { headersTimeout: 0, bodyTimeout: 0, connect: { timeout: CONNECT_TIMEOUT_MS } };
-      const options = { connections, maxResponseSize: LIMITS.replyBytes, ...timeouts };
-      const { httpProxy, httpsProxy } = proxies();
-      this.#agent =
-        httpProxy || httpsProxy ? new EnvHttpProxyAgent({ ...options, httpProxy, httpsProxy }) : new Agent(options);
-    } catch {
-      throw new GeosluiceError(
-        "HTTP_PROXY or HTTPS_PROXY is not a URL such as http://proxy.example:3128; mend or unset it",
-      );
-    }
+    // undici's own time-outs only measure silence, so they are off and `exchange` keeps the deadline.
+    const timeouts = { headersTimeout: 0, bodyTimeout: 0, connect: { timeout: CONNECT_TIMEOUT_MS } };
+    this.#routes = new Routes({ connections, maxResponseSize: LIMITS.replyBytes, ...timeouts }, secrets);
   }
 
   /** One attempt, from sending to the outcome that `read` finds in the reply. It never rejects. */
@@ -79,7 +72,7 @@ export class HttpClient {
 
   /** Cuts off whatever is still in flight. */
   close(): Promise<void> {
-    return this.#agent.destroy();
+    return this.#routes.close();
   }
 
   /** Servers close idle connections during a suspension. A request that is sent before we have read that is lost. */
@@ -99,7 +92,7 @@ export class HttpClient {
       const { origin, host, pathname, search } = new URL(request.url);
       const { method = "GET", body } = request;
       const headers = request.headers ? { ...HEADERS, ...request.headers } : HEADERS;
-      const received = await transfer(this.#agent, { origin, path: pathname + search, method, headers, body }, handle);
+      const received = await this.#routes.send({ origin, path: pathname + search, method, headers, body }, handle);
       const reply: Reply = { status: received.status, headers: received.headers, text: "" };
       const next = hops < MAX_REDIRECTS ? redirected(request, reply, this.#secrets) : undefined;
       if (next) {
@@ -107,9 +100,8 @@ export class HttpClient {
         request = next;
         continue;
       }
-      reply.text = this.#secrets.redactData(
-        decodeBody(received.wire, header(reply, "content-encoding"), header(reply, "content-type")),
-      );
+      const text = decodeBody(received.wire, header(reply, "content-encoding"), header(reply, "content-type"));
+      reply.text = this.#secrets.redactData(typeof text === "string" ? text : await text);
       if (hops > 0 && host !== new URL(first.url).host) {
         const isPage = isHtml(reply) || (handle.carriedOut && parseBody(reply) === undefined);
         if (isPage) reply.foreignPage = host;
@@ -117,15 +109,6 @@ export class HttpClient {
       return reply;
     }
   }
-}
-
-/** As with curl, a proxy may be given without its scheme. */
-function proxies(): { httpProxy?: string; httpsProxy?: string } {
-  const read = (name: string): string | undefined => {
-    const value = process.env[name] ?? process.env[name.toUpperCase()];
-    return value && !value.includes("://") ? `http://${value}` : value;
-  };
-  return { httpProxy: read("http_proxy"), httpsProxy: read("https_proxy") };
 }
 
 function failureFrom(error: unknown, expiredAfterMs: number | undefined): Outcome<never> {
@@ -138,6 +121,7 @@ function failureFrom(error: unknown, expiredAfterMs: number | undefined): Outcom
   const message = (messageOf(error).split("\n")[0] as string).slice(0, 200);
   const reason = message.includes(code) ? message : `${message} (${code})`.trim();
   // Several addresses that all failed give an AggregateError with any one's code.
-  const unreachable = NO_CONNECTION.test(code) || error instanceof AggregateError;
-  return { kind: "fault", reason, scope: unreachable ? "unreachable" : undefined };
+  const unreachable = NO_CONNECTION.test(code) || error instanceof AggregateError || error instanceof NotForwardedError;
+  const remedy = UNTRUSTED.test(code) ? HOW_TO_TRUST : "";
+  return { kind: "fault", reason: reason + remedy, scope: unreachable ? "unreachable" : undefined };
 }

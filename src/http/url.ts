@@ -5,11 +5,15 @@ export function encode(text: string): string {
   return encodeURIComponent(text.replace(/\p{Surrogate}/gu, "\uFFFD"));
 }
 
-export function basicAuthorization({ username, password }: URL, secrets: Secrets): Record<string, string> | undefined {
-  if (!username) return undefined;
-  const login = new URLSearchParams(`login=${`${username}:${password}`.replace(/[+&]/g, encodeURIComponent)}`).get(
-    "login",
-  ) as string;
+/** The URL's `user:password`, decoded. Unlike `decodeURIComponent`, this takes a stray `%` as it is. */
+export function loginOf({ username, password }: URL): string {
+  const escaped = `${username}:${password}`.replace(/[+&]/g, encodeURIComponent);
+  return new URLSearchParams(`login=${escaped}`).get("login") as string;
+}
+
+export function basicAuthorization(url: URL, secrets: Secrets): Record<string, string> | undefined {
+  if (!url.username) return undefined;
+  const login = loginOf(url);
   const token = Buffer.from(login).toString("base64");
   secrets.add(token);
   secrets.add(login.slice(login.indexOf(":") + 1));

@@ -1,6 +1,5 @@
 import assert from "node:assert/strict";
 import { existsSync, readFileSync } from "node:fs";
-import { connect } from "node:net";
 import { join } from "node:path";
 import { test } from "node:test";
 import { catalogueCells } from "../../dist/geocode/catalogue.js";
@@ -111,14 +110,7 @@ test("a run that would break storage terms is told the remedy, once", async () =
 test("the public Nominatim server is never a default, and its policy is kept whatever the flags", async (t) => {
   assertEnds(await run(["geocode", "--provider", "nominatim"], { input: ABC }), 2, /--base-url.*osmfoundation/);
   const standIn = await serve(t, () => ({ body: [] }));
-  // Every tunnel ends at the stand-in, so nothing leaves the machine.
-  standIn.server.on("connect", (_, socket) => {
-    socket.write("HTTP/1.1 200 OK\r\n\r\n");
-    socket
-      .on("error", () => {})
-      .pipe(connect(standIn.server.address().port, "127.0.0.1"))
-      .pipe(socket);
-  });
+  // The stand-in is the proxy, and answers every request itself, so nothing leaves the machine.
   const args = [
     "geocode",
     "--provider",

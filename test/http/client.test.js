@@ -1,11 +1,10 @@
 import assert from "node:assert/strict";
-import { connect } from "node:net";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
 import { retryAfterMs } from "../../dist/http/rate-headers.js";
-import { assertAnswered, assertEnds } from "../support/assertions.js";
+import { assertAnswered } from "../support/assertions.js";
 import { ABC, column, folder, run } from "../support/cli.js";
-import { google, match, refusal, serve } from "../support/server.js";
+import { google, match, refusal } from "../support/server.js";
 
 const KEY = "s3cret+key/with=signs&more";
 
@@ -29,33 +28,6 @@ test("a reply over 64 MiB is that row's error, compressed or not", async (t) => 
     [true, true, false],
   );
   assert.equal(server.requests.length, 3);
-});
-
-test("goes through HTTP_PROXY, except to a host in NO_PROXY", async (t) => {
-  const server = await google(t);
-  const proxy = await serve(t, () => ({ status: 405 }));
-  proxy.server.on("connect", (_, socket) => {
-    const upstream = connect(new URL(server.url).port, "127.0.0.1", () => {
-      socket.write("HTTP/1.1 200 OK\r\n\r\n");
-      socket.pipe(upstream).pipe(socket);
-    });
-    for (const end of [socket, upstream]) end.on("error", () => {});
-  });
-  assertAnswered((await run(server.args, { input: ABC, env: { HTTP_PROXY: proxy.url } })).rows, 3);
-  const { connections } = proxy;
-  assert.ok(connections > 0);
-  assertAnswered(
-    (await run(server.args, { input: ABC, env: { HTTP_PROXY: proxy.url, NO_PROXY: "127.0.0.1" } })).rows,
-    3,
-  );
-  assert.equal(proxy.connections, connections);
-});
-
-test("a proxy that refuses the tunnel stops the run", async (t) => {
-  const server = await google(t);
-  const proxy = await serve(t, () => ({ status: 405 }));
-  proxy.server.on("connect", (_, socket) => socket.on("error", () => {}).end("HTTP/1.1 403 Forbidden\r\n\r\n"));
-  assertEnds(await run(server.args, { input: ABC, env: { HTTP_PROXY: proxy.url } }), 75, /Proxy response \(403\)/);
 });
 
 test("the key comes from a flag, a file or a variable, in that order", async (t) => {
