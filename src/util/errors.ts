@@ -59,6 +59,14 @@ export function codeOf(error: unknown): string | undefined {
   return typeof code === "string" ? code : undefined;
 }
 
+const UNTRUSTED = /SELF_SIGNED_CERT|UNABLE_TO_GET_ISSUER_CERT|UNABLE_TO_VERIFY_LEAF_SIGNATURE|CERT_UNTRUSTED/;
+
+/** The remedy to append if the error is about an untrusted certificate, and otherwise nothing. */
+export function trustAdvice(error: unknown): string {
+  if (!UNTRUSTED.test(codeOf(error) ?? "")) return "";
+  return "; to trust the certificate, set NODE_EXTRA_CA_CERTS to a PEM file that holds its issuer's";
+}
+
 const FILE_ERROR_MESSAGES: Record<string, string> = {
   ENOENT: "no such file or folder; check the path",
   ENOTDIR: "a part of the path is not a folder; check the path",

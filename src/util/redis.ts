@@ -1,6 +1,6 @@
 // One connection to Redis. It reconnects after a short outage; after a longer one every command fails at once.
 import { Redis, type RedisOptions } from "ioredis";
-import { codeOf, GeosluiceError, messageOf } from "./errors.js";
+import { codeOf, GeosluiceError, messageOf, trustAdvice } from "./errors.js";
 import { Secrets } from "./secrets.js";
 
 /** Every key begins with this. The number is the version of all that is stored. */
@@ -114,7 +114,7 @@ export class RedisConnection {
     const cause = this.#secrets.redactMessage(codeOf(error) ?? messageOf(error)).replace(/\.$/, "");
     if (CONFIGURATION_ERROR.test(cause)) {
       return new GeosluiceError(
-        `${this.name} cannot be used: ${cause}. Check the URL, its login and the server's set-up`,
+        `${this.name} cannot be used: ${cause}${trustAdvice(error)}. Check the URL, its login and the server's set-up`,
       );
     }
     return new GeosluiceError(`${this.name} ${what}: ${cause}. Check the server and its address`, "unavailable");

@@ -108,7 +108,7 @@ describe("the cache", { concurrency: 2 }, () => {
     await redis(t, ["--tls-port", port, "--tls-auth-clients", "no", ...files]);
     const args = ["cache", "stats", `rediss://127.0.0.1:${port}/3`];
     const env = { GEOSLUICE_REDIS_PASSWORD: PASSWORD };
-    assertEnds(await run(args, { env }), 2, /CERT/);
+    assertEnds(await run(args, { env }), 2, /CERT.*NODE_EXTRA_CA_CERTS/);
     assertEnds(await run(args, { env: { ...env, NODE_EXTRA_CA_CERTS: path("cert") } }), 0);
   });
 });
