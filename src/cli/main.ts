@@ -21,7 +21,7 @@ function withoutSecrets(message: string): string {
   return message
     .replace(/(unknown option '[^='\s]+)=.*'/s, "$1'")
     .replace(
-      /('--(?:param|header|key|base-url|shared-rate|cache)\b[^']*') argument '.*' is invalid/s,
+      /('--(?:param|header|key|base-url|shared-rate|cache|secret-command)\b[^']*') argument '.*' is invalid/s,
       "$1 has an invalid value",
     );
 }

@@ -7,6 +7,7 @@ import { DEFAULT_RETRIES } from "../options/table.js";
 import type { Settings } from "../options/types.js";
 import { type Keys, sameKeys } from "../store/keys.js";
 import type { Context } from "../task/context.js";
+import type { ErrorRule } from "./error-when.js";
 import { classifyForbidden } from "./forbidden.js";
 import { type ReplyConditions, readReply, type StoredReply } from "./reply.js";
 import type { RequestTemplate, RowRequest } from "./request.js";
@@ -21,7 +22,7 @@ const ANY_CELL = { text: "1", json: () => "1" };
 
 export async function openApi(
   { name, method, fill }: RequestTemplate,
-  signals: ReplyConditions,
+  signals: ReplyConditions & { errors: ErrorRule },
   options: Settings<"enrich">,
   context: Context,
 ): Promise<Ask<ApiQuery, StoredReply>> {
@@ -30,13 +31,14 @@ export async function openApi(
   const sample = fill(() => ANY_CELL);
   const send = await connect(name, rates, { ...options, retries }, context, sample);
   const once = method !== "GET" && retries === 0;
-  const read = (reply: Reply): Outcome<StoredReply> => readReply(reply, signals);
+  const read = (reply: Reply): Outcome<StoredReply> => signals.errors.review(readReply(reply, signals), reply);
   const ask: Ask<ApiQuery, StoredReply> = (request, history) => send(() => request, read, { once, ...history });
   const stored = await context.ledger.wrap(classifyForbidden(ask, name, context), {
     name,
     rates,
     settings: sameKeys(["enrich", method]),
     identify,
+    accepts: signals.errors.accepts,
     show: ({ url, body = "" }) =>
       secrets.redactMessage(`${method} ${url} ${body}`).replace(/\s+/g, " ").trim().slice(0, SHOWN_CHARACTERS),
   });

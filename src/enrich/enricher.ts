@@ -5,8 +5,10 @@ import type { Settings } from "../options/types.js";
 import type { Context } from "../task/context.js";
 import { GeosluiceError, messageOf } from "../util/errors.js";
 import { openApi } from "./api.js";
+import { errorRule } from "./error-when.js";
 import { Expression, JsonDocument } from "./expression.js";
 import type { EnrichResult } from "./fields.js";
+import { Hints } from "./hints.js";
 import type { RequestTemplate, RowRequest } from "./request.js";
 
 export interface Enricher {
@@ -14,6 +16,8 @@ export interface Enricher {
   enrich: (request: RowRequest) => Promise<EnrichResult>;
   /** Some `--select` has failed, and has found a value in no reply. */
   hasUnfitSelect: () => boolean;
+  /** Says what looks wrong in the rows as a whole. */
+  warn: () => void;
 }
 
 export async function openEnricher(
@@ -24,13 +28,19 @@ export async function openEnricher(
   const selects = parseSelects(options);
   const throttledWhen = condition(options.throttledWhen, "--throttled-when");
   const noMatchWhen = condition(options.noMatchWhen, "--no-match-when");
+  const errors = errorRule(condition(options.errorWhen, "--error-when"), noMatchWhen);
   // A POST with nothing to select may be answered with a bare "OK". That must count, or the row would be posted again.
   const takesText = template.method !== "GET" && selects.size === 0;
-  const ask = await openApi(template, { throttledWhen, noMatchWhen, takesText }, options, context);
+  const ask = await openApi(template, { throttledWhen, noMatchWhen, takesText, errors }, options, context);
 
   const [failed, found] = [new Set<string>(), new Set<string>()];
+  const hints = new Hints(template.name, [...selects.keys()]);
   let hasWarned = false;
 
+  const hinted = (result: EnrichResult): EnrichResult => {
+    hints.note(result);
+    return result;
+  };
   const enrich = async (request: RowRequest, again?: string): Promise<EnrichResult> => {
     const { outcome, stats } = await ask({ ...request, again });
     if (outcome.kind !== "answer") return { status: "error", error: outcome.reason, code: outcome.code, stats };
@@ -44,12 +54,13 @@ export async function openEnricher(
     const document = raw === "" ? undefined : new JsonDocument(raw);
     // A run without the condition may have stored a refusal as an answer.
     if (document && !again && throttledWhen?.holds(document)) return enrich(request, options.throttledWhen);
-    if (code === 404 || (document && noMatchWhen?.holds(document))) return { status: "no_match", code, raw, stats };
+    if (code === 404 || (document && noMatchWhen?.holds(document)))
+      return hinted({ status: "no_match", code, raw, stats });
     if (code >= 300) {
       return { status: "error", error: describeReply({ status: code, headers: {}, text: raw }), code, raw, stats };
     }
     const result: EnrichResult = { status: "ok", code, raw, stats };
-    if (!document) return result;
+    if (!document) return hinted(result);
     result.values = [...selects].map(([name, expression]) => {
       try {
         const value = expression.value(document);
@@ -62,9 +73,14 @@ export async function openEnricher(
         return null;
       }
     });
-    return result;
+    return hinted(result);
   };
-  return { selected: [...selects.keys()], enrich, hasUnfitSelect: () => [...failed].some((name) => !found.has(name)) };
+  return {
+    selected: [...selects.keys()],
+    enrich,
+    hasUnfitSelect: () => [...failed].some((name) => !found.has(name)),
+    warn: () => hints.warn(context.log),
+  };
 }
 
 function condition(text: string | undefined, flag: string): Expression | undefined {

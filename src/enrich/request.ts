@@ -40,8 +40,13 @@ export interface RequestReader {
   read: QueryReader<RowRequest>;
 }
 
+interface Cell extends TemplateValue {
+  /** A row of only such cells is not sent. `NA` is one, but beside other values it may be a region or a name. */
+  isMissing: boolean;
+}
+
 const JSON_SCALAR = /^(true|false|-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?)$/;
-const BLANK: TemplateValue = { text: "", json: () => "null" };
+const BLANK: Cell = { text: "", json: () => "null", isMissing: true };
 
 /** Each placeholder's name, with the flag that has it. */
 export function placeholders({ url = "", requestHeader = [], body = "" }: Settings<"enrich">): Map<string, string> {
@@ -110,8 +115,12 @@ export function requestReader(template: RequestTemplate, options: Settings<"enri
   const read: RequestReader["read"] = (row) => {
     const cells = new Map(slots.map(({ name, cell }) => [name, cell(row)]));
     let text = "";
-    for (const cell of cells.values()) text += cell.text;
-    if (text === "" && (slots.length > 0 || input.columns.length === 0)) return undefined;
+    let isBlank = true;
+    for (const cell of cells.values()) {
+      text += cell.text;
+      isBlank &&= cell.isMissing;
+    }
+    if (isBlank && (slots.length > 0 || input.columns.length === 0)) return undefined;
     if (longerThan(text, LIMITS.queryCharacters)) {
       return { invalid: `the row's values are longer than ${describeLimit("queryCharacters")} characters a query` };
     }
@@ -126,13 +135,15 @@ export function requestReader(template: RequestTemplate, options: Settings<"enri
 }
 
 /** CSV cells are all text, so unless the input is `typed`, text that looks like a number is sent as one. */
-function cellMaker(column: string, typed: boolean): (row: Row) => TemplateValue {
+function cellMaker(column: string, typed: boolean): (row: Row) => Cell {
   const read = cellReader(column);
   const holdsCountries = isCountryHeader(column);
   return (row) => {
     const value = read(row);
-    if (filledText(value, holdsCountries) === "") return BLANK;
+    const filled = filledText(value, true);
+    if (filled === "") return BLANK;
     const text = textOf(value);
-    return { text, json: () => (!typed && JSON_SCALAR.test(text) ? text : jsonOf(value)) };
+    const isMissing = filled === "NA" && !holdsCountries;
+    return { text, isMissing, json: () => (!typed && JSON_SCALAR.test(text) ? text : jsonOf(value)) };
   };
 }

@@ -17,11 +17,13 @@ export function enrichTask(settings: Settings<"enrich">): Task {
   return {
     hints: { isKnownHeader: isOneOf(named) },
     async prepare(input, context) {
-      const template = requestTemplate(settings, context.secrets);
+      const renewable =
+        settings.secretCommand && (await import("./secret-command.js")).renewableTemplate(settings, context);
+      const template = renewable ?? requestTemplate(settings, context.secrets);
       const { reads, read } = requestReader(template, settings, input);
       // JMESPath is slow to load, and the library's other functions do not need it.
       const { openEnricher } = await import("./enricher.js");
-      const { selected, enrich, hasUnfitSelect } = await openEnricher(template, settings, context);
+      const { selected, enrich, hasUnfitSelect, warn } = await openEnricher(template, settings, context);
       const consumed = selected.find((name) => reads.includes(name));
       if (consumed) {
         throw new GeosluiceError(`--select: the request is made from the column "${consumed}"; choose another name`);
@@ -41,7 +43,8 @@ export function enrichTask(settings: Settings<"enrich">): Task {
       const identify = (row: InputRow): string => JSON.stringify(cells.map((cell) => filledText(cell(row), true)));
       const lookup = { ...enrichFields(selected), queryOf: read, find: enrich, readOverride, reads, identify };
       const plan = appendFields(input, lookup, settings, context.log);
-      return { ...plan, answersGoStale: true, hasFailed: hasUnfitSelect };
+      const setUp = settings.dryRun ? undefined : renewable?.start;
+      return { ...plan, setUp, tearDown: async () => warn(), answersGoStale: true, hasFailed: hasUnfitSelect };
     },
   };
 }

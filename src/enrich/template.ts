@@ -61,7 +61,7 @@ export function parseTemplate(
       addText(piece);
     } else if (piece.startsWith(ENV)) {
       const name = piece.slice(ENV.length);
-      const secret = readSecret(name, flag);
+      const secret = secrets.variables.get(name) ?? readSecret(name, flag);
       // Variables are named as freely as headers are.
       secrets.add(secret, { isEchoed: true, isCredential: isCredentialHeader(name.replaceAll("_", "-")) });
       addText(at({ before, after, column: undefined })({ text: secret, json: () => JSON.stringify(secret) }));

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Outcome } from "../flow/outcome.js";
 import { setAwakeTimeout, suspendedMs } from "../util/clock.js";
 import { formatDuration } from "../util/duration.js";
-import { codeOf, messageOf } from "../util/errors.js";
+import { codeOf, messageOf, trustAdvice } from "../util/errors.js";
 import { describeLimit, LIMITS } from "../util/limits.js";
 import type { Secrets } from "../util/secrets.js";
 import { VERSION } from "../util/version.js";
@@ -25,8 +25,6 @@ const TOO_LARGE = /UND_ERR_RES_EXCEEDED_MAX_SIZE|ERR_BUFFER_TOO_LARGE/;
 /** UND_ERR_ABORTED, when our deadline has not passed, is a proxy that refused the tunnel. */
 const NO_CONNECTION =
   /ECONNREFUSED|ENOTFOUND|EAI_|UNREACH|EHOSTDOWN|CONNECT_TIMEOUT|UND_ERR_ABORTED|UND_ERR_PRX|CERT|SSL|TLS|SIGNATURE/;
-const UNTRUSTED = /SELF_SIGNED_CERT|UNABLE_TO_GET_ISSUER_CERT|UNABLE_TO_VERIFY_LEAF_SIGNATURE|CERT_UNTRUSTED/;
-const HOW_TO_TRUST = "; to trust it, set NODE_EXTRA_CA_CERTS to a PEM file with its issuer's certificate";
 
 export class HttpClient {
   readonly #routes: Routes;
@@ -42,7 +40,16 @@ export class HttpClient {
   }
 
   /** One attempt, from sending to the outcome that `read` finds in the reply. It never rejects. */
-  async exchange<Answer>(
+  exchange<Answer>(
+    request: Request,
+    read: (reply: Reply) => Outcome<Answer>,
+    timeoutMs: number,
+  ): Promise<Outcome<Answer>> {
+    if (request.sendWith) return request.sendWith((actual) => this.#exchange(actual, read, timeoutMs));
+    return this.#exchange(request, read, timeoutMs);
+  }
+
+  async #exchange<Answer>(
     request: Request,
     read: (reply: Reply) => Outcome<Answer>,
     timeoutMs: number,
@@ -122,6 +129,5 @@ function failureFrom(error: unknown, expiredAfterMs: number | undefined): Outcom
   const reason = message.includes(code) ? message : `${message} (${code})`.trim();
   // Several addresses that all failed give an AggregateError with any one's code.
   const unreachable = NO_CONNECTION.test(code) || error instanceof AggregateError || error instanceof NotForwardedError;
-  const remedy = UNTRUSTED.test(code) ? HOW_TO_TRUST : "";
-  return { kind: "fault", reason: reason + remedy, scope: unreachable ? "unreachable" : undefined };
+  return { kind: "fault", reason: reason + trustAdvice(error), scope: unreachable ? "unreachable" : undefined };
 }

@@ -7,6 +7,8 @@ export interface Request {
   /** Names in lower case. */
   headers?: Record<string, string>;
   body?: string;
+  /** Takes over each attempt, and may send the request with another token in its place. */
+  sendWith?: <Answer>(exchange: (request: Request) => Promise<Outcome<Answer>>) => Promise<Outcome<Answer>>;
 }
 
 export interface Reply {

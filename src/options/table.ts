@@ -60,10 +60,12 @@ export const GROUPS = [
     method: { kind: "text", arg: "name", help: "the HTTP method (default: GET, or POST with --body)" },
     requestHeader: { kind: "headers", flag: "header", help: "a request header, as a template; repeats" },
     body: { kind: "json", arg: "template", help: "JSON, or a form such as 'q={name}'" },
+    secretCommand: { kind: "pairs", arg: "name=command", help: "{env:NAME} is what the command prints; it runs again when the token expires" },
   }),
   group("Reply", ["enrich"], {
     select: { kind: "pairs", arg: "name=expr", help: "a column from a JMESPath expression; repeats" },
     noMatchWhen: { kind: "text", arg: "expr", help: "true when the reply says that nothing was found" },
+    errorWhen: { kind: "text", arg: "expr", help: "the reason, when the reply says that the request failed" },
     throttledWhen: { kind: "text", arg: "expr", help: "true when the reply says to slow down" },
   }),
   group("Function", ["map"], {

@@ -36,7 +36,7 @@ export class DryRunLedger extends Ledger {
 
   override async wrap<Query, Answer>(
     _: Ask<Query, Answer>,
-    source: LookupSource<Query>,
+    source: LookupSource<Query, Answer>,
   ): Promise<StoredSource<Query, Answer>> {
     const counter = { source, misses: 0 };
     this.#sources.push(counter);

@@ -11,7 +11,7 @@ import { Budget } from "./budget.js";
 import { DEFAULT_TTL_MS } from "./cache.js";
 import type { Journal } from "./journal.js";
 import { type Keys, keyMaker, mapKeys } from "./keys.js";
-import { LookupCache } from "./lookup-cache.js";
+import { LookupCache, type Read } from "./lookup-cache.js";
 import { isUrl, openCache } from "./open-cache.js";
 import type { Scratch } from "./scratch.js";
 import type { Tier } from "./write-buffer.js";
@@ -19,12 +19,14 @@ import type { Tier } from "./write-buffer.js";
 export type LedgerOptions = Partial<Pick<Settings<LookupCommand>, "cache" | "cacheTtl" | "dedupe" | "maxLookups">>;
 
 /** A provider or an API, as the ledger sees it. */
-export interface LookupSource<Query> {
+export interface LookupSource<Query, Answer = never> {
   name: string;
   /** Everything but the query that changes an answer. It is part of stored keys, so it never changes its form. */
   settings: Keys<unknown>;
   /** Equal for queries that have the same answer. Also a part of stored keys. */
   identify: (query: Query) => Keys;
+  /** Whether a stored answer still counts. If not, the query is asked again, and a new answer takes its place. */
+  accepts?: (answer: Answer) => boolean;
   show: (query: Query) => string;
   rates: readonly Rate[];
   /** The source costs nothing, and asking it is quicker than storing its answers. */
@@ -94,7 +96,7 @@ export class Ledger {
 
   async wrap<Query, Answer>(
     ask: Ask<Query, Answer>,
-    source: LookupSource<Query>,
+    source: LookupSource<Query, Answer>,
   ): Promise<StoredSource<Query, Answer>> {
     if (source.unusable) throw source.unusable;
     if (source.free) return { ask };
@@ -102,14 +104,15 @@ export class Ledger {
     const { cache, scratch } = await this.open();
     const pay = this.budget.limit(ask);
     const keysOf = keyMaker(source.name, source.settings);
+    const accepts = source.accepts as Read["accepts"];
     return {
-      peek: (query) => cache.peek({ source: source.name, keys: keysOf(source.identify(query)) }),
+      peek: (query) => cache.peek({ source: source.name, keys: keysOf(source.identify(query)), accepts }),
       ask: (query) => {
         const first = keysOf(source.identify(query));
         // Without dedupe each repeat has a numbered key, so that resuming skips just those that were sent.
         const repeat = this.options.dedupe === false ? scratch.count(first.cache) : 1;
         const keys = repeat === 1 ? first : mapKeys(first, (key) => `${key}#${repeat}`);
-        return cache.get<Answer>({ source: source.name, keys }, (failure) => {
+        return cache.get<Answer>({ source: source.name, keys, accepts }, (failure) => {
           const stopReason = source.stopReason?.();
           if (stopReason) return Promise.reject(stopReason);
           const isSpared = failure && (failure.failedRuns ?? 0) > 1 && !this.budget.allowsRepeatedFailure();

@@ -7,12 +7,17 @@ import { type Lookup, type Tier, WriteBuffer } from "./write-buffer.js";
 /** Makes the look-up. `failure` is how it ended in the last run, if it failed there. */
 export type Pay<Answer> = (failure: FinalOutcome<Answer> | undefined) => Promise<CallResult<Answer>>;
 
+export interface Read extends Lookup {
+  /** A stored answer that this refuses counts as missing. */
+  accepts?: (answer: unknown) => boolean;
+}
+
 interface Found {
   outcome?: FinalOutcome<unknown>;
   failure?: FinalOutcome<unknown>;
 }
 
-interface PendingRead extends Lookup, Found {
+interface PendingRead extends Read, Found {
   resolve: (found: Found) => void;
   reject: (error: unknown) => void;
 }
@@ -38,7 +43,7 @@ export class LookupCache {
     this.writes = new WriteBuffer(tiers, ({ cache }) => this.#inFlight.delete(cache), fail);
   }
 
-  get<Answer>(lookup: Lookup, pay: Pay<Answer>): Promise<CallResult<Answer>> {
+  get<Answer>(lookup: Read, pay: Pay<Answer>): Promise<CallResult<Answer>> {
     const open = this.#inFlight.get(lookup.keys.cache) as Promise<CallResult<Answer>> | undefined;
     if (open) return open.then(({ outcome }) => this.#hit(outcome));
     const result = this.#readOrPay(lookup, pay);
@@ -47,7 +52,7 @@ export class LookupCache {
   }
 
   /** The stored outcome, if there is one. It costs nothing and is not counted as a hit. */
-  async peek<Answer>(lookup: Lookup): Promise<FinalOutcome<Answer> | undefined> {
+  async peek<Answer>(lookup: Read): Promise<FinalOutcome<Answer> | undefined> {
     return (await this.#read(lookup)).outcome as FinalOutcome<Answer> | undefined;
   }
 
@@ -57,7 +62,7 @@ export class LookupCache {
     await this.writes.flush();
   }
 
-  async #readOrPay<Answer>(lookup: Lookup, pay: Pay<Answer>): Promise<CallResult<Answer>> {
+  async #readOrPay<Answer>(lookup: Read, pay: Pay<Answer>): Promise<CallResult<Answer>> {
     const { outcome: known, failure } = await this.#read(lookup);
     if (known) {
       this.#inFlight.delete(lookup.keys.cache);
@@ -82,9 +87,10 @@ export class LookupCache {
   }
 
   /** Reads from one tick go to the tiers as one batch, and resolve in their order. */
-  #read({ source, keys }: Lookup): Promise<Found> {
+  #read({ source, keys, accepts }: Read): Promise<Found> {
     return new Promise((resolve, reject) => {
-      if (this.#reads.push({ source, keys, resolve, reject }) === 1) queueMicrotask(() => void this.#readBatch());
+      if (this.#reads.push({ source, keys, accepts, resolve, reject }) === 1)
+        queueMicrotask(() => void this.#readBatch());
     });
   }
 
@@ -115,6 +121,7 @@ export class LookupCache {
       const read = open[index] as PendingRead;
       const { value, earlier } = stored;
       const outcome = decodeOutcome(value);
+      if (outcome.kind === "answer" && read.accepts?.(outcome.answer) === false) continue;
       if (earlier && !isLasting(outcome)) {
         read.failure = outcome;
         continue;

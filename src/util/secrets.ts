@@ -7,6 +7,9 @@ const LONG_SECRET = /^(?!\d+$).{8,}$/s;
 /** A whole value in a reply that equals a secret is masked from this length. A shorter one is more likely data. */
 const MIN_ECHO_LENGTH = 5;
 
+/** Every reply is searched for every secret, so a long run must not gather its expired tokens without end. */
+const MAX_ROTATIONS_KEPT = 16;
+
 const AFTER_LABEL = "(?<==|%(?:25)*3[Dd]|(?:Bearer|Basic|Token)(?: |\\+|%(?:25)*20))";
 const AT_WORD_START = "(?<![\\w-])";
 
@@ -15,10 +18,16 @@ interface Secret {
   pattern: string;
   isEchoed: boolean;
   isCredential: boolean;
+  /** The latest rotation that added it; infinite if it is kept for the whole run. */
+  rotation: number;
 }
 
 export class Secrets {
+  /** Values that templates read in place of the environment's variables of the same names. */
+  readonly variables = new Map<string, string>();
   readonly #secrets = new Map<string, Secret>();
+  #rotations = 0;
+  #isRotating = false;
   #inData: RegExp | undefined;
   #inMessages: RegExp | undefined;
 
@@ -33,6 +42,7 @@ export class Secrets {
       pattern: spellingsOf(text),
       isEchoed: isEchoed || known?.isEchoed === true,
       isCredential: isCredential || known?.isCredential === true,
+      rotation: Math.max(known?.rotation ?? 0, this.#isRotating ? this.#rotations : Number.POSITIVE_INFINITY),
     });
     // A whole JSON string that is no member's name, or a whole segment of a path.
     const echoes = [...this.#secrets]
@@ -40,6 +50,18 @@ export class Secrets {
       .map(([, { pattern }]) => `|(?<=["/])${pattern}(?=[/?]|\\\\*"(?!\\s*:))`);
     this.#inData = new RegExp(this.#pattern(AFTER_LABEL) + echoes.join(""), "g");
     this.#inMessages = new RegExp(this.#pattern(`(?:${AT_WORD_START}|${AFTER_LABEL})`), "g");
+  }
+
+  /** The secrets that `addNew` adds take the place of those that an earlier call added, which are forgotten in time. */
+  rotate<Result>(addNew: () => Result): Result {
+    const oldest = ++this.#rotations - MAX_ROTATIONS_KEPT;
+    for (const [text, { rotation }] of this.#secrets) if (rotation <= oldest) this.#secrets.delete(text);
+    this.#isRotating = true;
+    try {
+      return addNew();
+    } finally {
+      this.#isRotating = false;
+    }
   }
 
   /** Redacts a reply. It masks short secrets more sparingly than `redactMessage`, so that data stays intact. */

@@ -9,7 +9,7 @@ import { api, pick } from "./api.js";
 const page = readFileSync(join(ROOT, "docs/enrich.md"), "utf8");
 const blocks = (language) =>
   [...page.matchAll(new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, "gs"))].map(([, text]) => text);
-const [GET, POST] = blocks("sh");
+const [GET, POST, RENEWED] = blocks("sh");
 
 async function runExample(example, { url, place }) {
   place.write("firms.csv", blocks("csv")[0]);
@@ -33,4 +33,11 @@ test("the manual's POST with a bearer token", async (t) => {
   assert.deepEqual(pick(server.requests, "method", "target", "body"), [["POST", "/match", '{"q":"Alder & Sons"}']]);
   assert.equal(server.requests[0].headers.authorization, "Bearer t0ken-for-the-example");
   assert.deepEqual(pick(csvRows(server.place.read("matched.csv")), "name", "score"), [["Alder & Sons", "0.9"]]);
+});
+
+test("the manual's token from a command", async (t) => {
+  const server = await api(t, () => ({ body: { size: { staff: 12 } } }));
+  server.place.write("token.txt", "t0ken-from-the-file\n");
+  await runExample(RENEWED, server);
+  assert.equal(server.requests[0].headers.authorization, "Bearer t0ken-from-the-file");
 });
