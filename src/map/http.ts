@@ -8,7 +8,7 @@ import { readThrottling } from "../http/refusals.js";
 import type { Settings } from "../options/types.js";
 import { Budget } from "../store/budget.js";
 import type { Context } from "../task/context.js";
-import { GeosluiceError } from "../util/errors.js";
+import { GeosluiceError, hasKind } from "../util/errors.js";
 import { type ChunkScope, httpJournal } from "./http-journal.js";
 import type { Http, HttpInit } from "./types.js";
 
@@ -34,7 +34,7 @@ const WITHOUT_BODY = new Set([204, 205, 304]);
 export function createHttp(options: Settings<"map">, context: Context): (chunk?: ChunkScope) => () => Fetcher {
   const own = { ...context, pool: new Pool(options.concurrency) };
   const hosts = new Map<string, Promise<Send>>();
-  const ask: Ask<HttpQuery, Reply> = new Budget(options.maxLookups).limit(async ({ request, retries }: HttpQuery) => {
+  const ask = capped(options.maxLookups, async ({ request, retries }) => {
     const { host } = new URL(request.url);
     if (!hosts.has(host)) hosts.set(host, connect(host, options.rate ?? [], options, own));
     return ((await hosts.get(host)) as Send)(() => request, read, { retries, once: retries === 0 });
@@ -68,6 +68,21 @@ export function createHttp(options: Settings<"map">, context: Context): (chunk?:
       return Object.assign(http, { wasCutOff: () => cutOff });
     };
   };
+}
+
+/** A refusal stops the whole run, so it waits for the requests that the cap has allowed, which may not have left yet. */
+function capped(max: number | undefined, ask: Ask<HttpQuery, Reply>): Ask<HttpQuery, Reply> {
+  const allowed = new Set<Promise<unknown>>();
+  const limited = new Budget(max).limit((query: HttpQuery) => {
+    const call: ReturnType<typeof ask> = ask(query).finally(() => allowed.delete(call));
+    allowed.add(call);
+    return call;
+  });
+  return (query) =>
+    limited(query).catch(async (reason) => {
+      if (hasKind(reason, "max_lookups")) await Promise.allSettled(allowed);
+      throw reason;
+    });
 }
 
 function toQuery(url: string | URL, { method = "GET", headers, body, retries }: HttpInit): HttpQuery {

@@ -210,6 +210,15 @@ test("http sits out throttling beyond --timeout, returns a 4xx, and is not asked
   assert.equal(server.requests.length, 6);
 });
 
+test("a cap below the number of chunks in flight is spent in full, so that repeated runs end", async (t) => {
+  const server = await serve(t, () => ({ body: {} }));
+  const code = "export default async ({ values, http, params }) => [(await http(params.url + values[0])).status]";
+  const { map } = project(code);
+  const flags = `--from id --into got --batch-size 1 --max-lookups 1 -o out.csv --param url=${server.url}/`;
+  for (const exit of [75, 75, 0]) assertEnds(await map(flags), exit);
+  assert.deepEqual(column(server.requests, "path").sort(), ["/1", "/2", "/3"]);
+});
+
 test("a POST that meets a fault is sent once", async (t) => {
   const server = await serve(t, () => ({ status: 503 }));
   const code = "export default async ({ http, params }) => [await http(params.url, { method: 'POST', body: 'x' })]";
