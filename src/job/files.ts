@@ -16,7 +16,7 @@ import type { Log } from "../util/log.js";
 import { describeJob, withProgressMarkers } from "./protocol.js";
 import type { JobSettings, PreparedRun, Run } from "./run.js";
 import { sharded } from "./shard.js";
-import { writeManifests } from "./shard-manifest.js";
+import { InputDigest, writeManifests } from "./shard-manifest.js";
 import type { Tally } from "./tally.js";
 
 export interface FileJob {
@@ -33,7 +33,8 @@ export async function openFileJob(files: string[], settings: JobSettings, base: 
   const { shard, limit = Number.POSITIVE_INFINITY } = settings;
   const { ledger, log } = run;
   const whole = settings.marks ? withProgressMarkers(base) : base;
-  const task = shard ? sharded(whole, shard, settings.prefix) : whole;
+  const digest = new InputDigest();
+  const task = shard ? sharded(whole, shard, digest, settings.prefix) : whole;
   const outputs = new Outputs(settings);
   const { target } = outputs;
   // The lock comes first: if the input is also the output, the lock's last holder may have just replaced it.
@@ -58,7 +59,8 @@ export async function openFileJob(files: string[], settings: JobSettings, base: 
     if (ledger instanceof DryRunLedger) return ledger.countRows(results.rows);
     const table = await settleColumns(results, format, settings.bundleSize, input.live ? settings.linger : undefined);
     let lateFailure: GeosluiceError | undefined;
-    const beforeReplacing = (): void => inPlace?.checkBeforeReplacing(lateFailure);
+    // A run that asks to be repeated leaves its input, or the same command would meet its own columns.
+    const beforeReplacing = (): void => inPlace?.checkBeforeReplacing(lateFailure ?? ledger.shortfall);
     const output = await run.unlessStopped(outputs.open(input, table.columns, prepared.rejectColumns, beforeReplacing));
     run.defer(output.close);
     inPlace?.noteColumns(table.columns);
@@ -81,6 +83,7 @@ export async function openFileJob(files: string[], settings: JobSettings, base: 
         outputs,
         shard,
         { ...output.rowsWritten(), input: Math.min(input.rowsRead, limit) },
+        digest,
         table.columns,
       );
     if (lateFailure) throw lateFailure;

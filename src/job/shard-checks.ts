@@ -29,6 +29,7 @@ export function checkLabels(shards: OpenShard[]): string[] {
   const [first] = labelled;
   if (!first) return [];
   const inputRows = labelled.find(({ manifest }) => manifest)?.manifest?.input_rows;
+  const digested = labelled.find(({ manifest }) => manifest?.input_digest);
   for (const shard of labelled) {
     const { name, label, manifest } = shard;
     const refuse = (why: string): GeosluiceError => inputError(name, shard.first?.row.line, `shard ${label} ${why}`);
@@ -38,6 +39,11 @@ export function checkLabels(shards: OpenShard[]): string[] {
     if (manifest && manifest.input_rows !== inputRows) {
       throw refuse(
         `is of another input, with ${manifest.input_rows} rows and not ${inputRows}; run the older shard again`,
+      );
+    }
+    if (manifest?.input_digest && manifest.input_digest !== digested?.manifest?.input_digest) {
+      throw refuse(
+        `is of another input than ${digested?.name}, with other cells; run the older shard again, or if the difference does not matter, remove ${manifestPath(name)}`,
       );
     }
     const isTwin = (other: typeof shard): boolean =>

@@ -1,12 +1,13 @@
 // What a shard's rows cannot say for themselves: which shard an empty file is, that no row is cut off its end, and which
 // columns hold a server's text. A shard that is written with `-o` says it in a small file beside it.
 
+import { createHash } from "node:crypto";
 import { readFileSync, realpathSync, statSync } from "node:fs";
 import { writeText } from "../io/destination.js";
 import type { Outputs } from "../io/outputs.js";
 import { manifestPath } from "../io/side-files.js";
 import type { Part } from "../options/parsers.js";
-import type { Columns } from "../table/row.js";
+import { type Columns, type InputRow, textOf } from "../table/row.js";
 import { codeOf, fileError, GeosluiceError } from "../util/errors.js";
 
 const FORMAT = 1;
@@ -19,13 +20,29 @@ export interface ShardManifest {
   rows: number;
   /** The rows of the whole input, over all shards. */
   input_rows: number;
+  /** Older manifests lack it. */
+  input_digest?: string;
   untrusted: string[];
+}
+
+/** Tells two inputs of one length apart, by the text of their cells. Shards may run on different releases, so it must never change. */
+export class InputDigest {
+  readonly #hash = createHash("sha256");
+
+  add(rows: InputRow[]): void {
+    for (const { values } of rows) this.#hash.update(JSON.stringify(values.map(textOf)));
+  }
+
+  text(): string {
+    return this.#hash.copy().digest("base64url").slice(0, 22);
+  }
 }
 
 export async function writeManifests(
   { target, rejects }: Outputs,
   { index, count }: Part,
   rows: { main: number; rejects: number; input: number },
+  digest: InputDigest,
   columns: Columns,
 ): Promise<void> {
   const untrusted = columns.filter((column) => column.untrusted).map(({ name }) => name);
@@ -38,6 +55,7 @@ export async function writeManifests(
       holds,
       rows: own,
       input_rows: rows.input,
+      input_digest: digest.text(),
       untrusted,
     };
     await writeText(manifestPath(file), `${JSON.stringify(manifest)}\n`);

@@ -5,11 +5,12 @@ import type { Part } from "../options/parsers.js";
 import { type Columns, type InputRow, memoizeByColumns, type OutputRow } from "../table/row.js";
 import type { Task, TaskPlan } from "../task/task.js";
 import { GeosluiceError } from "../util/errors.js";
+import type { InputDigest } from "./shard-manifest.js";
 
 /** For `map`, which has no `--prefix`, and may write any number of rows for an input row. */
 export const MAP_PREFIX = "map_";
 
-export function sharded(task: Task, { index, count }: Part, prefix = MAP_PREFIX): Task {
+export function sharded(task: Task, { index, count }: Part, digest: InputDigest, prefix = MAP_PREFIX): Task {
   const added: Columns = [
     { name: `${prefix}row`, type: "integer" },
     { name: `${prefix}shard`, type: "string" },
@@ -30,8 +31,10 @@ export function sharded(task: Task, { index, count }: Part, prefix = MAP_PREFIX)
     async prepare(input, context) {
       const plan = await task.prepare(input, context);
       let seen = 0;
-      const select = (rows: InputRow[]): InputRow[] =>
-        rows.flatMap((row) => (shardKey(row, seen++, plan) % count === index ? { ...row, ordinal: seen } : []));
+      const select = (rows: InputRow[]): InputRow[] => {
+        digest.add(rows);
+        return rows.flatMap((row) => (shardKey(row, seen++, plan) % count === index ? { ...row, ordinal: seen } : []));
+      };
       const split: TaskPlan["split"] = (bundle) =>
         plan.split(bundle).map((start) => async () => [await start()].flat().map(addShardColumns));
       return {

@@ -6,6 +6,7 @@ import { type Ask, type FinalOutcome, isLasting, NO_STATS } from "../flow/outcom
 import type { Rate } from "../options/parsers.js";
 import type { LookupCommand } from "../options/table.js";
 import type { Settings } from "../options/types.js";
+import type { GeosluiceError } from "../util/errors.js";
 import { describeResuming, describeSaved, type Saved } from "./advice.js";
 import { Budget } from "./budget.js";
 import { DEFAULT_TTL_MS } from "./cache.js";
@@ -59,7 +60,7 @@ export interface Completion {
 export class Ledger {
   readonly budget: Budget;
   /** Why a rerun would do better, though this run wrote every row. */
-  shortfall: Error | undefined;
+  shortfall: GeosluiceError | undefined;
   protected readonly writes: boolean = true;
   protected readonly options: LedgerOptions;
   readonly #context: RunContext;

@@ -77,6 +77,22 @@ test("when one quota is spent the rest carry on; a row that it missed and that i
   assert.equal(second.requests.length, 5);
 });
 
+test("in place, a run that missed a provider leaves its input, so that the same command goes on", async (t) => {
+  let spent = true;
+  const { args, second } = await pair(
+    t,
+    () => (spent ? QUOTA_SPENT : undefined),
+    (address) => !address.startsWith("3") && "street",
+  );
+  const place = folder({ "in.csv": ABC });
+  const command = [...args, "in.csv", "-o", "in.csv"];
+  assertEnds(await place.run(command), 75, /missed a provider.*in\.csv\.partial/);
+  assert.equal(place.read("in.csv"), ABC);
+  spent = false;
+  assertEnds(await place.run(command), 0);
+  assert.equal(second.requests.length, 3);
+});
+
 test("a provider that is down is skipped, but a refused key, or no provider left, stops the run", async (t) => {
   const down = ["geocode", "--provider", "google,offline", "--base-url", await deadUrl()];
   const { rows } = await run(down, { input: "address\nLyon France\n" });

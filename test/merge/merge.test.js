@@ -40,6 +40,7 @@ test("a missing, repeated, foreign or damaged shard is noticed, and no output ap
   const place = folder({ "in.csv": addresses(40), "other.csv": addresses(40).replaceAll("Larch", "Maple") });
   await shards(place, ["geocode", "in.csv"], 2);
   await place.run(["geocode", "other.csv", "--shard", "2/2", "-o", "foreign.csv"]);
+  place.write("bare.csv", place.read("foreign.csv"));
   place.write("third.csv", place.read("2.csv").replaceAll(",2/2", ",2/3"));
   place.write("holed.csv", place.read("2.csv").replace(/\n.*/, ""));
   place.write("renamed.csv", place.read("2.csv").replace("id", "key"));
@@ -49,6 +50,7 @@ test("a missing, repeated, foreign or damaged shard is noticed, and no output ap
     [["third.csv"], /third.csv.*another job/],
     [["renamed.csv"], /renamed.csv.*another job/],
     [["foreign.csv"], /another input/],
+    [["bare.csv"], /another input/],
     [["holed.csv"], /row \d+ is missing/],
     [["in.csv"], /in.csv, line 2.*--shard/],
   ];

@@ -145,6 +145,19 @@ describe("merge", { concurrency: 3 }, () => {
     assertEnds(await merge(1, 2), 2, /written with 2 rows, but has 1/);
   });
 
+  test("refuses a shard that is left from an earlier input of the same length", async () => {
+    const place = folder({ "in.csv": ids(2), "fn.mjs": "export default ({ values }) => values" });
+    const runShard = (number) =>
+      place.run(`map in.csv --fn fn.mjs --batch-size 1 --shard ${number}/2 -o ${number}.csv`.split(" "));
+    const merge = () => place.run(["merge", "1.csv", "2.csv"]);
+    await runShard(2);
+    place.write("in.csv", "id\n1\n3\n");
+    await runShard(1);
+    assertEnds(await merge(), 2, /shard 2\/2 is of another input than 1\.csv/);
+    await runShard(2);
+    assert.deepEqual(column((await merge()).rows, "id"), ["1", "3"]);
+  });
+
   test("guards a server's text and only that, or without manifests all that may be", async (t) => {
     const server = await serve(t, () => ({ body: { name: "=1+1" } }));
     const place = warmFolder({ "in.csv": "id,phone\n1,+1 555 0100\n" });
