@@ -23,6 +23,7 @@ export class InPlaceGuard {
   readonly #writtenNames = new SeenNames();
   #rowsWritten = 0;
   #failedRow: OutputRow | undefined;
+  #loss: string | undefined;
 
   private constructor(input: Input, target: Required<Target>) {
     this.#input = input;
@@ -71,6 +72,10 @@ export class InPlaceGuard {
     if (dropped) refuse(`--keep would drop its column "${dropped}"`);
   }
 
+  readonly noteLoss = (why: string): void => {
+    this.#loss ??= why;
+  };
+
   noteColumns(columns: Columns): void {
     this.#writtenNames.note(columns);
   }
@@ -99,6 +104,7 @@ export class InPlaceGuard {
     if (this.#rowsWritten < this.#input.rowsRead || this.#firstMissing(this.#writtenNames) !== undefined) {
       leave("the output lacks rows or columns of it");
     }
+    if (this.#loss) leave(this.#loss);
     const now = statSync(file, { throwIfNoEntry: false });
     if (now && (now.ino !== before.ino || now.size !== before.size || now.mtimeMs !== before.mtimeMs)) {
       leave("it changed during the run");

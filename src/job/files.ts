@@ -45,7 +45,10 @@ export async function openFileJob(files: string[], settings: JobSettings, base: 
   const inPlace = InPlaceGuard.of(input, target);
   await run.unlessStopped(input.readHeaders());
   const format = outputs.strictestFormat(input);
-  const prepared = await run.prepare(input, task, await readOverrides(settings, log));
+  const prepared = await run.prepare(input, task, {
+    overrides: await readOverrides(settings, log),
+    onLoss: inPlace?.noteLoss,
+  });
   await inPlace?.checkBeforeRun(reading, prepared.columns, run.signal);
 
   const write: FileJob["write"] = async (tally, onRow) => {
@@ -85,6 +88,7 @@ export async function openFileJob(files: string[], settings: JobSettings, base: 
         { ...output.rowsWritten(), input: Math.min(input.rowsRead, limit) },
         digest,
         table.columns,
+        prepared.identify ? undefined : prepared.rowsPerCall,
       );
     if (lateFailure) throw lateFailure;
     const { answersGoStale = false } = prepared;

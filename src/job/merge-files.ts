@@ -5,7 +5,6 @@ import { checkPaths } from "../io/guard.js";
 import { Input } from "../io/input.js";
 import { Outputs } from "../io/outputs.js";
 import { partialPath } from "../io/side-files.js";
-import { FLAT_FORMATS } from "../options/formats.js";
 import type { Settings } from "../options/types.js";
 import type { Columns } from "../table/row.js";
 import { GeosluiceError } from "../util/errors.js";
@@ -49,7 +48,7 @@ async function mergeRows(files: string[], options: Settings<"merge">, log: Log):
     });
     const merged = await merge(shards, log);
     // CSV shards were guarded, or on purpose not, when they were written.
-    const isGuarded = inputs.every(({ format }) => FLAT_FORMATS.some((flat) => flat === format));
+    const isGuarded = inputs.every(({ format }) => format === "csv" || format === "tsv");
     const model = inputs.find(({ headers }) => headers[0]?.length !== 0) ?? (inputs[0] as Input);
     const output = await outputs.open(model, isGuarded ? merged.columns : markUntrusted(merged, shards));
     try {

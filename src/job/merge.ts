@@ -17,13 +17,14 @@ import { MAP_PREFIX } from "./shard.js";
 import {
   checkFollows,
   checkLabels,
-  checkRowCount,
+  checkRowCounts,
   missingRow,
   missingShards,
   type OpenShard,
   type ShardRow,
 } from "./shard-checks.js";
 import type { ShardManifest } from "./shard-manifest.js";
+import { turnCheck } from "./shard-turns.js";
 
 export interface ShardFile {
   name: string;
@@ -109,15 +110,23 @@ export async function merge(files: ShardFile[], log: Log): Promise<Merged> {
   async function* rows(): AsyncGenerator<OutputRow[]> {
     // A `map` function may drop rows, so a gap is no fault there, unless a shard has yet to be accounted for.
     const needsEveryRow = prefix !== MAP_PREFIX || unproven.length > 0;
+    const turns = prefix === MAP_PREFIX && unproven.length === 0 ? turnCheck(shards) : undefined;
     const check = (head: ShardRow, last: ShardRow | undefined): void => {
       if (prefix !== MAP_PREFIX) checkFollows(head, last);
       else if (needsEveryRow && head.ordinal > (last?.ordinal ?? 0) + 1) throw missingShards(unproven);
+      turns?.row(head);
     };
     const last = yield* interleave(cursors, check);
     if (needsEveryRow && firstColumns.length > 0 && (last?.ordinal ?? 0) < (inputRows ?? 0)) {
       throw unproven.length > 0 ? missingShards(unproven) : missingRow(last);
     }
-    for (const [index, shard] of shards.entries()) checkRowCount(shard, (cursors[index] as Cursor).count);
+    turns?.end(inputRows ?? 0);
+    checkRowCounts(shards.map((shard, index) => ({ ...shard, rows: (cursors[index] as Cursor).count })));
+    if (turns) {
+      log.warn(
+        `nothing shows that shard ${turns.doubtful.join(", ")} ran to its end; write shards with -o and keep their manifests, and merge can be sure`,
+      );
+    }
     if (unproven.length > 0 && inputRows === undefined) {
       log.warn(
         `an empty file is taken for shard ${unproven.join(", ")}; write shards with -o and keep their manifests, and merge can be sure`,

@@ -11,8 +11,7 @@ import { Ledger } from "../store/ledger.js";
 import { withPaths } from "../table/nested.js";
 import { type Columns, type InputRow, MAX_CELLS, type OutputRow, union } from "../table/row.js";
 import type { Context } from "../task/context.js";
-import type { Overrides } from "../task/overrides.js";
-import type { Task, TaskPlan } from "../task/task.js";
+import type { Task, TaskInput, TaskPlan } from "../task/task.js";
 import { CleanupStack } from "../util/cleanup.js";
 import { watchSuspensions } from "../util/clock.js";
 import type { Log } from "../util/log.js";
@@ -32,8 +31,7 @@ export interface RowSource {
   rows: () => AsyncIterable<InputRow[]>;
 }
 
-export interface PreparedRun
-  extends Pick<TaskPlan, "columns" | "dynamicColumns" | "rejectColumns" | "reads" | "answersGoStale" | "hasFailed"> {
+export interface PreparedRun extends Omit<TaskPlan, "select" | "split" | "setUp" | "tearDown"> {
   /** The input's columns. `columns` are the output's. */
   input: Columns;
   /** Nothing is sent until the rows that this returns are read. */
@@ -80,7 +78,7 @@ export class Run implements Context {
   }
 
   /** Reads the first bundle, from which the task learns the input's columns. */
-  async prepare(source: RowSource, task: Task, overrides?: Overrides): Promise<PreparedRun> {
+  async prepare(source: RowSource, task: Task, more?: Pick<TaskInput, "overrides" | "onLoss">): Promise<PreparedRun> {
     const { bundleSize: size, linger, limit, concurrency, unordered } = this.#settings;
     const weighRow = (row: InputRow): number =>
       Math.max(row.size / MAX_BUNDLE_CHARACTERS, row.values.length / MAX_CELLS);
@@ -92,7 +90,7 @@ export class Run implements Context {
     const first = head.flat();
     const input = withPaths(union([...source.headers, ...first.map(({ columns }) => columns)]), first);
     const plan = await task.prepare(
-      { columns: input, dynamicColumns: source.dynamicColumns, sample: first, overrides },
+      { columns: input, dynamicColumns: source.dynamicColumns, sample: first, ...more },
       this,
     );
 

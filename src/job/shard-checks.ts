@@ -3,6 +3,7 @@
 import { manifestPath } from "../io/side-files.js";
 import type { InputRow } from "../table/row.js";
 import { GeosluiceError, inputError } from "../util/errors.js";
+import { count, sum } from "../util/numbers.js";
 import type { ShardManifest } from "./shard-manifest.js";
 
 /** A row, with the cells that `--shard` added to it. */
@@ -30,6 +31,7 @@ export function checkLabels(shards: OpenShard[]): string[] {
   if (!first) return [];
   const inputRows = labelled.find(({ manifest }) => manifest)?.manifest?.input_rows;
   const digested = labelled.find(({ manifest }) => manifest?.input_digest);
+  const sized = labelled.find(({ manifest }) => manifest?.batch_size);
   for (const shard of labelled) {
     const { name, label, manifest } = shard;
     const refuse = (why: string): GeosluiceError => inputError(name, shard.first?.row.line, `shard ${label} ${why}`);
@@ -46,6 +48,8 @@ export function checkLabels(shards: OpenShard[]): string[] {
         `is of another input than ${digested?.name}, with other cells; run the older shard again, or if the difference does not matter, remove ${manifestPath(name)}`,
       );
     }
+    if (manifest?.batch_size && manifest.batch_size !== sized?.manifest?.batch_size)
+      throw refuse(`has another --batch-size than ${sized?.name}; run both with the same`);
     const isTwin = (other: typeof shard): boolean =>
       other !== shard &&
       other.label === label &&
@@ -68,8 +72,20 @@ export function missingShards(labels: string[]): GeosluiceError {
   return new GeosluiceError(`a shard is missing: ${labels.join(", ")}; give all ${labels[0]?.split("/")[1]}`);
 }
 
-export function checkRowCount({ name, manifest }: OpenShard, rows: number): void {
-  if (manifest && manifest.rows !== rows) throw staleManifest(name, `${manifest.rows} rows`, String(rows));
+/** Each file has the rows that its manifest says, and each shard's rejects are among the files. */
+export function checkRowCounts(shards: (OpenShard & { rows: number })[]): void {
+  for (const { name, manifest, rows } of shards) {
+    if (manifest && manifest.rows !== rows) throw staleManifest(name, `${manifest.rows} rows`, String(rows));
+  }
+  for (const { name, manifest } of shards) {
+    if (manifest?.holds !== "rows" || manifest.rejected === undefined) continue;
+    const others = shards.filter((other) => other.name !== name && other.first?.label === manifest.shard);
+    const given = sum(others.map(({ rows }) => rows));
+    if (given === manifest.rejected) continue;
+    throw new GeosluiceError(
+      `the run that wrote ${name} rejected ${count(manifest.rejected, "row(s)")}, but the other files hold ${given} of shard ${manifest.shard}; give the --rejects file of that run, and no older one`,
+    );
+  }
 }
 
 function staleManifest(name: string, written: string, found: string): GeosluiceError {

@@ -23,6 +23,10 @@ export interface ShardManifest {
   /** Older manifests lack it. */
   input_digest?: string;
   untrusted: string[];
+  /** The rows of this shard that went to `--rejects`. Older manifests lack it. */
+  rejected?: number;
+  /** For `map`, which deals out the rows in turns of this many. */
+  batch_size?: number;
 }
 
 /** Tells two inputs of one length apart, by the text of their cells. Shards may run on different releases, so it must never change. */
@@ -44,6 +48,7 @@ export async function writeManifests(
   rows: { main: number; rejects: number; input: number },
   digest: InputDigest,
   columns: Columns,
+  batchSize: number | undefined,
 ): Promise<void> {
   const untrusted = columns.filter((column) => column.untrusted).map(({ name }) => name);
   const write = async (file: string | undefined, holds: ShardManifest["holds"], own: number): Promise<void> => {
@@ -57,6 +62,8 @@ export async function writeManifests(
       input_rows: rows.input,
       input_digest: digest.text(),
       untrusted,
+      rejected: rows.rejects,
+      batch_size: batchSize,
     };
     await writeText(manifestPath(file), `${JSON.stringify(manifest)}\n`);
   };

@@ -3,9 +3,10 @@
 import type { Keys } from "../store/keys.js";
 import type { Resumable } from "../store/ledger.js";
 import { type InputRow, jsonOf, type OutputRow } from "../table/row.js";
-import type { TaskPlan } from "../task/task.js";
-import { GeosluiceError } from "../util/errors.js";
+import type { TaskInput, TaskPlan } from "../task/task.js";
+import { atLine, GeosluiceError } from "../util/errors.js";
 import type { Log } from "../util/log.js";
+import { lossIn } from "./losses.js";
 import type { Mode } from "./mode.js";
 import type { BundleInfo, ChunkResult, ModuleRunner, RowChunk } from "./runner.js";
 
@@ -19,6 +20,7 @@ export interface SplitOptions {
   continueOnError: boolean;
   resume: Resumable<ChunkResult[]>;
   log: Log;
+  onLoss: TaskInput["onLoss"];
 }
 
 export function splitter({
@@ -29,6 +31,7 @@ export function splitter({
   continueOnError,
   resume,
   log,
+  onLoss,
 }: SplitOptions): TaskPlan["split"] {
   const next = { bundle: 0, chunk: 0, row: 0 };
   let failure: { at: number; error: GeosluiceError } | undefined;
@@ -95,7 +98,14 @@ export function splitter({
       );
       const closing = results[chunks.length];
       const own = chunks.flatMap((chunk, index) => output(chunk.rows, results[index] as ChunkResult));
-      return closing && "texts" in closing ? own.concat(mode.output([], closing.texts, rows.at(-1) as InputRow)) : own;
+      const last = rows.at(-1) as InputRow;
+      const made = closing && "texts" in closing ? own.concat(mode.output([], closing.texts, last)) : own;
+      if (onLoss && !mode.onePerRow) {
+        const given = chunks.flatMap((chunk) => chunk.rows);
+        const loss = lossIn(given, made);
+        if (loss) onLoss(`the function drops ${loss} in the chunk at ${atLine(last.file, given[0]?.line)}`);
+      }
+      return made;
     };
     const chunks = cut(rows);
     return atomic ? [piece(chunks)] : chunks.map((chunk) => piece([chunk]));

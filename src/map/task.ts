@@ -48,7 +48,16 @@ export function mapTask(settings: Settings<"map">, code: ModuleSource): Task {
 
       const atomic = module.finishBundle !== undefined;
       const continueOnError = mode.onePerRow || settings.rejects !== undefined;
-      const split = splitter({ runner, mode, batchSize, atomic, continueOnError, resume, log: context.log });
+      const split = splitter({
+        runner,
+        mode,
+        batchSize,
+        atomic,
+        continueOnError,
+        resume,
+        log: context.log,
+        onLoss: input.onLoss,
+      });
       return {
         columns: mode.columns,
         dynamicColumns: mode.dynamicColumns,

@@ -77,6 +77,8 @@ function withoutPythonNumbers(text: string): string {
 export interface Members {
   names: string[];
   values: Value[];
+  /** What the text holds and the members do not. */
+  lost?: string;
 }
 
 /** An object's members in their order, or why the text is not one. As in JSON.parse, a repeated key's last value wins. */
@@ -85,12 +87,14 @@ export function membersOf(text: string): Members | string {
   if (!texts) return `the JSON is nested deeper than ${describeLimit("jsonDepth")}`;
   if (!isJson(text)) {
     const repaired = withoutPythonNumbers(text);
-    return repaired === text ? "not valid JSON" : membersOf(repaired);
+    const members = repaired === text ? "not valid JSON" : membersOf(repaired);
+    return typeof members === "string" ? members : { ...members, lost: "a bare NaN or Infinity" };
   }
   if (!text.trimStart().startsWith("{")) return "not a JSON object";
   const members = new Map<string, Value>();
   for (let index = 0; index < texts.length; index += 2) {
     members.set(parseValue(texts[index] as string) as string, parseValue(texts[index + 1] as string));
   }
-  return { names: [...members.keys()], values: [...members.values()] };
+  const lost = members.size * 2 < texts.length ? "the first value of a repeated key" : undefined;
+  return { names: [...members.keys()], values: [...members.values()], lost };
 }

@@ -16,6 +16,8 @@ export interface TaskInput extends KnownColumns {
   /** The first rows. */
   sample: readonly InputRow[];
   overrides?: Overrides;
+  /** Set if the output replaces the input. The task calls it when it leaves out a part of a row, or a row. */
+  onLoss?: (why: string) => void;
 }
 
 export interface TaskPlan {

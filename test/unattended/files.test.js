@@ -20,6 +20,9 @@ describe("in place", { concurrency: 3 }, () => {
       ["d.csv", `Our shops\n\n${ABC}`, /lines above its header/],
       ["e.csv", `${addresses(5000)}1,2,3\n`, /line 5002: 3 cells/],
       ["f.ndjson", `{"address":"1 Alder Way"}\n{"address":\n`, /line 2: not valid JSON/],
+      ["h.json", `{"shops":${ROWS}}`, /the name "shops"/],
+      ["i.ndjson", `{"address":"a","tel":1,"tel":2}\n`, /repeated key on line 1/],
+      ["j.json", `[{"address":"a","n":NaN}]`, /NaN/],
       ["g.ndjson", `{"address":"a"}\n{"address":"b","late":1}\n`, /"late"/, "--keep", "address", "--bundle-size", 1],
     ]) {
       const place = warmFolder({ [name]: text });
@@ -29,10 +32,9 @@ describe("in place", { concurrency: 3 }, () => {
     assert.equal(server.requests.length, 0);
   });
 
-  test("a bare wrapper, blank lines and a sep line are no loss", async (t) => {
+  test("a FeatureCollection, blank lines and a sep line are no loss", async (t) => {
     const { args } = await google(t);
     for (const [name, text] of [
-      ["a.json", `{ "data": ${ROWS} }\n`],
       ["b.geojson", `{\n "type": "FeatureCollection",\n ${FEATURES}\n}`],
       ["c.csv", `sep=,\n,\n${ABC}`],
     ]) {
@@ -53,6 +55,19 @@ describe("in place", { concurrency: 3 }, () => {
     assert.deepEqual([place.read("in.csv"), csvRows(place.read("in.csv.partial")).length], [`${ABC}4,4 New Way\n`, 3]);
     assertEnds(await place.run(args), 0);
     assert.equal(server.requests.length, 4);
+  });
+
+  test("a function may change, sort and add rows, but no row or cell may go", async () => {
+    const text = "id,size\n1,1\n2,2\n3,3\n";
+    for (const [body, code, ...message] of [
+      ["[values[0], values[0], values[2]]", 2, /drops rows in the chunk at in\.csv, line 2/],
+      ["values.map((row, at) => (at ? row : { id: row.id }))", 2, /drops the column "size"/],
+      ["[...values, values[0]].reverse().map(({ id, size }) => ({ id, size: Math.min(size, 2) }))", 0],
+    ]) {
+      const place = folder({ "in.csv": text, "fn.mjs": `export default ({ values }) => ${body};` });
+      assertEnds(await place.run("map in.csv --fn fn.mjs -o in.csv".split(" ")), code, ...message);
+      assert.equal(place.read("in.csv") === text, code === 2);
+    }
   });
 
   for (const failing of ["chunk", "teardown"]) {
@@ -158,6 +173,30 @@ describe("merge", { concurrency: 3 }, () => {
     assert.deepEqual(column((await merge()).rows, "id"), ["1", "3"]);
   });
 
+  test("refuses map's shards without their rejects, of two batch sizes, or cut short and without a manifest", async () => {
+    const code = `export default ({ values, params }) => {
+      if (values[0].id === params.bad) throw new Error("bad");
+      return values;
+    }`;
+    const place = folder({ "in.csv": ids(8), "fn.mjs": code });
+    const map = (words) => place.run(`map in.csv --fn fn.mjs --retries 0 --batch-size 2 ${words}`.split(" "));
+    const merge = (...names) => place.run(["merge", "1.csv", ...names]);
+    await map("--shard 1/2 -o 1.csv");
+    await map("--shard 2/2 -o 2.csv --param bad=7 --rejects r.csv");
+    assertEnds(await merge("2.csv"), 2, /2\.csv rejected 2 rows/);
+    assert.equal((await merge("2.csv", "r.csv")).rows.length, 8);
+    await map("--shard 2/2 -o 2.csv --batch-size 4");
+    assertEnds(await merge("2.csv"), 2, /another --batch-size/);
+    for (const [flags, ...ending] of [
+      ["--param bad=7", 2, /nothing for the chunk at row 7/],
+      ["--batch-size 1", 2, /same --batch-size/],
+      ["--param bad=none", 0, /nothing shows that shard 2\/2 ran to its end/],
+    ]) {
+      place.write("piped.csv", (await map(`--shard 2/2 ${flags}`)).stdout);
+      assertEnds(await merge("piped.csv"), ...ending);
+    }
+  });
+
   test("guards a server's text and only that, or without manifests all that may be", async (t) => {
     const server = await serve(t, () => ({ body: { name: "=1+1" } }));
     const place = warmFolder({ "in.csv": "id,phone\n1,+1 555 0100\n" });
@@ -165,6 +204,8 @@ describe("merge", { concurrency: 3 }, () => {
     await place.run([...args, "--shard", "1/1", "-o", "1.ndjson"]);
     const merge = () => place.run(["merge", "1.ndjson", "--to", "csv"]);
     assert.equal((await merge()).stdout, (await place.run(args)).stdout);
+    await place.run([...args, "--shard", "1/1", "-o", "1.xlsx"]);
+    assert.equal((await place.run(["merge", "1.xlsx"])).rows[0].name, "'=1+1");
     rmSync(place.path(".1.ndjson.shard"));
     assert.equal((await merge()).rows[0].name, "'=1+1");
   });

@@ -2,13 +2,13 @@
 
 import { type Members, membersOf } from "../../table/json-text.js";
 import { columnsInterner, type InputRow, jsonOf, memoizeByColumns, type Row } from "../../table/row.js";
-import { checkWidth, type Encoder, rowProblem, type Table } from "../format.js";
+import { checkWidth, type Encoder, rowProblem, type Source, type Table } from "../format.js";
 import { cutRecords, RecordCutter, type TextRecord } from "../records.js";
 import type { TextInput } from "../text-input.js";
 
 export async function* objectRows(
   chunks: AsyncIterable<TextRecord[]>,
-  file: string,
+  { name: file, passOver }: Source,
   read: (text: string) => Members | string = membersOf,
 ): AsyncGenerator<InputRow[]> {
   const intern = columnsInterner();
@@ -19,6 +19,7 @@ export async function* objectRows(
     if (typeof members === "string") {
       return { columns: intern([]), values: [], file, line, size, problem: rowProblem(file, line, members, text) };
     }
+    if (members.lost) passOver(`${members.lost} on line ${line}`);
     checkWidth(members.names.length, file, line);
     return { columns: intern(members.names), values: members.values, file, line, size };
   };
@@ -26,7 +27,7 @@ export async function* objectRows(
 }
 
 export function readNdjson({ text, source, firstLine }: TextInput): Table {
-  return { rows: objectRows(cutRecords(text, new RecordCutter(source.name, undefined, firstLine)), source.name) };
+  return { rows: objectRows(cutRecords(text, new RecordCutter(source.name, undefined, firstLine)), source) };
 }
 
 const keysOf = memoizeByColumns((columns) => columns.map(({ name }) => `${JSON.stringify(name)}:`));

@@ -130,7 +130,7 @@ function featureMembers(text: string): Members | string {
     row.names.push(name);
     row.values.push(feature.values[index]);
   }
-  return row;
+  return { ...row, lost: row.lost ?? feature.lost };
 }
 
 const GEOJSON_TYPE = /"type":"FeatureCollection",|,"type":"FeatureCollection"/;
@@ -143,8 +143,11 @@ export function readJson(input: TextInput, { hints }: ReadOptions): Table {
   if (wrapper) source.note(`rows from "${wrapper.path.join(".")}"`);
   const checkWrapper = (tail: string): void => {
     const around = (input.sample.slice(0, wrapper?.start ?? 0).replace(/\s/g, "") + tail).replace(GEOJSON_TYPE, "");
-    if (!ONLY_KEYS.test(around)) source.passOver(`what it holds beside "${wrapper?.path.join(".")}"`);
+    if (!wrapper) return;
+    const path = wrapper.path.join(".");
+    if (!ONLY_KEYS.test(around)) source.passOver(`what it holds beside "${path}"`);
+    else if (!wrapper.geojson) source.passOver(`the name "${path}" of its list`);
   };
   const records = cutRecords(text, new ItemCutter(source.name, firstLine, wrapper, checkWrapper));
-  return { rows: objectRows(records, source.name, wrapper?.geojson ? featureMembers : itemMembers) };
+  return { rows: objectRows(records, source, wrapper?.geojson ? featureMembers : itemMembers) };
 }
