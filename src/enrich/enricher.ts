@@ -48,14 +48,14 @@ export async function openEnricher(
     if (code === 404 && outcome.provisional && !hasWarned) {
       hasWarned = true;
       context.log.warn(
-        `${template.name} answers 404 with an HTML page, which may be a gateway's. Such rows are no_match, and the next run asks again`,
+        `${template.name} answers 404 with an HTML page or plain text, which may be a gateway's. Such rows are no_match, and the next run asks again`,
       );
     }
     const document = raw === "" ? undefined : new JsonDocument(raw);
     // A run without the condition may have stored a refusal as an answer.
     if (document && !again && throttledWhen?.holds(document)) return enrich(request, options.throttledWhen);
     if (code === 404 || (document && noMatchWhen?.holds(document)))
-      return hinted({ status: "no_match", code, raw, stats });
+      return hinted({ status: "no_match", code, raw, stats, provisional: outcome.provisional });
     if (code >= 300) {
       return { status: "error", error: describeReply({ status: code, headers: {}, text: raw }), code, raw, stats };
     }

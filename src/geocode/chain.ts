@@ -27,9 +27,9 @@ export function chain<Query>(
     query: string,
   ): GeocodeResult & Judged => {
     if (outcome.kind !== "answer") return { status: "error", error: outcome.reason, query, provider, stats };
-    const { answer } = outcome;
+    const { answer, provisional } = outcome;
     const status = !answer.place ? "no_match" : rank(answer) <= PRECISIONS.indexOf(minPrecision) ? "ok" : "imprecise";
-    return { status, query, provider, stats, answer, precision: answer.place?.precision };
+    return { status, query, provider, stats, answer, precision: answer.place?.precision, provisional };
   };
 
   /** The links to ask. If one has a stored ok answer, nothing is paid for on the way to it. */

@@ -12,9 +12,12 @@ export function updateRules(minPrecision: Precision | undefined): UpdateRules<Ge
     thresholds: minPrecision && {
       flag: "--min-precision",
       field: "precision",
-      areMissed: (cell) => rank(cell("precision")) > rank(minPrecision) && cell("provider") !== OVERRIDE_PROVIDER,
+      areMissed: (cell) => rank(cell("precision")) > rank(minPrecision),
     },
-    isSameAnswer: (cell, { answer }) =>
-      cell("formatted") === answer?.place?.formatted && cell("precision") === answer.place.precision,
+    isNoBetter(cell, { status, answer, precision = "unknown" }) {
+      if (cell("precision") === precision) return cell("formatted") === answer?.place?.formatted;
+      return status === "imprecise" && cell("precision") !== "" && rank(cell("precision")) < rank(precision);
+    },
+    isOverride: (cell) => cell("provider") === OVERRIDE_PROVIDER,
   };
 }

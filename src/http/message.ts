@@ -34,7 +34,8 @@ export function isHtml(reply: Reply): boolean {
 
 /** Whether something on the way to the service may have replied in its place. */
 export function isFromGateway(reply: Reply): boolean {
-  const { status, foreignPage } = reply;
+  const { status, foreignPage, text } = reply;
+  if (status === 404 && text.trim() !== "" && parseBody(reply) === undefined) return true;
   return foreignPage !== undefined || (status >= 300 && (header(reply, "location") !== undefined || isHtml(reply)));
 }
 

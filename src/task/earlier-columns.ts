@@ -1,13 +1,14 @@
 // Tells the columns that an earlier run added from the user's own, which may have the same prefix or even the same names.
 
-import { cellReader } from "../table/columns.js";
+import { cellReader, filledText } from "../table/columns.js";
 import { positions, STATUSES, textOf } from "../table/row.js";
-import type { FieldSet } from "./fields.js";
+import type { Field, FieldSet } from "./fields.js";
 import type { TaskInput } from "./task.js";
 
 /**
- * Returns the fields, by their names without the prefix. A run appends its columns, so any field after our status
- * column is ours. Elsewhere only the point is, and the usual fields where the prefix or the point vouches for them.
+ * Returns the fields, by their names without the prefix. A run appends its columns in one block, so the fields that follow
+ * our status column without a break are ours, unless they hold what no run writes. Elsewhere only the point is, and the
+ * usual fields where the prefix or the point vouches for them.
  */
 export function earlierFields(
   { columns, sample }: TaskInput,
@@ -24,11 +25,20 @@ export function earlierFields(
   const usual = set.defaults.map(({ name }) => name).filter((name) => name !== "status" || holdsStatuses);
   const anchors = hasUsualPrefix ? usual : usual.filter((name) => name === "status");
   const oursFrom = Math.min(...anchors.map(at));
-  const usualFrom = prefix === "" ? oursFrom : Math.min(oursFrom, ...point.map(at));
+  const usualFrom = Math.min(oursFrom, ...point.map(at));
+  const fieldNames = new Set([...set.defaults, ...set.optional].map(({ name }) => prefix + name));
+  const breakAt = columns.findIndex(({ name }, index) => index > oursFrom && !fieldNames.has(name));
+  const isInBlock = (name: string): boolean => at(name) >= oursFrom && (breakAt < 0 || at(name) < breakAt);
+  const unanswered = sample.filter((row) => ["no_match", "skipped"].includes(textOf(status(row))));
+  const isTypedIn = ({ name, describesAttempt }: Field<never>): boolean => {
+    const cell = cellReader(prefix + name);
+    // A reply that matches nothing is a `raw` too.
+    return !describesAttempt && name !== "raw" && unanswered.some((row) => filledText(cell(row), true) !== "");
+  };
   const ours = [
     ...point,
-    ...usual.filter((name) => at(name) >= usualFrom),
-    ...set.optional.map(({ name }) => name).filter((name) => at(name) >= oursFrom),
+    ...usual.filter((name) => (prefix === "" ? isInBlock(name) : at(name) >= usualFrom)),
+    ...set.optional.filter((field) => isInBlock(field.name) && !isTypedIn(field)).map(({ name }) => name),
   ];
   return new Set(ours.filter(isPresent));
 }

@@ -12,6 +12,8 @@ export interface LookupResult {
   error?: string;
   stats: CallStats;
   precision?: Precision;
+  /** The reply may be a gateway's and not the service's. */
+  provisional?: boolean;
 }
 
 export interface Field<Result> extends Column {

@@ -17,8 +17,10 @@ export interface UpdateRules<Result> {
   point?: readonly string[];
   /** Today's bounds on what counts as ok. */
   thresholds?: { flag: string; field: string; areMissed: (cell: EarlierCell) => boolean };
-  /** The service says what it said before, so any other difference is the user's correction. */
-  isSameAnswer?: (cell: EarlierCell, result: Result) => boolean;
+  /** The new answer is worse than the earlier one, or the same, so that any difference is the user's correction. */
+  isNoBetter?: (cell: EarlierCell, result: Result) => boolean;
+  /** The row's answer came from `--overrides`. */
+  isOverride?: (cell: EarlierCell) => boolean;
 }
 
 export interface Updater<Result> {
@@ -31,11 +33,12 @@ export interface Updater<Result> {
 
 /** Ends the error of a row that keeps its earlier answer, and tells a later run that the point was not typed in. */
 const ANSWER_KEPT = "; the earlier answer is kept";
+const NO_ANSWER = "the reply may be a gateway's and not the service's";
 
 /** `earlier` holds the fields that the input has from an earlier run, and `selected` the columns of `--select`. */
 export function updater<Result extends LookupResult>(
   { earlier, selected }: { earlier: Set<string>; selected: string[] },
-  { point = [], thresholds, isSameAnswer }: UpdateRules<Result>,
+  { point = [], thresholds, isNoBetter, isOverride }: UpdateRules<Result>,
   { update = false, prefix }: Settings<LookupCommand> & { prefix: string },
   log: Log,
 ): Updater<Result> {
@@ -61,15 +64,17 @@ export function updater<Result extends LookupResult>(
     ...[...point, "formatted", "raw"].flatMap((name) => readers.get(name) ?? []),
   ];
   const holdsPoint = (cell: EarlierCell): boolean => hasPoint && point.every((name) => cell(name) !== "");
+  const precisionOf = (row: Row): Precision | undefined => {
+    const text = cellsOf(row)("precision");
+    return PRECISIONS.find((name) => name === text);
+  };
 
   return {
-    precisionOf(row) {
-      const text = cellsOf(row)("precision");
-      return PRECISIONS.find((name) => name === text);
-    },
+    precisionOf,
     leavesAlone(row) {
       const cell = cellsOf(row);
       const status = cell("status");
+      if (holdsPoint(cell) && isOverride?.(cell)) return true;
       if (status === "ok") return update && (!hasPoint || holdsPoint(cell)) && !thresholds?.areMissed(cell);
       if (!holdsPoint(cell) || status === "imprecise") return false;
       if (!hasStatus) return update && !thresholds?.areMissed(cell);
@@ -80,12 +85,16 @@ export function updater<Result extends LookupResult>(
       if (answerCells.every((read) => filledText(read(row), true) === "")) return undefined;
       const { status, error } = result;
       if (status === "error") return { ...result, error: `${error}${ANSWER_KEPT}` };
+      if (status === "no_match" && result.provisional)
+        return { ...result, status: "error", error: NO_ANSWER + ANSWER_KEPT };
       const cell = cellsOf(row);
-      if (status === "ok" || status === "imprecise") return update && isSameAnswer?.(cell, result) ? result : undefined;
+      const kept = { ...result, precision: precisionOf(row) };
+      if (status === "ok" || status === "imprecise") return update && isNoBetter?.(cell, result) ? kept : undefined;
       // Without a status column the earlier point may be the user's.
       if (!hasStatus) return hasPoint ? result : undefined;
-      if (!update) return undefined;
-      return holdsPoint(cell) ? { ...result, status: "imprecise" } : result;
+      if (!update && status === "no_match") return undefined;
+      if (!holdsPoint(cell)) return result;
+      return { ...kept, status: !update && cell("status") === "ok" ? "ok" : "imprecise" };
     },
   };
 }

@@ -68,3 +68,36 @@ test("an error in enrich --overwrite blanks no selected value", async (t) => {
   const [row] = (await run(args, { input: "id,n,http_status,http_code\n1,12,ok,200\n" })).rows;
   assert.deepEqual([row.n, row.http_status, row.http_code], ["12", "error", "400"]);
 });
+
+test("a gateway's 404, in HTML or plain text, blanks no earlier answer, but the API's own does", async (t) => {
+  const bodies = { "/1": "<html>Away</html>", "/2": "no backend", "/3": {} };
+  const server = await serve(t, ({ path }) => ({ status: 404, body: bodies[path] }));
+  const args = ["enrich", "--url", `${server.url}/{id}`, "--select", "n=n", "--overwrite"];
+  const { rows } = await run(args, { input: "id,n,http_status\n1,5,ok\n2,6,ok\n3,7,ok\n" });
+  assert.deepEqual(column(rows, "n"), ["5", "6", ""]);
+  assert.deepEqual(column(rows, "http_status"), ["error", "error", "no_match"]);
+});
+
+test("a field's name is the user's column after a break in the added ones, or where it holds what no run writes", async (t) => {
+  const { args } = await google(t);
+  for (const input of [
+    "address,status,lat,lng,notes,state\n1 Alder Way,error,,,new,sold\n",
+    "address,status,lat,lng,state\n1 Alder Way,no_match,,,sold\n",
+  ]) {
+    const [row] = (await run([...args, "--update", "--prefix", "", "--address", "address"], { input })).rows;
+    assert.deepEqual([row.status, row.state], ["ok", "sold"]);
+  }
+});
+
+test("--update takes no coarser point, and --overwrite leaves an override and a point without an address", async (t) => {
+  const { args } = await google(t, (address) => match(address, TOWN));
+  const header = "address,geo_status,geo_lat,geo_lng,geo_precision,geo_provider\n";
+  for (const [flags, line] of [
+    [["--update", "--min-precision", "rooftop"], "1 Alder Way,imprecise,4,5,street,google"],
+    [["--overwrite"], "1 Alder Way,ok,4,5,unknown,override"],
+    [["--overwrite"], ",ok,4,5,rooftop,google"],
+  ]) {
+    const input = `${header}${line}\n`;
+    assert.equal((await run([...args, ...flags, "--fields", "status"], { input })).stdout, input);
+  }
+});
