@@ -3,19 +3,33 @@
 import { optionsOf, resolveSettings } from "../options/resolve.js";
 import type { RowCommand } from "../options/table.js";
 import type { Settings } from "../options/types.js";
-import { OriginalValue, toObject } from "../table/plain.js";
+import { OriginalValue, toPlain } from "../table/plain.js";
 import { columnsInterner, type InputRow, type Value } from "../table/row.js";
 import type { Task } from "../task/task.js";
 import { withTimeout } from "../util/duration.js";
 import { GeosluiceError } from "../util/errors.js";
 import { logByLevel } from "../util/log.js";
 import { Secrets } from "../util/secrets.js";
+import { closingEarly } from "./closing.js";
 import type { Rows, RunControls } from "./library-types.js";
 import { type JobSettings, type RowSource, Run } from "./run.js";
 
 const MAX_CLOSE_WAIT_MS = 200;
 
-export async function* runObjects<Command extends RowCommand, Out>(
+export function runObjects<Command extends RowCommand, Out>(
+  command: Command,
+  objects: Rows<object>,
+  options: RunControls,
+  createTask: (settings: Settings<Command>) => Promise<Task>,
+): AsyncGenerator<Out, void, undefined> {
+  return closingEarly(
+    (signal) => resultsOf<Command, Out>(command, objects, { ...options, signal }, createTask),
+    async () => sourceOf(objects).close(),
+    options.signal,
+  );
+}
+
+async function* resultsOf<Command extends RowCommand, Out>(
   command: Command,
   objects: Rows<object>,
   { signal, log, ...values }: RunControls,
@@ -24,7 +38,6 @@ export async function* runObjects<Command extends RowCommand, Out>(
   const source = sourceOf(objects);
   try {
     const settings = resolveSettings(command, {}, { source: "options", values, fromLibrary: true });
-    signal?.throwIfAborted();
     yield* runSource(command, source, settings as JobSettings, { signal, log }, () =>
       createTask(settings),
     ) as AsyncGenerator<Out>;
@@ -44,14 +57,13 @@ async function* runSource(
   const reword = (text: string): string => withOptionNames(secrets.redactMessage(text), command);
   const ownLog = logByLevel((level) => (text: string) => log?.[level]?.(reword(text)));
   const run = new Run(settings, ownLog, secrets);
-  const abort = (): void => run.stop(signal?.reason);
-  signal?.addEventListener("abort", abort);
+  signal?.addEventListener("abort", () => run.stop(signal.reason));
   try {
     const prepared = await run.prepare(source, await createTask());
     for await (const rows of await prepared.start()) {
       for (const row of rows) {
         signal?.throwIfAborted();
-        yield toObject(row);
+        yield Object.fromEntries(row.columns.map(({ name }, index) => [name, toPlain(row.values[index])]));
       }
     }
     await prepared.end();
@@ -61,7 +73,6 @@ async function* runSource(
       error.message = reword(error.message);
     throw error;
   } finally {
-    signal?.removeEventListener("abort", abort);
     await run.close();
   }
 }

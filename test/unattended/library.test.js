@@ -64,3 +64,18 @@ test("a value that only passes through is not touched, and one that makes the qu
   await all(geocode([{ shop: { toJSON: () => ({ street: "2 Birch Way" }) } }], { ...options, address: "shop.street" }));
   assert.deepEqual(server.asked(), ["1 Alder Way, Elm", "2 Birch Way"]);
 });
+
+test("the caller's iterator is closed if no row is pulled, and after an abort though nobody pulls", async (t) => {
+  const options = { provider: "google", baseUrl: (await google(t)).url, bundleSize: 10 };
+  let closings = 0;
+  const value = { address: "1 Alder Way", note: undefined };
+  const source = { [Symbol.iterator]: () => ({ next: () => ({ value }), return: () => ({ done: ++closings }) }) };
+  await geocode(source, options).return();
+  assert.equal(closings, 1);
+  const stop = new AbortController();
+  const rows = geocode(source, { ...options, signal: stop.signal });
+  assert.ok("note" in (await rows.next()).value);
+  stop.abort();
+  await until(() => closings === 2);
+  await assert.rejects(rows.next(), { name: "AbortError" });
+});
