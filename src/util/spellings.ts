@@ -1,5 +1,5 @@
 // A regular expression for a text however a server writes it back: escaped for URLs, JSON or HTML, any number of times
-// and in any mix, or in hex or base64.
+// and in any mix, in the wrong charset, or in hex or base64.
 
 const NAMED_ENTITIES: Record<string, string> = {
   "&": "amp",
@@ -13,6 +13,7 @@ const NAMED_ENTITIES: Record<string, string> = {
 };
 /** A shorter text's base64 or hex may occur in data by chance. */
 const MIN_ENCODED_LENGTH = 12;
+const MAX_ASCII = 0x7f;
 
 const PERCENT = "%(?:25){0,4}";
 const BACKSLASH = `(?:\\\\{1,16}|(?:${PERCENT}5[Cc]){1,4})`;
@@ -32,7 +33,10 @@ export function spellingsOf(text: string): string {
       for (const cased of [encoded, encoded.replace(/[a-f]/g, (digit) => digit.toUpperCase())])
         spellings.push(patternOf(cased, literal));
     }
-    spellings.push(...base64Spellings(text));
+    // A server may encode the whole request, in which the text is escaped already.
+    const inForm = new URLSearchParams({ "": text }).toString().slice(1);
+    const asSent = [text, inForm, encodeURIComponent(Buffer.from(text).toString()), JSON.stringify(text).slice(1, -1)];
+    spellings.push(...[...new Set(asSent)].flatMap(base64Spellings));
   }
   return `(?:${spellings.join("|")})`;
 }
@@ -66,9 +70,22 @@ function escapesOf(character: string): string {
   const code = character.codePointAt(0) as number;
   const inUrl = [...Buffer.from(character)].map((byte) => PERCENT + hex(byte, 2)).join("");
   const inJson = character.split("").map((unit) => `${BACKSLASH}u${hex(unit.charCodeAt(0), 4)}`);
-  const entities = [`${HASH}0{0,4}${code}`, `${HASH}[xX]0{0,4}${hex(code, 1)}`, NAMED_ENTITIES[character] ?? []].flat();
-  const plain = `(?:${AMPERSAND}(?:${entities.join("|")})${SEMICOLON}|${inUrl}|${literal(character)})`;
+  const named = code > MAX_ASCII ? "[A-Za-z]{2,8}\\d{0,2}" : (NAMED_ENTITIES[character] ?? []);
+  const entities = [`${HASH}0{0,4}${code}`, `${HASH}[xX]0{0,4}${hex(code, 1)}`, named].flat();
+  const others = [inUrl, literal(character), ...(code > MAX_ASCII ? inOtherCharsets(character, code) : [])];
+  const plain = `(?:${AMPERSAND}(?:${entities.join("|")})${SEMICOLON}|${others.join("|")})`;
   return `(?:${inJson.join("")}|${/["/\\]/.test(character) ? `${BACKSLASH}?` : ""}${plain})`;
+}
+
+/** The character's bytes in UTF-8 or Latin-1, each escaped on its own or read by the wrong charset. */
+function inOtherCharsets(character: string, code: number): string[] {
+  const spell = (byte: number): string => {
+    // Windows-1252 has characters of its own for the bytes below 0xa0.
+    const misread = byte < 0xa0 ? "[\\x80-\\x9f\\u0152-\\u2122]" : `\\x${byte.toString(16)}`;
+    return `(?:(?:${PERCENT}|${BACKSLASH}(?:x|u00))${hex(byte, 2)}|${misread})`;
+  };
+  const inUtf8 = [...Buffer.from(character)].map(spell).join("");
+  return code > 0xff ? [inUtf8] : [inUtf8, spell(code), "\\ufffd"];
 }
 
 /** Within a longer text, the base64 of ours depends on where in a group of three bytes it begins. */

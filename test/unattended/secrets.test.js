@@ -40,6 +40,16 @@ test("a secret is redacted in hex, and in base64 wherever it begins", () => {
   }
 });
 
+test("a secret is redacted in another charset, and in the base64 of the URL that held it", () => {
+  const secret = secretOf("/+é=");
+  const secrets = new Secrets();
+  secrets.add(secret);
+  for (const accent of ["&eacute;", "\\xe9", "\\xc3\\xa9", "%E9", "Ã©", "\\u00c3\\u00a9", "\ufffd"]) {
+    assert.equal(secrets.redactData(secret.replace("é", accent)), "[redacted]");
+  }
+  assert.match(secrets.redactData(btoa(`/?key=${encodeURIComponent(secret)}`)), /^.{0,12}\[redacted\].{0,4}$/);
+});
+
 test("a token of many kilobytes is redacted too", () => {
   const token = Buffer.from(
     Array.from({ length: 12_000 }, (_, index) => (index * index + (index >> 3)) % 256),
