@@ -12,6 +12,8 @@ export interface Saved {
   hasUnsaved: boolean;
   /** The command has `--cache`. */
   canCache: boolean;
+  /** The cache's keys hold a credential, as a journal's never do. */
+  cacheNeedsSameKey: boolean;
   lookups: number;
 }
 
@@ -28,7 +30,9 @@ export function describeSaved(saved: Saved, hasStopped: boolean): string | undef
   if (saved.hasUnsaved) return `The last answers could not be saved, so a rerun pays for them again${remedy}.`;
   const lifetime = cacheTtl === undefined ? "" : ` for ${formatDuration(cacheTtl)} (--cache-ttl)`;
   if (hasStopped) {
-    if (kept && cacheTtl !== 0) return `Finished work is saved in ${kept}${lifetime}; run the same command to go on.`;
+    const caveat = !journal && saved.cacheNeedsSameKey ? ", only for the same key" : "";
+    if (kept && cacheTtl !== 0)
+      return `Finished work is saved in ${kept}${lifetime}${caveat}; run the same command to go on.`;
     return hasOutputFile && !kept ? undefined : `Nothing was saved, so a rerun pays again${remedy}.`;
   }
   if (lookups === 0 || cache !== undefined) return undefined;

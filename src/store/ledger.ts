@@ -69,6 +69,7 @@ export class Ledger {
   #cache: LookupCache | undefined;
   #keep: "all" | "earlier" | "none" = "all";
   #canCache = false;
+  #cacheNeedsSameKey = false;
 
   constructor(options: LedgerOptions, context: RunContext) {
     this.options = options;
@@ -110,6 +111,7 @@ export class Ledger {
       peek: (query) => cache.peek({ source: source.name, keys: keysOf(source.identify(query)), accepts }),
       ask: (query) => {
         const first = keysOf(source.identify(query));
+        this.#cacheNeedsSameKey ||= first.cache !== first.journal;
         // Without dedupe each repeat has a numbered key, so that resuming skips just those that were sent.
         const repeat = this.options.dedupe === false ? scratch.count(first.cache) : 1;
         const keys = repeat === 1 ? first : mapKeys(first, (key) => `${key}#${repeat}`);
@@ -172,6 +174,7 @@ export class Ledger {
       hasOutputFile: this.#journal !== undefined,
       hasUnsaved: this.#cache.writes.hasUnsaved,
       canCache: this.#canCache,
+      cacheNeedsSameKey: this.#cacheNeedsSameKey,
       lookups: this.#context.usage.lookups,
     };
     return describeSaved(saved, hasStopped);
