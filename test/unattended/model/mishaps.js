@@ -6,6 +6,7 @@ import { filesOf, servicesOf } from "./commands.js";
 import { labelOf } from "./sheet.js";
 
 const SIGNAL_EXITS = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143 };
+const BLOCK_BYTES = 512;
 const DISK_BLOCKS = [0, 4, 24, 40, 56, 72, 96, 128, 192];
 
 /** Holds every call from the `at`-th on until `strike` is over, and then deals with them as it says. */
@@ -94,8 +95,12 @@ export const MISHAPS = {
   },
   SIGTERM: signal("SIGTERM"),
   "full disk": {
-    arrange(run, { dice }) {
-      run.diskBlocks = dice.pick(DISK_BLOCKS);
+    async arrange(run, story) {
+      // A short write to standard output is the easiest to miss when no other write follows it.
+      const fillsLast = story.job.redirected && story.dice.chance(0.7);
+      run.diskBlocks = fillsLast
+        ? Math.floor(((await story.rehearse()) - 1) / BLOCK_BYTES)
+        : story.dice.pick(DISK_BLOCKS);
       run.stops.push({ exit: 2, stopped: "failed", message: /cannot write/ });
     },
   },

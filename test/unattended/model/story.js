@@ -14,6 +14,7 @@ import { Sheet } from "./sheet.js";
 import { encodeTable } from "./tables.js";
 import { openWorld } from "./world.js";
 
+const envOf = ({ token }) => ({ TOKEN: token, GEOSLUICE_GOOGLE_KEY: token, GEOSLUICE_GEOCODIO_KEY: token });
 const quoted = (word) => (/^[\w./:=,-]+$/.test(word) ? word : `'${word}'`);
 
 export class Story {
@@ -92,6 +93,16 @@ export class Story {
     return this.sheet.queries().filter((query) => !isKept(query));
   }
 
+  /** The size of a redirected job's whole output, from a run in another folder that counts for nothing. */
+  async rehearse() {
+    const { job, place, world } = this;
+    const { input, output } = filesOf(job);
+    const stage = folder({ [input]: place.bytes(input) });
+    world.visit = this.#plan(0);
+    await stage.run(argumentsOf(job, 0, world.url), { env: envOf(world.visit), shell: `exec "$@" > ${output}` });
+    return stage.bytes(output).length;
+  }
+
   /** Repeated runs end: every one that stops has paid for something new, and nothing is paid for twice. */
   async #repeat(shard, kind) {
     const allowance = Math.max(2, Math.ceil(this.#workLeft(shard) * 0.6));
@@ -155,12 +166,11 @@ export class Story {
     const args = [...argumentsOf(job, run.shard, world.url), ...run.flags];
     const limit = run.diskBlocks === undefined ? "" : `ulimit -f ${run.diskBlocks}; `;
     const redirect = job.redirected ? ` > ${filesOf(job).output}` : "";
-    const env = { TOKEN: run.token, GEOSLUICE_GOOGLE_KEY: run.token, GEOSLUICE_GEOCODIO_KEY: run.token };
     this.transcript.push(`$ ${limit}geosluice ${args.map(quoted).join(" ")}${redirect}`);
     rmSync(place.path("summary.json"), { force: true });
     run.before = snapshot(place.cwd);
     world.visit = run;
-    const { child, seen, done } = place.start(args, { env, shell: `${limit}exec "$@"${redirect}` });
+    const { child, seen, done } = place.start(args, { env: envOf(run), shell: `${limit}exec "$@"${redirect}` });
     Object.assign(run, { child, seen });
     run.result = await done;
     run.after = snapshot(place.cwd);
