@@ -16,8 +16,8 @@ export interface GroupWriter {
 }
 
 const MAX_GROUP = { rows: 65_536, bytes: 32 * MiB };
-/** Roughly what a cell and a character of nested JSON take in memory. */
-const [CELL_BYTES, BYTES_PER_JSON_CHARACTER] = [32, 4];
+/** Roughly what a cell, an empty one and a character of nested JSON take in memory. */
+const [CELL_BYTES, EMPTY_CELL_BYTES, BYTES_PER_JSON_CHARACTER] = [32, 8, 4];
 
 type Pending = NativeValue | Value;
 
@@ -80,6 +80,7 @@ export function typedEncoder(
 }
 
 function estimateBytes(value: Value): number {
+  if (value === undefined || value === null) return EMPTY_CELL_BYTES;
   if (value instanceof Json) return CELL_BYTES + value.text.length * BYTES_PER_JSON_CHARACTER;
   return CELL_BYTES + (typeof value === "string" ? value.length : 0);
 }
