@@ -2,14 +2,14 @@
 
 import { writeFileSync } from "node:fs";
 import type { Usage } from "../flow/outcome.js";
-import { findTarget } from "../io/destination.js";
+import { checkWritable } from "../io/destination.js";
 import { Tally } from "../job/tally.js";
 import type { RowCommand } from "../options/table.js";
 import type { Settings } from "../options/types.js";
 import { DryRunLedger, describePlan } from "../store/dry-run.js";
 import type { OutputRow } from "../table/row.js";
 import type { Context } from "../task/context.js";
-import { atLine, fileError, GeosluiceError, hasKind } from "../util/errors.js";
+import { atLine, codeOf, fileError, GeosluiceError, hasKind } from "../util/errors.js";
 import type { Log } from "../util/log.js";
 import { Secrets } from "../util/secrets.js";
 import { EXIT } from "./exit-codes.js";
@@ -37,7 +37,7 @@ export class Reporter {
   async begin(usage: Usage, expectedRows: () => number | undefined): Promise<void> {
     const { logFormat, output, summary } = this.#options;
     // A summary that cannot be written is better found before anything is paid for.
-    findTarget(summary);
+    checkWritable(summary);
     this.#began = true;
     const gauges = { tally: this.tally, usage, expectedRows };
     const rowsShareScreen = process.stdout.isTTY && output === undefined;
@@ -54,7 +54,7 @@ export class Reporter {
   }
 
   /** `failure` is what ended the run early, if anything did. Returns the exit code. */
-  end({ usage, ledger }: Context, failure: unknown): number {
+  end({ usage, ledger }: Context, failure: unknown, hasReplacedInput = false): number {
     this.#progress.stop();
     const plan = this.#began && failure === undefined && ledger instanceof DryRunLedger ? ledger.plan() : undefined;
     const complaints = failure === undefined ? this.#checkRows() : [];
@@ -86,7 +86,15 @@ export class Reporter {
         writeFileSync(file === "-" ? 2 : file, `${this.secrets.redactData(JSON.stringify(summary))}\n`);
     } catch (error) {
       if (!this.#began) return exit;
-      this.#reportFailure(fileError("write", file as string, error));
+      if (hasReplacedInput) {
+        // Any other exit would ask for a rerun, which would work on this run's output.
+        this.log.error(
+          `cannot write ${file} (${codeOf(error)}), but the job is done and its input is replaced; do not run it again`,
+        );
+        return exit;
+      }
+      ledger.unfinish();
+      this.#reportFailure(fileError("write", file as string, error), ledger.advice(true));
       return EXIT.usage;
     }
     return exit;

@@ -26,9 +26,11 @@ export async function runCommand(
     process.exit(reason.exitCode);
   };
   stopOnSignals(run, exitNow);
+  let isInPlace = false;
   const execute = async (): Promise<void> => {
     const job = await openFileJob(files, settings, createTask(exitNow), run);
     if (settings.describe) return job.describe();
+    isInPlace = job.isInPlace;
     await reporter.begin(run.usage, job.expectedRows);
     await job.write(reporter.tally, (row) => reporter.noteRow(row));
   };
@@ -38,5 +40,11 @@ export async function runCommand(
   };
   await execute().catch(fail);
   await run.close().catch(fail);
-  return reporter.end(run, failure);
+  if (failure !== undefined) run.ledger.unfinish();
+  try {
+    return reporter.end(run, failure, isInPlace && failure === undefined);
+  } finally {
+    // The job is done only when its summary is written too.
+    run.ledger.closeJournal();
+  }
 }

@@ -5,6 +5,7 @@ import { encode } from "../http/url.js";
 import { GeosluiceError } from "../util/errors.js";
 import type { Secrets } from "../util/secrets.js";
 import {
+  credentialsWritten,
   type Escape,
   fill,
   HOLE,
@@ -32,6 +33,7 @@ export function bodyTemplate(text: string, type: string, secrets: Secrets): Temp
       secrets,
     );
   else if (type.toLowerCase().includes(FORM)) noteCredentials(new URLSearchParams(outline(template)), secrets);
+  else noteCredentials(credentialsWritten(outline(template)), secrets);
   return template;
 }
 
@@ -47,12 +49,15 @@ function escapeFor(type: string, { column }: TemplatePosition): Escape {
   throw new GeosluiceError(`--body: {${column}} cannot be escaped for ${type}; send JSON, a form, XML or plain text`);
 }
 
-/** Checks that the body is valid JSON for any row, by filling in samples. Returns its string members. */
+/** Checks that the body is valid JSON for any row, by filling in samples. Returns its members' strings, those in lists too. */
 function checkJson(template: Template): [string, string][] {
   const members: [string, string][] = [];
   const sample = fill(template, () => ({ text: `x${HOLE}`, json: () => "null" }));
   try {
-    JSON.parse(sample, (name, value) => typeof value === "string" && members.push([name, value]));
+    JSON.parse(sample, (name, value) => {
+      for (const item of [value].flat()) if (typeof item === "string") members.push([name, item]);
+      return value;
+    });
     return members;
   } catch {
     throw new GeosluiceError(

@@ -16,6 +16,8 @@ export interface Enricher {
   enrich: (request: RowRequest) => Promise<EnrichResult>;
   /** Some `--select` has failed, and has found a value in no reply. */
   hasUnfitSelect: () => boolean;
+  /** Some `--select` is null in every reply. */
+  hasEmptySelect: () => boolean;
   /** Says what looks wrong in the rows as a whole. */
   warn: () => void;
 }
@@ -79,6 +81,7 @@ export async function openEnricher(
     selected: [...selects.keys()],
     enrich,
     hasUnfitSelect: () => [...failed].some((name) => !found.has(name)),
+    hasEmptySelect: () => hints.hasEmptySelect,
     warn: () => hints.warn(context.log),
   };
 }

@@ -1,5 +1,5 @@
 // `--header`: a row's values stay within one header's value.
-import { isCredentialHeader } from "../http/credentials.js";
+import { isCredentialHeader, isRenewable } from "../http/credentials.js";
 import { encode } from "../http/url.js";
 import { GeosluiceError } from "../util/errors.js";
 import type { Secrets } from "../util/secrets.js";
@@ -24,7 +24,8 @@ export function headerTemplates(lines: readonly string[], secrets: Secrets): Map
     if (INVALID_CHARACTER.test(whole.replaceAll(HOLE, "")))
       throw new GeosluiceError(`${flag} holds ${INVALID_CHARACTERS}; remove it`);
     if (isCredentialHeader(name))
-      for (const secret of credentialsIn(name, whole)) secrets.add(secret, { isEchoed: true });
+      for (const secret of credentialsIn(name, whole))
+        secrets.add(secret, { isEchoed: true, isCredential: isRenewable(name, secret) });
     const earlier = headers.get(name);
     headers.set(name, earlier ? [...earlier, name === "cookie" ? "; " : ", ", ...template] : template);
   }

@@ -30,6 +30,10 @@ export class Hints {
     this.#firstMatch ||= raw;
   }
 
+  get hasEmptySelect(): boolean {
+    return this.#matches > 0 && this.#empty.size > 0;
+  }
+
   warn(log: Log): void {
     if (this.#answers > 0 && this.#notFound === this.#answers) {
       log.warn(

@@ -1,5 +1,6 @@
 // `enrich` as a task for the flow.
 
+import { hash } from "node:crypto";
 import { NO_STATS } from "../flow/outcome.js";
 import type { Settings } from "../options/types.js";
 import { cellReader, filledText, isOneOf } from "../table/columns.js";
@@ -16,6 +17,7 @@ export function enrichTask(settings: Settings<"enrich">): Task {
   const named = [...placeholders(settings).keys()].map((name) => name.toLowerCase());
   return {
     hints: { isKnownHeader: isOneOf(named) },
+    selection: hash("sha256", JSON.stringify(settings.select ?? []), "base64url"),
     async prepare(input, context) {
       const renewable =
         settings.secretCommand && (await import("./secret-command.js")).renewableTemplate(settings, context);
@@ -23,7 +25,11 @@ export function enrichTask(settings: Settings<"enrich">): Task {
       const { reads, read } = requestReader(template, settings, input);
       // JMESPath is slow to load, and the library's other functions do not need it.
       const { openEnricher } = await import("./enricher.js");
-      const { selected, enrich, hasUnfitSelect, warn } = await openEnricher(template, settings, context);
+      const { selected, enrich, hasUnfitSelect, hasEmptySelect, warn } = await openEnricher(
+        template,
+        settings,
+        context,
+      );
       const consumed = selected.find((name) => reads.includes(name));
       if (consumed) {
         throw new GeosluiceError(`--select: the request is made from the column "${consumed}"; choose another name`);
@@ -42,9 +48,16 @@ export function enrichTask(settings: Settings<"enrich">): Task {
       const cells = reads.map(cellReader);
       const identify = (row: InputRow): string => JSON.stringify(cells.map((cell) => filledText(cell(row), true)));
       const lookup = { ...enrichFields(selected), queryOf: read, find: enrich, readOverride, reads, identify };
-      const plan = appendFields(input, lookup, settings, context.log);
+      const plan = appendFields(input, lookup, settings, context);
       const setUp = settings.dryRun ? undefined : renewable?.start;
-      return { ...plan, setUp, tearDown: async () => warn(), answersGoStale: true, hasFailed: hasUnfitSelect };
+      return {
+        ...plan,
+        setUp,
+        tearDown: async () => warn(),
+        answersGoStale: true,
+        hasFailed: hasUnfitSelect,
+        doubtsSelection: hasEmptySelect,
+      };
     },
   };
 }

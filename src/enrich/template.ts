@@ -1,6 +1,6 @@
 // Text with `{column}` and `{env:NAME}` in it. The files for URLs, headers and bodies say how each place is escaped.
 
-import { isCredential, isCredentialHeader } from "../http/credentials.js";
+import { isCredentialHeader, isCredentialParameter, isRenewable, replaceCredentials } from "../http/credentials.js";
 import { placeholdersIn, splitTemplate } from "../table/template.js";
 import { GeosluiceError } from "../util/errors.js";
 import type { Secrets } from "../util/secrets.js";
@@ -31,6 +31,7 @@ export class UnsendableValueError extends Error {}
 
 export const HOLE = "\0";
 const ENV = "env:";
+const XML_SIGNS: Record<string, string> = { amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" };
 
 /** JSON's own braces hold quotes or nothing, and GraphQL's are usually padded. */
 function isPlaceholder(inner: string): boolean {
@@ -91,8 +92,23 @@ export function outline(template: Template): string {
 
 /** Registers the credentials that a template spells out, such as `?key=abc`, as secrets. */
 export function noteCredentials(pairs: Iterable<[string, string]>, secrets: Secrets): void {
-  for (const [name, value] of pairs)
-    if (isCredential(name) && !value.includes(HOLE)) secrets.add(value, { isEchoed: true });
+  for (const [name, value] of pairs) {
+    if (!isCredentialParameter(name, value) || value.includes(HOLE)) continue;
+    secrets.add(value, { isEchoed: true, isCredential: isRenewable(name, value) });
+  }
+}
+
+/** The credentials in a text of any other form than JSON or a query, such as XML or a path's `;jsessionid=`. */
+export function credentialsWritten(text: string): [string, string][] {
+  const pairs: [string, string][] = [];
+  replaceCredentials(text, (name, value) => {
+    pairs.push(
+      [name, value],
+      [name, value.replace(/&(amp|lt|gt|quot|apos);/g, (_, entity) => XML_SIGNS[entity] as string)],
+    );
+    return value;
+  });
+  return pairs;
 }
 
 function readSecret(name: string, flag: string): string {

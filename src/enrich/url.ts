@@ -4,6 +4,7 @@ import { basicAuthorization, encode } from "../http/url.js";
 import { GeosluiceError } from "../util/errors.js";
 import type { Secrets } from "../util/secrets.js";
 import {
+  credentialsWritten,
   type Escape,
   fill,
   HOLE,
@@ -64,6 +65,7 @@ export function urlTemplate(text: string, secrets: Secrets): UrlTemplate {
   template[0] = start.replace(LOGIN, "");
   const whole = outline(template);
   noteCredentials(new URLSearchParams(/\?[^#]*/.exec(whole)?.[0]), secrets);
+  noteCredentials(segmentsOf(whole).flatMap(credentialsWritten), secrets);
   // Values hold no slash, so every row's path has these same segments.
   const columns = columnsBySegment(whole, template);
   return {

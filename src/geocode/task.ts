@@ -68,6 +68,6 @@ function locating<Query extends object>(
     const rowsPerCall = Math.max(...geocoders.map((geocoder) => geocoder.rowsPerCall));
     const update = updateRules(settings.minPrecision);
     const lookup = { ...FIELDS, queryOf, find, readOverride, reads, identify, update };
-    return { ...appendFields(input, lookup, settings, context.log), rowsPerCall };
+    return { ...appendFields(input, lookup, settings, context), rowsPerCall };
   };
 }

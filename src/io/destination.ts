@@ -1,14 +1,19 @@
 // Where output bytes go. A file appears whole or not at all.
 import {
+  accessSync,
+  closeSync,
+  constants,
   existsSync,
   fstatSync,
   lstatSync,
+  openSync,
   readlinkSync,
   realpathSync,
   renameSync,
   type Stats,
   statSync,
   writeFileSync,
+  writeSync,
 } from "node:fs";
 import { type FileHandle, open, rm } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
@@ -50,6 +55,25 @@ export function findTarget(name: string | undefined): Target {
       file = resolve(realpathSync(dirname(file)), readlinkSync(file));
     if (!existsSync(dirname(file))) throw Object.assign(new Error(), { code: "ENOENT" });
     return { name, file, stats };
+  } catch (error) {
+    throw fileError("write", name, error);
+  }
+}
+
+/** Finds what would keep a text from being written there later, and changes nothing. */
+export function checkWritable(path: string | undefined): void {
+  const { name, file, stats } = findTarget(path);
+  if (name === undefined) return;
+  try {
+    if (file !== undefined) accessSync(stats ? file : dirname(file), constants.W_OK);
+    else if (!DESCRIPTOR.test(name) && statSync(name).isCharacterDevice()) {
+      const descriptor = openSync(name, "a");
+      try {
+        writeSync(descriptor, "");
+      } finally {
+        closeSync(descriptor);
+      }
+    }
   } catch (error) {
     throw fileError("write", name, error);
   }

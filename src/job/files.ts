@@ -20,6 +20,8 @@ import { InputDigest, writeManifests } from "./shard-manifest.js";
 import type { Tally } from "./tally.js";
 
 export interface FileJob {
+  /** The output replaces an input. */
+  isInPlace: boolean;
   /** For the progress bar; unknown for a pipe. */
   expectedRows: () => number | undefined;
   /** Prints the job's columns for an engine, in place of running it. */
@@ -38,7 +40,7 @@ export async function openFileJob(files: string[], settings: JobSettings, base: 
   const outputs = new Outputs(settings);
   const { target } = outputs;
   // The lock comes first: if the input is also the output, the lock's last holder may have just replaced it.
-  if (target.file) await ledger.openJournal(target.file, journalPath(target.file));
+  if (target.file) await ledger.openJournal(target.file, journalPath(target.file), task.selection);
   const reading = { ...settings, hints: task.hints };
   const input = new Input(files, reading, log);
   run.defer(() => input.close());
@@ -91,15 +93,15 @@ export async function openFileJob(files: string[], settings: JobSettings, base: 
         prepared.identify ? undefined : prepared.rowsPerCall,
       );
     if (lateFailure) throw lateFailure;
-    const { answersGoStale = false } = prepared;
-    ledger.finish({ needsRerun: needsRerun(prepared, tally, settings, ledger.isResuming), answersGoStale });
+    const own = prepared.doubtsSelection?.() ? "reselect" : prepared.answersGoStale ? "stale" : "last";
+    ledger.finish({ needsRerun: needsRerun(prepared, tally, settings, ledger.isResuming), own });
   };
   const expectedRows = (): number | undefined => {
     const rows = Math.min(input.expectedRows() ?? Number.POSITIVE_INFINITY, limit);
     return Number.isFinite(rows) ? Math.ceil(rows / (shard?.count ?? 1)) : undefined;
   };
   const describe = (): Promise<void> => writeText(undefined, `${JSON.stringify(describeJob(prepared))}\n`);
-  return { write, expectedRows, describe };
+  return { write, expectedRows, describe, isInPlace: inPlace !== undefined };
 }
 
 /**

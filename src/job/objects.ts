@@ -67,7 +67,7 @@ async function* runSource(
       }
     }
     await prepared.end();
-    run.ledger.finish({ needsRerun: false, answersGoStale: false });
+    run.ledger.finish({ needsRerun: false, own: "last" });
   } catch (error) {
     if (error instanceof GeosluiceError && error !== source.thrown && error !== signal?.reason)
       error.message = reword(error.message);

@@ -1,7 +1,7 @@
 // Cuts each bundle into chunks, runs them between the bundle's hooks, and skips what an earlier run finished.
 
 import type { Keys } from "../store/keys.js";
-import type { Resumable } from "../store/ledger.js";
+import type { Ledger, Resumable } from "../store/ledger.js";
 import { type InputRow, jsonOf, type OutputRow } from "../table/row.js";
 import type { TaskInput, TaskPlan } from "../task/task.js";
 import { atLine, GeosluiceError } from "../util/errors.js";
@@ -9,6 +9,7 @@ import type { Log } from "../util/log.js";
 import { lossIn } from "./losses.js";
 import type { Mode } from "./mode.js";
 import type { BundleInfo, ChunkResult, ModuleRunner, RowChunk } from "./runner.js";
+import { subjectNamer } from "./subjects.js";
 
 export interface SplitOptions {
   runner: ModuleRunner;
@@ -19,6 +20,7 @@ export interface SplitOptions {
   /** A failed chunk's rows can be written, as nulls or to `--rejects`, so the run goes on. */
   continueOnError: boolean;
   resume: Resumable<ChunkResult[]>;
+  ledger: Ledger;
   log: Log;
   onLoss: TaskInput["onLoss"];
 }
@@ -30,10 +32,12 @@ export function splitter({
   atomic,
   continueOnError,
   resume,
+  ledger,
   log,
   onLoss,
 }: SplitOptions): TaskPlan["split"] {
   const next = { bundle: 0, chunk: 0, row: 0 };
+  const subjectsIn = ledger.hasJournal ? subjectNamer((name) => isRead(name, mode.reads)) : undefined;
   let failure: { at: number; error: GeosluiceError } | undefined;
 
   const cut = (rows: InputRow[]): RowChunk[] =>
@@ -41,14 +45,14 @@ export function splitter({
       const own = rows.slice(index * batchSize, (index + 1) * batchSize);
       const start = next.row;
       next.row += own.length;
-      return { chunkIndex: next.chunk++, inputRange: { start, end: next.row }, rows: own };
+      const chunk = { chunkIndex: next.chunk++, inputRange: { start, end: next.row }, rows: own };
+      return { ...chunk, subjects: subjectsIn?.(own, () => identify([chunk], mode.reads).journal) };
     });
 
   const runChunk = async (chunk: RowChunk, bundle: BundleInfo, begin: () => Promise<unknown>): Promise<ChunkResult> => {
     const rows = readable(chunk.rows);
     if (rows.length === 0) return { texts: [] };
-    const identity = (): string => identify([chunk], mode.reads).journal;
-    const result = await runner.chunk({ ...chunk, rows }, identity, bundle, () => {
+    const result = await runner.chunk({ ...chunk, rows }, bundle, () => {
       if (failure && failure.at < chunk.chunkIndex) throw failure.error;
       return begin();
     });
@@ -96,6 +100,7 @@ export function splitter({
         () => identify(chunks, mode.reads),
         () => runAll(chunks),
       );
+      ledger.noteGroupsDone(() => chunks.flatMap(({ subjects }) => subjects?.all() ?? []));
       const closing = results[chunks.length];
       const own = chunks.flatMap((chunk, index) => output(chunk.rows, results[index] as ChunkResult));
       const last = rows.at(-1) as InputRow;
@@ -116,16 +121,19 @@ function readable(rows: InputRow[]): InputRow[] {
   return rows.filter(({ problem }) => !problem);
 }
 
+function isRead(name: string, reads: string[] | undefined): boolean {
+  return reads?.some((path) => `${path}.`.startsWith(`${name}.`)) ?? true;
+}
+
 /** Only the cells that the function `reads` count, so that a job goes on after other columns were added or edited. */
-function identify(chunks: RowChunk[], reads: string[] | undefined): Keys {
+function identify(chunks: Omit<RowChunk, "subjects">[], reads: string[] | undefined): Keys {
   const textOf = (names: string[] | undefined): string => {
-    const isRead = (name: string): boolean => names?.some((path) => `${path}.`.startsWith(`${name}.`)) ?? true;
     const cells = ({ columns, values, problem }: InputRow): unknown =>
       problem
         ? null
         : values.flatMap((value, index) => {
             const name = columns[index]?.name ?? "";
-            return isRead(name) ? [[name, value === undefined ? null : jsonOf(value)]] : [];
+            return isRead(name, names) ? [[name, value === undefined ? null : jsonOf(value)]] : [];
           });
     return JSON.stringify(chunks.map(({ chunkIndex, inputRange, rows }) => [chunkIndex, inputRange, rows.map(cells)]));
   };

@@ -9,7 +9,8 @@ import type { Settings } from "../options/types.js";
 import { Budget } from "../store/budget.js";
 import type { Context } from "../task/context.js";
 import { GeosluiceError, hasKind } from "../util/errors.js";
-import { type ChunkScope, httpJournal } from "./http-journal.js";
+import { abandon, type ChunkScope, httpJournal } from "./http-journal.js";
+import { watchWithheld } from "./stored-reply.js";
 import type { Http, HttpInit } from "./types.js";
 
 export interface Fetcher extends Http {
@@ -63,7 +64,8 @@ export function createHttp(options: Settings<"map">, context: Context): (chunk?:
         turns.set(identity, (turns.get(identity) ?? 0) + 1);
         const key = `${turns.get(identity)} ${identity}`;
         if (!answers.has(key)) answers.set(key, send(query));
-        return toResponse((await answers.get(key)) as Reply);
+        const reply = (await answers.get(key)) as Reply;
+        return watchWithheld(toResponse(reply), reply, () => chunk && abandon(chunk));
       };
       return Object.assign(http, { wasCutOff: () => cutOff });
     };

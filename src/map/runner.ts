@@ -9,9 +9,11 @@ import type { Context } from "../task/context.js";
 import { atLine, GeosluiceError } from "../util/errors.js";
 import { type CallerOptions, type CallSite, callUser, describeThrown } from "./caller.js";
 import { createHttp, HttpFailure } from "./http.js";
+import type { ChunkScope } from "./http-journal.js";
 import type { Mode } from "./mode.js";
 import type { UserModule } from "./module.js";
 import { InvalidOutputError } from "./schema.js";
+import type { Subjects } from "./subjects.js";
 import type { BundleContext, SetupContext } from "./types.js";
 
 export type BundleInfo = Omit<BundleContext, keyof SetupContext>;
@@ -20,6 +22,7 @@ export interface RowChunk {
   chunkIndex: number;
   inputRange: BundleInfo["inputRange"];
   rows: InputRow[];
+  subjects: Subjects | undefined;
 }
 
 /** What a chunk yielded, as JSON texts, or why it failed. */
@@ -72,28 +75,32 @@ export class ModuleRunner {
     }
   }
 
-  /** `identify` names the chunk in the journal. `before` runs in its slot, and what that throws stops the run. */
-  async chunk(
-    { rows, ...place }: RowChunk,
-    identify: () => string,
-    bundle: BundleInfo,
-    before: () => unknown,
-  ): Promise<ChunkResult> {
+  /** `before` runs in the chunk's slot, and what that throws stops the run. */
+  async chunk({ rows, subjects, ...place }: RowChunk, bundle: BundleInfo, before: () => unknown): Promise<ChunkResult> {
     const { signal, log } = this.#context;
     const site = this.#site(`chunk ${place.chunkIndex}`, place);
-    const fetcher = this.#http({ identify, rows });
-    const attempt = async (): Promise<string[]> => {
-      await before();
-      // Yields to the event loop, or a function that never awaits would block signals and journal writes.
-      await nextTurn();
+    let scope: ChunkScope = { rows, subjects };
+    let fetcher = this.#http(scope);
+    const call = async (): Promise<string[]> => {
       const values = rows.map((row) => this.#mode.valueOf(row));
-      const texts = await callUser(
+      const called = callUser(
         async (context) => this.#collect(await this.#module.default(context({ ...bundle, ...place, values }))),
         site,
         fetcher(),
         signal,
         this.#options,
       );
+      await Promise.allSettled([called]);
+      if (!scope.isMisled) return called;
+      scope = { rows, subjects, isExact: true };
+      fetcher = this.#http(scope);
+      return call();
+    };
+    const attempt = async (): Promise<string[]> => {
+      await before();
+      // Yields to the event loop, or a function that never awaits would block signals and journal writes.
+      await nextTurn();
+      const texts = await call();
       if (!this.#mode.onePerRow || texts.length === rows.length) return texts;
       throw new InvalidOutputError(
         `it gave ${texts.length} values for ${rows.length} rows; yield one for each, null if need be`,

@@ -55,6 +55,7 @@ export function mapTask(settings: Settings<"map">, code: ModuleSource): Task {
         atomic,
         continueOnError,
         resume,
+        ledger: context.ledger,
         log: context.log,
         onLoss: input.onLoss,
       });

@@ -1,8 +1,10 @@
 // `FILE.resume`: the answers of the unfinished job that writes `FILE`.
 import { rmSync } from "node:fs";
+import type Sqlite from "libsql";
 import { sum } from "../util/numbers.js";
 import { DEFAULT_TTL_MS } from "./cache.js";
 import { checkpoint, closeDatabase, type Database, scalar, withFileErrors } from "./database.js";
+import { GROUP_MARK } from "./keys.js";
 import { openLocked } from "./lock.js";
 import { SqliteStore } from "./sqlite.js";
 import { FAILED_SOURCE, type Store, type StoredValue, type StoreEntry } from "./store.js";
@@ -11,58 +13,81 @@ export interface JournalOptions {
   /** Answers that are older are not reused. Without it they last as long as the journal. */
   ttlMs: number | undefined;
   readOnly: boolean;
+  /** What the run takes from its answers, such as `--select`. */
+  selection: string | undefined;
 }
 
-/** The answers that earlier runs left from one source, and how many of them this run has needed. */
-interface EarlierAnswers {
+export interface EarlierAnswers {
   count: number;
-  used: number;
   oldest: number;
   newest: number;
 }
+
+/** Of a job that is done: its answers stay beside another job's, go, or stay only for a run with another selection. */
+export type OwnAnswers = "last" | "stale" | "reselect";
+
+/** A rejection is cheap to get again, so it is no reason to keep the file. */
+const COUNT_SPARE = `SELECT count(*) FROM answers WHERE rowid IN (SELECT value FROM json_each(?))
+  AND stored_at > ? AND source != ? AND value NOT LIKE '{"kind":"rejected"%'`;
+/** Also finds the numbered repeats of a key, and the members of a group. */
+const FIND_ROWS = "SELECT rowid FROM answers WHERE key >= ?1 AND key < ?1 || '$'";
 
 export class Journal implements Store {
   readonly path: string;
   /** The entries that the first release wrote, whose keys were made another way; undefined if there are none. */
   readonly v1Store: Store | undefined;
-  /** The file is there for the next run, and has answers in it. */
+  /** The file has answers in it. */
   holdsAnswers: boolean;
+  /** Earlier runs left answers whose keys have a group. */
+  readonly hadGroups: boolean;
   readonly #database: Database;
   readonly #store: SqliteStore;
   readonly #readOnly: boolean;
   readonly #storedAfter: number;
   readonly #v1Until: number;
   readonly #lastEarlierRow: number;
+  readonly #lastRunAt: number;
+  readonly #selection: string | undefined;
   readonly #earlier = new Map<string, EarlierAnswers>();
-  /** One bit for each earlier row. */
-  readonly #used: Uint8Array;
+  /** Whether this run has needed each earlier row, by its rowid. */
+  readonly #isNeeded: Uint8Array;
+  readonly #findRows: Sqlite.Statement<unknown[]>;
+  /** Rows of the first release whose copies under today's keys are about to be stored. */
+  #moving: number[] = [];
+  #needed = 0;
   #added = 0;
   #hasNotedRun = false;
   #isDamaged = false;
 
-  private constructor(database: Database, path: string, { ttlMs, readOnly }: JournalOptions) {
+  private constructor(database: Database, path: string, { ttlMs, readOnly, selection }: JournalOptions) {
     this.path = path;
     this.#database = database;
     this.#readOnly = readOnly;
     this.#store = new SqliteStore(database, path, Math.max(ttlMs ?? 0, DEFAULT_TTL_MS));
     const number = (sql: string): number => Number(scalar(database, sql) ?? 0);
     const newest = number("SELECT stored_at FROM answers ORDER BY rowid DESC LIMIT 1");
-    const hasJob = number("SELECT count(*) FROM store.sqlite_schema WHERE name = 'job'") > 0;
-    const lastRunAt = Math.max(newest, hasJob ? number("SELECT last_run_at FROM job") : 0);
+    const hasTable = (name: string): boolean =>
+      number(`SELECT count(*) FROM store.sqlite_schema WHERE name = '${name}'`) > 0;
+    const hasJob = hasTable("job");
+    this.#lastRunAt = Math.max(newest, hasJob ? number("SELECT last_run_at FROM job") : 0);
+    this.#selection = selection;
     const now = Date.now();
-    const hasLapsed = newest > 0 && now - lastRunAt > Math.max(ttlMs ?? 0, DEFAULT_TTL_MS);
+    const isRepeat = hasTable("done") && scalar(database, "SELECT selection FROM done") === selection;
+    const hasLapsed = isRepeat || (newest > 0 && now - this.#lastRunAt > Math.max(ttlMs ?? 0, DEFAULT_TTL_MS));
     if (hasLapsed && !readOnly) database.exec("DELETE FROM answers");
     // The bound is fixed now, so that what this run stores lasts to its end.
     this.#storedAfter = hasLapsed ? now - 1 : Math.max(0, now - 1 - (ttlMs ?? now));
     this.#lastEarlierRow = number("SELECT max(rowid) FROM answers");
-    this.#used = new Uint8Array((this.#lastEarlierRow >> 3) + 1);
+    this.#isNeeded = new Uint8Array(this.#lastEarlierRow + 1);
+    this.#findRows = database.prepare(FIND_ROWS).raw();
     const bySource = `SELECT source, count(*), min(stored_at), max(stored_at) FROM answers
       WHERE stored_at > ? AND source != ? GROUP BY source`;
     const groups = database.prepare(bySource).raw().all([this.#storedAfter, FAILED_SOURCE]);
     for (const [source, count, oldest, newest] of groups as [string, number, number, number][]) {
-      this.#earlier.set(source, { count, used: 0, oldest, newest });
+      this.#earlier.set(source, { count, oldest, newest });
     }
     this.holdsAnswers = this.#earlier.size > 0;
+    this.hadGroups = number(`SELECT 1 FROM answers WHERE key > '${GROUP_MARK}' LIMIT 1`) > 0;
     this.#v1Until = hasJob ? number("SELECT v1_until FROM job") : number("SELECT max(stored_at) FROM answers");
     if (this.#v1Until > 0) this.v1Store = { get: (keys) => this.get(keys, this.#v1Until), put: () => {} };
   }
@@ -78,13 +103,13 @@ export class Journal implements Store {
     }
   }
 
-  /** What earlier runs left; undefined if they left no answer. */
-  earlierAnswers(): EarlierAnswers | undefined {
-    const all = [...this.#earlier.values()];
-    if (all.length === 0) return undefined;
+  /** What earlier runs left from these sources, or from any if none is named. */
+  earlierAnswers(sources: string[]): EarlierAnswers {
+    const all = [...this.#earlier].flatMap(([source, answers]) =>
+      sources.length === 0 || sources.includes(source) ? answers : [],
+    );
     return {
       count: sum(all.map(({ count }) => count)),
-      used: sum(all.map(({ used }) => used)),
       oldest: Math.min(...all.map(({ oldest }) => oldest)),
       newest: Math.max(...all.map(({ newest }) => newest)),
     };
@@ -95,7 +120,10 @@ export class Journal implements Store {
       return this.#store.get(keys, this.#storedAfter).map((row) => {
         if (!row || row.storedAt > storedUntil) return undefined;
         const { value, rowid, storedAt } = row;
-        const use = (source: string): boolean => this.#use(rowid, source);
+        const use = (): boolean => {
+          if (Number.isFinite(storedUntil)) this.#moving.push(rowid);
+          return this.#need(rowid);
+        };
         return rowid > this.#lastEarlierRow ? row : { value, earlier: { storedAt, use } };
       });
     } catch (error) {
@@ -109,28 +137,40 @@ export class Journal implements Store {
     this.#store.put(entries);
     this.#added += entries.filter(({ source }) => source !== FAILED_SOURCE).length;
     this.holdsAnswers ||= this.#added > 0;
+    const moved = this.#moving.splice(0);
+    if (moved.length > 0) withFileErrors(this.path, () => this.#delete("IN", moved));
+  }
+
+  /** The row with this key is done without its answer, which is therefore this job's. */
+  noteDone(key: string): void {
+    const rows = withFileErrors(this.path, () => this.#findRows.all([key])) as [number][];
+    for (const [rowid] of rows) if (rowid <= this.#lastEarlierRow) this.#need(rowid);
   }
 
   /**
-   * Whether the earlier answers belong to this run's job. They do if it needed most of those from some source: an
-   * edited input does, and an empty, small or unrelated one does not.
+   * How many earlier answers stay once this run's job is done: those that it did not need, unless an edit of the input
+   * explains them. That puts new queries in the place of a few old ones, whereas a truncated input brings no new ones,
+   * and an unrelated one needs no old ones.
    */
-  isOfThisJob(countNewAnswers: boolean): boolean {
-    const own = ({ used }: EarlierAnswers): number => used + (countNewAnswers && used > 0 ? this.#added : 0);
-    return this.#earlier.size === 0 || [...this.#earlier.values()].some((answers) => own(answers) > answers.count / 2);
+  countSpare(): number {
+    const parameters = [JSON.stringify(this.#unneeded()), this.#storedAfter, FAILED_SOURCE];
+    const [[spare]] = withFileErrors(this.path, () => this.#database.prepare(COUNT_SPARE).raw().all(parameters)) as [
+      [number],
+    ];
+    return spare <= Math.min(this.#needed, this.#added) ? 0 : spare;
   }
 
-  /** Keeps all the entries, only those of earlier runs, or none. An empty journal is never kept. */
-  close(keep: "all" | "earlier" | "none"): void {
+  /** Without `done` the job is unfinished, and all stays. An empty journal is never kept. */
+  close(done?: { own: OwnAnswers; spare: number }): void {
     const database = this.#database;
     try {
-      if (keep === "none" || scalar(database, "SELECT 1 FROM answers LIMIT 1") === undefined) {
-        this.holdsAnswers = false;
+      const isOver = done?.spare === 0 && done.own !== "reselect";
+      if (isOver || scalar(database, "SELECT 1 FROM answers LIMIT 1") === undefined) {
         // The files are removed before closing, while the lock is still held.
         for (const suffix of ["-wal", "-journal", ""]) rmSync(this.path + suffix, { force: true });
       } else if (!this.#readOnly && !this.#isDamaged) {
-        if (keep === "earlier") database.exec(`DELETE FROM answers WHERE rowid > ${this.#lastEarlierRow}`);
-        else if (this.earlierAnswers()?.used) this.#noteRun();
+        if (done) this.#leave(done.own);
+        else if (this.#needed > 0) this.#noteRun();
         checkpoint(database);
       }
     } catch {
@@ -139,20 +179,43 @@ export class Journal implements Store {
     closeDatabase(database);
   }
 
-  #use(rowid: number, source: string): boolean {
-    const [at, bit] = [rowid >> 3, 1 << (rowid & 7)];
-    const bits = this.#used[at] as number;
-    if (bits & bit) return false;
-    this.#used[at] = bits | bit;
-    const answers = this.#earlier.get(source);
-    if (answers) answers.used++;
+  #leave(own: OwnAnswers): void {
+    const database = this.#database;
+    if (own === "reselect") {
+      this.#noteRun();
+      database.prepare("CREATE TABLE store.done AS SELECT ? AS selection").run([this.#selection]);
+      return;
+    }
+    if (own === "stale") this.#delete("NOT IN", this.#unneeded());
+    else database.exec(`DELETE FROM answers WHERE rowid > ${this.#lastEarlierRow}`);
+    // This run is not one of the job that the rest belongs to, so it gives that no more time.
+    if (this.#hasNotedRun) this.#noteRun(this.#lastRunAt);
+  }
+
+  /** Returns whether that is news. */
+  #need(rowid: number): boolean {
+    if (this.#isNeeded[rowid]) return false;
+    this.#isNeeded[rowid] = 1;
+    this.#needed++;
     return true;
   }
 
-  #noteRun(): void {
+  #unneeded(): number[] {
+    const rowids: number[] = [];
+    for (let rowid = 1; rowid <= this.#lastEarlierRow; rowid++) if (!this.#isNeeded[rowid]) rowids.push(rowid);
+    return rowids;
+  }
+
+  #delete(test: "IN" | "NOT IN", rowids: number[]): void {
+    const sql = `DELETE FROM answers WHERE rowid ${test} (SELECT value FROM json_each(?))`;
+    this.#database.prepare(sql).run([JSON.stringify(rowids)]);
+  }
+
+  #noteRun(at = Date.now()): void {
     this.#database.exec(`
       CREATE TABLE IF NOT EXISTS store.job AS SELECT 0 AS last_run_at, ${this.#v1Until} AS v1_until;
-      UPDATE job SET last_run_at = ${Date.now()}`);
+      UPDATE job SET last_run_at = ${at};
+      DROP TABLE IF EXISTS store.done`);
     this.#hasNotedRun = true;
   }
 }

@@ -18,6 +18,14 @@ export function mapKeys<From, To>({ cache, journal, v1 }: Keys<From>, change: (v
   return { cache: change(cache), journal: change(journal), v1: change(v1) };
 }
 
+/** Sorts after every key that is in no group. */
+export const GROUP_MARK = "~";
+
+/** Begins the journal's keys of answers that are done with together, as those of one row are. */
+export function groupKey(group: string): string {
+  return GROUP_MARK + hash("sha256", group, "base64url").slice(0, 11);
+}
+
 /** Returns a function that hashes a query's identities, together with the name and the settings of its source. */
 export function keyMaker(name: string, settings: Keys<unknown>): (identity: Keys) => Keys {
   const heads = mapKeys(settings, (value) => JSON.stringify([name, value]));

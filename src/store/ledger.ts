@@ -7,11 +7,11 @@ import type { Rate } from "../options/parsers.js";
 import type { LookupCommand } from "../options/table.js";
 import type { Settings } from "../options/types.js";
 import type { GeosluiceError } from "../util/errors.js";
-import { describeResuming, describeSaved, type Saved } from "./advice.js";
+import { describeRenewal, describeResuming, describeSaved, type Saved } from "./advice.js";
 import { Budget } from "./budget.js";
 import { DEFAULT_TTL_MS } from "./cache.js";
-import type { Journal } from "./journal.js";
-import { type Keys, keyMaker, mapKeys } from "./keys.js";
+import type { Journal, OwnAnswers } from "./journal.js";
+import { groupKey, type Keys, keyMaker, mapKeys } from "./keys.js";
 import { LookupCache, type Read } from "./lookup-cache.js";
 import { isUrl, openCache } from "./open-cache.js";
 import type { Scratch } from "./scratch.js";
@@ -47,28 +47,36 @@ export interface StoredSource<Query, Answer> {
 }
 
 /** Does `work`, unless an earlier run on this output finished the same. `identify` is called only with a journal. */
-export type Resumable<Value> = (identify: () => Keys, work: () => Promise<Value>) => Promise<Value>;
+export type Resumable<Value> = (
+  identify: () => Keys & { group?: string },
+  work: () => Promise<Value>,
+  accepts?: (value: Value, isRenewed: boolean) => boolean,
+) => Promise<Value>;
 
 /** How a run ended that wrote its whole output. */
 export interface Completion {
   /** The user will run the job again, and needs the answers then. */
   needsRerun: boolean;
-  /** A later job must ask afresh. */
-  answersGoStale: boolean;
+  own: OwnAnswers;
 }
 
 export class Ledger {
   readonly budget: Budget;
   /** Why a rerun would do better, though this run wrote every row. */
   shortfall: GeosluiceError | undefined;
+  /** The run has taken an answer from the journal. */
+  isResuming = false;
   protected readonly writes: boolean = true;
   protected readonly options: LedgerOptions;
   readonly #context: RunContext;
   #journal: Journal | undefined;
   #opening: Promise<{ cache: LookupCache; scratch: Scratch }> | undefined;
   #cache: LookupCache | undefined;
-  #keep: "all" | "earlier" | "none" = "all";
-  #canCache = false;
+  #done: { own: OwnAnswers; spare: number } | undefined;
+  /** The sources that are paid for, with the keys of a query to each. */
+  readonly #sources = new Map<string, (query: never) => Keys>();
+  #hasEarlierAnswers = false;
+  #hasSeenRenewal = false;
   #cacheNeedsSameKey = false;
 
   constructor(options: LedgerOptions, context: RunContext) {
@@ -81,19 +89,32 @@ export class Ledger {
     return this.#journal !== undefined;
   }
 
-  get isResuming(): boolean {
-    return this.#journal?.earlierAnswers() !== undefined;
-  }
-
-  /** Locks this output, and journals beside it. */
-  async openJournal(output: string, path: string): Promise<void> {
+  /** Locks this output, and journals beside it, until `closeJournal`. */
+  async openJournal(output: string, path: string, selection: string | undefined): Promise<void> {
     if (!this.writes && !existsSync(path)) return;
     const { Journal } = await import("./journal.js");
-    const journal = await Journal.open(output, path, { ttlMs: this.options.cacheTtl, readOnly: !this.writes });
-    this.#journal = journal;
-    this.#context.defer(() => journal.close(this.#keep));
-    const earlier = journal.earlierAnswers();
-    if (earlier) this.#context.log.info(describeResuming(path, earlier));
+    const options = { ttlMs: this.options.cacheTtl, readOnly: !this.writes, selection };
+    this.#journal = await Journal.open(output, path, options);
+    this.#hasEarlierAnswers = this.#journal.holdsAnswers;
+  }
+
+  closeJournal(): void {
+    this.#journal?.close(this.#done);
+  }
+
+  /** A row is done without a look-up, so an earlier answer to its query has served its job. */
+  noteDone(queryOf: () => unknown): void {
+    const query = this.#hasEarlierAnswers ? queryOf() : undefined;
+    if (query === undefined) return;
+    for (const keysOf of this.#sources.values()) {
+      const { journal, v1 } = keysOf(query as never);
+      for (const key of new Set([journal, v1])) this.#journal?.noteDone(key);
+    }
+  }
+
+  /** The work that these groups of answers were for is done, whether it needed them again or not. */
+  noteGroupsDone(groups: () => string[]): void {
+    if (this.#journal?.hadGroups) for (const group of groups()) this.#journal.noteDone(groupKey(group));
   }
 
   async wrap<Query, Answer>(
@@ -102,10 +123,10 @@ export class Ledger {
   ): Promise<StoredSource<Query, Answer>> {
     if (source.unusable) throw source.unusable;
     if (source.free) return { ask };
-    this.#canCache = true;
     const { cache, scratch } = await this.open();
     const pay = this.budget.limit(ask);
     const keysOf = keyMaker(source.name, source.settings);
+    this.#sources.set(source.name, (query) => keysOf(source.identify(query)));
     const accepts = source.accepts as Read["accepts"];
     return {
       peek: (query) => cache.peek({ source: source.name, keys: keysOf(source.identify(query)), accepts }),
@@ -138,13 +159,19 @@ export class Ledger {
     if (!this.#journal) return (_, work) => work();
     const { cache } = await this.open();
     const keysOf = keyMaker(name, settings);
-    return async (identify, work) => {
+    return async (identify, work, accepts) => {
       let value: Value | undefined;
-      const { outcome } = await cache.get<Value>({ source: name, keys: keysOf(identify()) }, async () => {
+      const identity = identify();
+      const keys = keysOf(identity);
+      if (identity.group !== undefined) keys.journal = `${groupKey(identity.group)}#${keys.journal}`;
+      const read = { source: name, keys, accepts: accepts as Read["accepts"] };
+      const { outcome } = await cache.get<Value>(read, async () => {
         value = await work();
         return { outcome: toOutcome(value), stats: NO_STATS };
       });
-      return value ?? (outcome.kind === "answer" ? outcome.answer : work());
+      return (
+        value ?? (outcome.kind === "answer" && accepts?.(outcome.answer, false) !== false ? outcome.answer : work())
+      );
     };
   }
 
@@ -159,10 +186,15 @@ export class Ledger {
   }
 
   /** The output is whole. The journal goes, unless a rerun or another job has use for it. Throws any shortfall. */
-  finish({ needsRerun, answersGoStale }: Completion): void {
+  finish({ needsRerun, own }: Completion): void {
     if (this.shortfall) throw this.shortfall;
     if (needsRerun || this.#cache?.sawFault) return;
-    this.#keep = this.#journal?.isOfThisJob(answersGoStale) ? "none" : "earlier";
+    this.#done = { own, spare: this.#journal?.countSpare() ?? 0 };
+  }
+
+  /** Something failed after `finish`, so the job will be run again. */
+  unfinish(): void {
+    this.#done = undefined;
   }
 
   /** Says what a rerun would find of this run's work, if there is something to say. */
@@ -170,10 +202,11 @@ export class Ledger {
     if (!this.#cache) return undefined;
     const saved: Saved = {
       ...this.options,
-      journal: this.#keep === "all" && this.#journal?.holdsAnswers ? this.#journal.path : undefined,
+      journal: this.#journal?.holdsAnswers ? this.#journal.path : undefined,
+      done: this.#done,
       hasOutputFile: this.#journal !== undefined,
       hasUnsaved: this.#cache.writes.hasUnsaved,
-      canCache: this.#canCache,
+      canCache: this.#sources.size > 0,
       cacheNeedsSameKey: this.#cacheNeedsSameKey,
       lookups: this.#context.usage.lookups,
     };
@@ -183,6 +216,15 @@ export class Ledger {
   protected open(): Promise<{ cache: LookupCache; scratch: Scratch }> {
     this.#opening ??= this.#openTiers();
     return this.#opening;
+  }
+
+  #noteReuse(isRenewed: boolean): void {
+    const journal = this.#journal as Journal;
+    const { log } = this.#context;
+    if (!this.isResuming) log.info(describeResuming(journal.path, journal.earlierAnswers([...this.#sources.keys()])));
+    if (isRenewed && !this.#hasSeenRenewal) log.warn(describeRenewal(journal.path));
+    this.isResuming = true;
+    this.#hasSeenRenewal ||= isRenewed;
   }
 
   async #openTiers(): Promise<{ cache: LookupCache; scratch: Scratch }> {
@@ -211,7 +253,7 @@ export class Ledger {
       const cached = writes && path !== undefined && !isUrl(path) && cacheTtl >= DEFAULT_TTL_MS;
       tiers.push({ store: scratch.store, key: "cache", shouldStore: (outcome) => !cached || !isAnswer(outcome) });
     }
-    this.#cache = new LookupCache(tiers, usage, stop);
+    this.#cache = new LookupCache(tiers, usage, { fail: stop, reuse: (isRenewed) => this.#noteReuse(isRenewed) });
     return { cache: this.#cache, scratch };
   }
 }

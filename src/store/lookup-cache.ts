@@ -8,8 +8,22 @@ import { type Lookup, type Tier, WriteBuffer } from "./write-buffer.js";
 export type Pay<Answer> = (failure: FinalOutcome<Answer> | undefined) => Promise<CallResult<Answer>>;
 
 export interface Read extends Lookup {
-  /** A stored answer that this refuses counts as missing. */
-  accepts?: (answer: unknown) => boolean;
+  /** A stored answer that this refuses counts as missing. It `isRenewed` if it was given under other credentials. */
+  accepts?: (answer: unknown, isRenewed: boolean) => boolean;
+}
+
+export interface LookupEvents {
+  /** A tier cannot be read or written, so going on would mean paying twice. */
+  fail: (error: unknown) => void;
+  /** An earlier run's answer is taken from the journal. */
+  reuse: (isRenewed: boolean) => void;
+}
+
+/** Where the journal's key leaves credentials out, the start of the cache's key shows whether they have changed. */
+type StoredOutcome = FinalOutcome<unknown> & { askedAs?: string };
+
+function askedAs({ keys }: Lookup): string | undefined {
+  return keys.cache === keys.journal ? undefined : keys.cache.slice(0, 4);
 }
 
 interface Found {
@@ -28,19 +42,18 @@ export class LookupCache {
   readonly writes: WriteBuffer;
   readonly #tiers: Tier[];
   readonly #usage: Usage;
-  readonly #fail: (error: unknown) => void;
+  readonly #events: LookupEvents;
   /** Look-ups that are in flight, or finished but not yet stored. */
   readonly #inFlight = new Map<string, Promise<CallResult<unknown>>>();
   #reads: PendingRead[] = [];
   /** Some query ended in a fault, so it is worth asking again. */
   sawFault = false;
 
-  /** `fail` is called when a tier cannot be read or written, since going on would mean paying twice. */
-  constructor(tiers: Tier[], usage: Usage, fail: (error: unknown) => void) {
+  constructor(tiers: Tier[], usage: Usage, events: LookupEvents) {
     this.#tiers = tiers;
     this.#usage = usage;
-    this.#fail = fail;
-    this.writes = new WriteBuffer(tiers, ({ cache }) => this.#inFlight.delete(cache), fail);
+    this.#events = events;
+    this.writes = new WriteBuffer(tiers, ({ cache }) => this.#inFlight.delete(cache), events.fail);
   }
 
   get<Answer>(lookup: Read, pay: Pay<Answer>): Promise<CallResult<Answer>> {
@@ -77,7 +90,10 @@ export class LookupCache {
     }
     const { outcome } = result;
     this.sawFault ||= outcome.kind === "fault";
-    this.writes.add(lookup, isLasting(outcome) ? outcome : { ...outcome, failedRuns: (failure?.failedRuns ?? 0) + 1 });
+    const stored: StoredOutcome = isLasting(outcome)
+      ? { ...outcome, askedAs: askedAs(lookup) }
+      : { ...outcome, failedRuns: (failure?.failedRuns ?? 0) + 1 };
+    this.writes.add(lookup, stored);
     return result;
   }
 
@@ -107,7 +123,7 @@ export class LookupCache {
         await nextTurn();
       }
     } catch (error) {
-      this.#fail(error);
+      this.#events.fail(error);
       for (const { reject } of reads) reject(error);
     }
   }
@@ -120,14 +136,17 @@ export class LookupCache {
       if (!stored) continue;
       const read = open[index] as PendingRead;
       const { value, earlier } = stored;
-      const outcome = decodeOutcome(value);
-      if (outcome.kind === "answer" && read.accepts?.(outcome.answer) === false) continue;
+      const outcome: StoredOutcome = decodeOutcome(value);
+      const isRenewed = outcome.askedAs !== undefined && outcome.askedAs !== askedAs(read);
+      if (outcome.kind === "answer" && read.accepts?.(outcome.answer, isRenewed) === false) continue;
       if (earlier && !isLasting(outcome)) {
         read.failure = outcome;
         continue;
       }
       read.outcome = outcome;
-      if (earlier?.use(read.source)) this.writes.add(read, outcome, { from: tier, storedAt: earlier.storedAt });
+      if (!earlier?.use()) continue;
+      this.#events.reuse(isRenewed);
+      this.writes.add(read, outcome, { from: tier, storedAt: earlier.storedAt });
     }
     const unread = open[values.length];
     return unread ? reads.indexOf(unread) : reads.length;

@@ -20,7 +20,7 @@ export interface StoredValue {
   earlier?: {
     storedAt: number;
     /** Notes that this run needs the entry, and returns whether that is news. */
-    use: (source: string) => boolean;
+    use: () => boolean;
   };
 }
 

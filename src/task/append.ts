@@ -14,7 +14,7 @@ import {
   type Value,
 } from "../table/row.js";
 import { atLine } from "../util/errors.js";
-import type { Log } from "../util/log.js";
+import type { Context } from "./context.js";
 import type { Field, FieldSet, LookupResult } from "./fields.js";
 import { type AppendOptions, layOut, planFields } from "./layout.js";
 import { overrider, type ReadOverride } from "./overrides.js";
@@ -38,7 +38,7 @@ export function appendFields<Query extends object, Result extends LookupResult>(
   input: TaskInput,
   lookup: LookupSpec<Query, Result>,
   options: AppendOptions,
-  log: Log,
+  { log, ledger }: Context,
 ): TaskPlan {
   const { update: rules = {}, selected = [] } = lookup;
   const kept = keptColumns(input, options.keep);
@@ -80,11 +80,17 @@ export function appendFields<Query extends object, Result extends LookupResult>(
   };
   const withoutLookup = (row: InputRow, status: Status, error?: string): OutputRow =>
     finish(row, { status, error, stats: NO_STATS } as Result);
+  const validQueryOf = (row: InputRow): Query | undefined => {
+    const query = lookup.queryOf(row);
+    return !query || "invalid" in query ? undefined : query;
+  };
   const start = (row: InputRow): OutputRow | Promise<OutputRow> => {
     if (row.problem) return withoutLookup(row, "error", row.problem);
     const known = overridden?.(row);
-    if (known) return write(row, known);
-    if (updating?.leavesAlone(row)) return copy(row);
+    if (known || updating?.leavesAlone(row)) {
+      ledger.noteDone(() => validQueryOf(row));
+      return known ? write(row, known) : copy(row);
+    }
     const query = lookup.queryOf(row);
     if (!query) return withoutLookup(row, "skipped");
     if ("invalid" in query) return withoutLookup(row, "error", `${atLine(row.file, row.line)}: ${query.invalid}`);

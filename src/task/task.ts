@@ -9,6 +9,8 @@ import type { Overrides } from "./overrides.js";
 
 export interface Task {
   hints: ReadingHints;
+  /** What the task takes from its answers, where the user chooses that. */
+  selection?: string;
   prepare: (input: TaskInput, context: Context) => Promise<TaskPlan>;
 }
 
@@ -43,6 +45,8 @@ export interface TaskPlan {
   answersGoStale?: boolean;
   /** Asked after the last row: whether the job's own settings made it fail, so that the user will mend and rerun it. */
   hasFailed?: () => boolean;
+  /** Asked after the last row: whether a part of the `selection` found nothing, which may be a typo or the truth. */
+  doubtsSelection?: () => boolean;
   /** A bundle's work, as pieces in output order. */
   split: (bundle: InputRow[]) => Start<OutputRow | OutputRow[]>[];
 }
