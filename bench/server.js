@@ -1,11 +1,11 @@
 // A Google-like server in a process of its own, so that it costs a racer no time on its thread.
 import { createServer } from "node:http";
-import { meters } from "../test/support/meters.js";
+import { admitter } from "../test/support/meters.js";
 import { logNormal, seededRandom } from "../test/support/random.js";
 import { match, THROTTLED } from "../test/support/server.js";
 
 const { meter, quota, later = quota, windowMs = 1000, latency = 0, sigma = 0.3 } = JSON.parse(process.argv[2]);
-const admit = meter ? meters[meter]((ms) => ((ms < 5000 ? quota : later) * windowMs) / 1000, windowMs) : () => true;
+const admit = meter ? admitter(meter, (ms) => ((ms < 5000 ? quota : later) * windowMs) / 1000, windowMs) : () => true;
 const random = seededRandom(1);
 const stats = { requests: 0, throttled: 0, busyMs: 0, heldMs: 0 };
 const [BEFORE, AFTER] = JSON.stringify(match("\0").body).split('"\\u0000"');

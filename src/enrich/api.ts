@@ -8,7 +8,6 @@ import type { Settings } from "../options/types.js";
 import { type Keys, sameKeys } from "../store/keys.js";
 import type { Context } from "../task/context.js";
 import type { ErrorRule } from "./error-when.js";
-import { classifyForbidden } from "./forbidden.js";
 import { type ReplyConditions, readReply, type StoredReply } from "./reply.js";
 import type { RequestTemplate, RowRequest } from "./request.js";
 
@@ -33,7 +32,7 @@ export async function openApi(
   const once = method !== "GET" && retries === 0;
   const read = (reply: Reply): Outcome<StoredReply> => signals.errors.review(readReply(reply, signals), reply);
   const ask: Ask<ApiQuery, StoredReply> = (request, history) => send(() => request, read, { once, ...history });
-  const stored = await context.ledger.wrap(classifyForbidden(ask, name, context), {
+  const stored = await context.ledger.wrap(ask, {
     name,
     rates,
     settings: sameKeys(["enrich", method]),

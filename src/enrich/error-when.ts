@@ -32,7 +32,7 @@ export function errorRule(errorWhen: Expression | undefined, noMatchWhen: Expres
       if (outcome.kind === "answer") {
         const reason = reasonIn(outcome.answer);
         // The error is provisional, since the next run may have another expression, or find the service mended.
-        return reason ? { kind: "rejected", reason, code, provisional: true, pauseMs: outcome.pauseMs } : outcome;
+        return reason ? { kind: "rejected", reason, code, provisional: true } : outcome;
       }
       if (outcome.kind !== "rejected" || code < 400 || parseBody(reply) === undefined) return outcome;
       return { ...outcome, reason: reasonIn({ code, raw: reply.text }) ?? outcome.reason };

@@ -2,7 +2,6 @@
 
 import type { Outcome } from "../flow/outcome.js";
 import { describeReply, failureOf, parseBody, type Reply } from "../http/message.js";
-import { readThrottling } from "../http/refusals.js";
 import { jsonValue, topLevelTexts } from "../table/json-text.js";
 import { describeLimit } from "../util/limits.js";
 import { type Expression, JsonDocument } from "./expression.js";
@@ -21,14 +20,7 @@ export interface ReplyConditions {
   takesText: boolean;
 }
 
-const ABOUT_THE_KEY =
-  /(invalid|expired|revoked|missing|bad|wrong)[\w ]{0,12}(key|token|credential)|(key|token)[\w ]{0,12}(invalid|expired|revoked|missing)/i;
-
 export function readReply(reply: Reply, conditions: ReplyConditions): Outcome<StoredReply> {
-  return readThrottling(reply, () => classify(reply, conditions));
-}
-
-function classify(reply: Reply, conditions: ReplyConditions): Outcome<StoredReply> {
   const { status: code, text } = reply;
   if (reply.foreignPage) return failureOf(reply);
   const body = parseBody(reply);
@@ -40,10 +32,8 @@ function classify(reply: Reply, conditions: ReplyConditions): Outcome<StoredRepl
   const raw = body !== undefined ? jsonValue(text).text : text.trim() && JSON.stringify(text);
   const readable = body !== undefined || raw === "" || conditions.takesText;
   if (code === 404 || (code < 300 && readable)) return { kind: "answer", answer: { code, raw } };
-  if (code === 403 && !ABOUT_THE_KEY.test(text.slice(0, 2000)))
-    return { kind: "rejected", reason: describeReply(reply) };
   const failure = failureOf(reply);
-  return failure.kind === "rejected" && holds(conditions.noMatchWhen)
-    ? { kind: "answer", answer: { code, raw } }
-    : failure;
+  // The user's condition also settles what a bare 403 is about.
+  const isTheRows = failure.kind === "rejected" || (code === 403 && failure.doubt === "pace");
+  return isTheRows && holds(conditions.noMatchWhen) ? { kind: "answer", answer: { code, raw } } : failure;
 }

@@ -11,7 +11,7 @@ import {
 /** One outcome for each query, in their order; undefined where the reply has no answer that is surely that query's. */
 export type AskMany<Query, Answer> = (
   queries: Query[],
-  options: { lookups: number; retries: number } & QueryHistory,
+  options: { lookups: number; retries: number; isBatch: boolean } & QueryHistory,
 ) => Promise<CallResult<(FinalOutcome<Answer> | undefined)[]>>;
 
 export interface BatchOptions {
@@ -43,7 +43,11 @@ export function batched<Query, Answer>(askMany: AskMany<Query, Answer>, options:
     // Halves of a failed batch get no retries, since halving them again is quicker.
     const call = { lookups: first ? batch.length : 0, retries: first || batch.length === 1 ? retries : 0 };
     const queries = batch.map(({ query }) => query);
-    askMany(queries, { ...call, failedBefore: batch.some(({ failedBefore }) => failedBefore) }).then(
+    askMany(queries, {
+      ...call,
+      isBatch: batch.length > 1,
+      failedBefore: batch.some(({ failedBefore }) => failedBefore),
+    }).then(
       ({ outcome, stats }) => {
         for (const pending of batch) pending.stats = addStats(pending.stats, stats);
         if (outcome.kind === "answer") return deliver(batch, outcome.answer);

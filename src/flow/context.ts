@@ -10,6 +10,8 @@ export interface RunContext {
   usage: Usage;
   log: Log;
   secrets: Secrets;
+  /** Whether answers come from the journal of an earlier run, which may have had another key. */
+  ledger?: { readonly isResuming: boolean };
   /** Aborted when the run stops. Nothing more is sent, but what is in flight still comes back. */
   signal: AbortSignal;
   /** Ends the run early, in good order. */

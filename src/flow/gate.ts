@@ -1,20 +1,17 @@
-// The queue that all requests to a service pass. It owns the timer; `Pace`, `Outage` and `GiveUpTimer` hold the rules.
-import Denque from "denque";
+// The queue that all requests to a service pass. It owns the timer; the classes that it calls hold the rules.
 import { suspendedMs } from "../util/clock.js";
 import { MAX_TIMER_MS } from "../util/duration.js";
 import { GiveUpTimer } from "./give-up.js";
-import { type FaultHistory, Outage } from "./outage.js";
+import { Judge, type JudgedCall, type Judgement, type JudgeOptions } from "./judge.js";
 import type { Outcome } from "./outcome.js";
 import type { Pace } from "./pacing/pace.js";
 import type { SentRequest } from "./pacing/traffic.js";
 import type { Pool } from "./pool.js";
+import { type Pick, Waiting } from "./waiting.js";
 
 /** One query, or batch of queries, across its attempts. */
-export interface GateCall extends FaultHistory {
+export interface GateCall extends JudgedCall {
   readonly cost: number;
-  readonly failedBefore: boolean;
-  throttles: number;
-  faulted: boolean;
 }
 
 export interface Permit {
@@ -24,7 +21,7 @@ export interface Permit {
   readonly sending: SentRequest;
 }
 
-export interface GateOptions {
+export interface GateOptions extends JudgeOptions {
   pool: Pool;
   pace: Pace;
   giveUpAfter: number;
@@ -38,18 +35,19 @@ interface QueuedCall {
   admit: (permit: Permit | undefined) => void;
 }
 
-/** After this many refusals a query lets the others go first, in case the refusals are about the query. */
-const MAX_PRIORITY_THROTTLES = 8;
+/** Before a sample is drawn, more rows are started, until none has come for a moment. */
+const GATHERING_MS = { quiet: 50, most: 2000 };
 
 export class Gate {
   readonly #options: GateOptions;
   readonly #pace: Pace;
   readonly #giveUpTimer: GiveUpTimer;
-  readonly #outage = new Outage();
-  readonly #throttled = new Denque<QueuedCall>();
-  readonly #faulted = new Denque<QueuedCall>();
-  readonly #fresh = new Denque<QueuedCall>();
+  readonly #judge: Judge;
+  readonly #waiting = new Waiting<QueuedCall>();
   #inFlight = 0;
+  #requests = 0;
+  #isOut = false;
+  #gathering: { since: number; latestAt: number } | undefined;
   #suspendedMs = suspendedMs();
   #slotAt: number | undefined;
   /** The wait for our own pace that has not yet been taken off the give-up timer. */
@@ -60,8 +58,9 @@ export class Gate {
     this.#options = options;
     this.#pace = options.pace;
     this.#giveUpTimer = new GiveUpTimer(options.giveUpAfter);
-    // In an outage, the more queries there are to probe with, the better.
-    const backlog = (): number => (this.#outage.active ? 0 : this.#fresh.length);
+    this.#judge = new Judge(options);
+    // When every request fails, the more queries there are to probe with, the better.
+    const backlog = (): number => (this.#gathering ? 0 : this.#waiting.fresh.length);
     options.pool.join({ take: () => this.#dispatch(), backlog });
     options.pace.listen?.({ wake: () => this.#dispatch(), giveUp: options.giveUp });
     options.signal.addEventListener("abort", () => this.#releaseWaiters());
@@ -70,29 +69,40 @@ export class Gate {
   /** Resolves to a permit, which must be given to `leave`, or to nothing if the run stops first. */
   enter(call: GateCall): Promise<Permit | undefined> {
     if (this.#options.signal.aborted) return Promise.resolve(undefined);
-    const first = call.throttles > 0 && call.throttles <= MAX_PRIORITY_THROTTLES;
-    const queue = call.faulted ? this.#faulted : first ? this.#throttled : this.#fresh;
+    const { refused, faulted, fresh } = this.#waiting;
+    const queue = call.faulted ? faulted : call.refusal ? refused : fresh;
+    if (this.#gathering && queue === fresh) this.#gathering.latestAt = performance.now();
     return new Promise((admit) => {
       queue.push({ call, admit });
       this.#dispatch();
     });
   }
 
-  /** Returns whether the caller may try again without using up a retry. */
-  leave(call: GateCall, permit: Permit, outcome: Outcome<unknown>): boolean | Promise<boolean> {
+  /** Resolves to what the attempt came to, or to nothing if the call may try again without using up a retry. */
+  leave<Answer>(call: GateCall, { sending, request }: Permit, outcome: Outcome<Answer>): Judgement<Answer>["result"] {
     const now = performance.now();
-    const wasOut = this.#outage.active;
+    const judge = this.#judge;
     this.#inFlight--;
     this.#excludeOwnWait(now);
-    this.#pace.record(permit.sending, outcome, now);
-    const free = this.#record(call, permit, outcome, now);
-    const untried = this.#fresh.length + this.#throttled.length + Number(outcome.kind === "throttled");
-    this.#outage.review(untried, this.#inFlight, now);
-    if (this.#outage.active !== wasOut && this.#outage.reached) this.#options.onOutage(this.#outage.active);
-    if (now >= this.#giveUpTimer.endsAt(this.#outage.reached)) this.#giveUp();
-    if (this.#options.signal.aborted) this.#outage.dismiss();
+    const { fresh, refused } = this.#waiting;
+    const isTimeUp = now >= this.#giveUpTimer.endsAt(judge.reached);
+    const others = { untried: fresh.length, refused: refused.length, inFlight: this.#inFlight, isTimeUp };
+    const { result, about } = judge.record(call, request, outcome, others, now);
+    const { pauseMs, allowances } = outcome;
+    this.#pace.record(
+      sending,
+      { isRefused: about === "pace", mayBeOutage: outcome.doubt && true, pauseMs, allowances },
+      now,
+    );
+    if (about === "row" && !judge.throttles) this.#pace.forget?.();
+    if (about === "answer" || about === "row") this.#giveUpTimer.reset(now);
+    else if (about !== "expected" && outcome.kind !== "answer")
+      this.#giveUpTimer.noteFailure(sending.at, outcome.reason);
+    this.#noteTrouble(now);
+    if (now >= this.#giveUpTimer.endsAt(judge.reached) && !this.#hasLastTry()) this.#giveUp();
+    if (this.#options.signal.aborted) judge.dismiss();
     this.#options.pool.release();
-    return free;
+    return result;
   }
 
   /** No call is open, so the time until the next one does not count towards giving up. */
@@ -100,76 +110,80 @@ export class Gate {
     this.#giveUpTimer.reset(performance.now());
   }
 
-  #record(
-    call: GateCall,
-    { sending, request }: Permit,
-    outcome: Outcome<unknown>,
-    now: number,
-  ): boolean | Promise<boolean> {
-    if (outcome.kind === "throttled") {
-      call.throttles++;
-      this.#giveUpTimer.noteFailure(sending.at, outcome.reason);
-      this.#outage.throttled(request, now);
-      return true;
-    }
-    if (outcome.kind === "fault") {
-      call.faulted = true;
-      // A fault that was to be expected says nothing about the service.
-      if (call.failedBefore && outcome.scope !== "unreachable") return false;
-      this.#giveUpTimer.noteFailure(sending.at, outcome.reason);
-      return this.#outage.faulted(call, request, outcome, now);
-    }
-    this.#giveUpTimer.reset(now);
-    this.#outage.answered(request);
-    return false;
+  #noteTrouble(now: number): void {
+    const trouble = this.#judge.trouble(now);
+    this.#gathering = trouble && (this.#gathering ?? { since: now, latestAt: now });
+    const isOut = trouble === "outage";
+    if (isOut !== this.#isOut && this.#judge.reached) this.#options.onOutage(isOut);
+    this.#isOut = isOut;
   }
 
   #dispatch(): void {
     const { pool } = this.#options;
     while (pool.hasRoom) {
-      // The query farthest from those that failed tells best whether the service or the queries are at fault.
-      const probing = this.#outage.active && !this.#fresh.isEmpty();
-      const queue = probing ? this.#fresh : this.#nextQueue();
-      const waiter = probing ? queue.peekBack() : queue.peekFront();
-      if (!waiter) return;
+      const next = this.#next();
+      if (!next) return;
       const now = performance.now();
       this.#slotAt ??= now;
-      if (!this.#isDue(waiter.call.cost, now)) return;
-      if (probing) queue.pop();
-      else queue.shift();
+      const { call, admit } = next.call;
+      if (!this.#isDue(call.cost, now)) return;
+      next.remove();
       pool.take();
-      waiter.admit(this.#send(waiter.call.cost, now));
+      admit(this.#send(call.cost, now));
     }
   }
 
-  #nextQueue(): Denque<QueuedCall> {
-    if (!this.#throttled.isEmpty()) return this.#throttled;
-    return this.#faulted.isEmpty() ? this.#fresh : this.#faulted;
+  #next(): Pick<QueuedCall> | undefined {
+    const waiting = this.#waiting;
+    const judge = this.#judge;
+    // Queries far from those that failed tell best whether the service or the queries are at fault.
+    if (judge.isInOutage) return waiting.farthest() ?? waiting.next(() => true);
+    // Every other probe is a refused query, since some servers refuse just the first try of each.
+    if (judge.needsSample)
+      return (
+        (this.#requests % 2 === 0 || waiting.refused.isEmpty() ? waiting.sample() : undefined) ??
+        waiting.next(() => true)
+      );
+    const isLast = waiting.refused.length === waiting.length;
+    return waiting.next(({ call }) => judge.isPassedOver(call) || (isLast && this.#inFlight === 0));
   }
 
   /** Whether a call may go now. If not, sets the timer for when it may. */
   #isDue(cost: number, now: number): boolean {
     this.#excludeOwnWait(now);
-    const { pausedUntil } = this.#pace;
-    const tooLong = this.#giveUpTimer.validatePause(pausedUntil - now);
+    const { pause } = this.#pace;
+    const tooLong = this.#giveUpTimer.validatePause(pause.until - now, pause.header);
     if (tooLong) {
       this.#options.giveUp(tooLong);
       return false;
     }
-    const heldUntil = Math.max(pausedUntil, this.#pace.heldUntil(), this.#outage.readyAt());
+    const heldUntil = Math.max(pause.until, this.#pace.heldUntil(), this.#judge.readyAt(), this.#gatheredAt());
     if (heldUntil > now) {
-      const giveUpAt = this.#giveUpTimer.endsAt(this.#outage.reached);
+      const giveUpAt = this.#giveUpTimer.endsAt(this.#judge.reached);
       // A request that is still out may yet be answered, and its return wakes the gate anyway.
       if (now < giveUpAt) this.#wakeAt(Math.min(heldUntil, giveUpAt), now);
+      else if (this.#hasLastTry()) this.#wakeAt(heldUntil, now);
       else if (this.#inFlight === 0) this.#giveUp();
       return false;
     }
-    const waiting = this.#outage.active ? 1 : this.#throttled.length + this.#faulted.length + this.#fresh.length;
-    const dueAt = this.#pace.dueAt(cost, now, waiting);
+    const dueAt = this.#pace.dueAt(cost, now, this.#judge.isInOutage ? 1 : this.#waiting.length);
     if (dueAt <= now) return true;
     this.#turn = { from: now, at: dueAt };
     this.#wakeAt(dueAt, now);
     return false;
+  }
+
+  #gatheredAt(): number {
+    const gathering = this.#gathering;
+    return gathering ? Math.min(gathering.latestAt + GATHERING_MS.quiet, gathering.since + GATHERING_MS.most) : 0;
+  }
+
+  /** Time is up, but one more refusal would make the last query an error and let the run finish. */
+  #hasLastTry(): boolean {
+    const { fresh, refused } = this.#waiting;
+    return (
+      fresh.isEmpty() && !refused.isEmpty() && refused.toArray().every(({ call }) => this.#judge.standsAlone(call))
+    );
   }
 
   /** Neither our own pace nor a suspension of the process is the service's failure. */
@@ -185,7 +199,8 @@ export class Gate {
     const slotAt = this.#slotAt ?? now;
     this.#slotAt = undefined;
     this.#inFlight++;
-    return { slotAt, request: this.#outage.send(), sending: this.#pace.send(now, cost) };
+    this.#requests = this.#judge.send();
+    return { slotAt, request: this.#requests, sending: this.#pace.send(now, cost) };
   }
 
   #wakeAt(at: number, now: number): void {
@@ -201,14 +216,12 @@ export class Gate {
   }
 
   #giveUp(): void {
-    this.#options.giveUp(this.#giveUpTimer.explain(this.#outage.reached));
+    this.#options.giveUp(this.#giveUpTimer.explain(this.#judge.reached));
   }
 
   #releaseWaiters(): void {
     clearTimeout(this.#timer?.handle);
-    this.#outage.dismiss();
-    for (const queue of [this.#throttled, this.#faulted, this.#fresh]) {
-      while (!queue.isEmpty()) queue.shift()?.admit(undefined);
-    }
+    this.#judge.dismiss();
+    for (const { admit } of this.#waiting.drain()) admit(undefined);
   }
 }

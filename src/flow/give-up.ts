@@ -3,6 +3,8 @@ import { formatDuration } from "../util/duration.js";
 
 /** A host that was never reached is more likely mistyped than restarting. */
 const FIRST_CONTACT_MS = 2000;
+const MINUTE = 60_000;
+const HOUR = 60 * MINUTE;
 
 export class GiveUpTimer {
   readonly #limitMs: number;
@@ -45,9 +47,11 @@ export class GiveUpTimer {
   }
 
   /** Returns an error message if a pause that the server asks for is too long to wait out. */
-  validatePause(pauseMs: number): string | undefined {
+  validatePause(pauseMs: number, header: string): string | undefined {
     if (pauseMs <= this.#limitMs) return undefined;
+    const [unit, ms] = pauseMs > HOUR ? ["h", HOUR] : ["m", MINUTE];
+    const enough = `${Math.floor(pauseMs / ms) + 1}${unit}`;
     const limit = formatDuration(this.#limitMs);
-    return `asks for a wait of ${formatDuration(pauseMs)} (Retry-After), longer than --give-up-after ${limit}`;
+    return `asks for a wait of ${formatDuration(pauseMs)} (${header}), longer than --give-up-after ${limit}; --give-up-after ${enough} would sit it out`;
   }
 }

@@ -31,13 +31,33 @@ export function isLasting({ kind, provisional }: FinalOutcome<unknown>): boolean
 export interface QueryHistory {
   /** The query ended in a fault in an earlier run, so another fault is no sign of an outage. */
   failedBefore?: boolean;
+  /** The status that it failed with in an earlier run. */
+  failedWith?: number;
+}
+
+/** What a reply's rate headers say of one of the server's windows. */
+export interface Allowance {
+  /** The header that names the reset, for messages. */
+  header: string;
+  limit?: number;
+  remaining: number;
+  resetMs: number;
+}
+
+export interface Refusal {
+  kind: "throttled" | "quota_spent" | "key_refused";
+  reason: string;
+  code?: number;
 }
 
 /** What came of one attempt. */
-export type Outcome<Answer> = (
-  | FinalOutcome<Answer>
-  | { kind: "throttled" | "quota_spent" | "key_refused"; reason: string }
-) & {
+export type Outcome<Answer> = (FinalOutcome<Answer> | Refusal) & {
+  /**
+   * Set where little more than the status speaks, so that the other rows must show what it is about.
+   * "row": it may be about this query alone. "pace": it may be that, or throttling.
+   */
+  doubt?: "row" | "pace";
+  allowances?: Allowance[];
   /** The server asked us to send nothing for this long. */
   pauseMs?: number;
   /** There is no answer, but the server may have acted on the request. */

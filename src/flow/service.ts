@@ -5,11 +5,15 @@ import { GeosluiceError } from "../util/errors.js";
 import { count } from "../util/numbers.js";
 import type { RunContext } from "./context.js";
 import { Gate, type GateCall } from "./gate.js";
-import type { CallResult, FinalOutcome, Outcome, QueryHistory } from "./outcome.js";
+import type { JudgeOptions } from "./judge.js";
+import type { CallResult, FinalOutcome, Outcome, QueryHistory, Refusal, Rejection } from "./outcome.js";
 import type { Pace } from "./pacing/pace.js";
+import { SAME_TO_STOP } from "./rejections.js";
 import { withRetries } from "./retry.js";
 
-export interface ServiceOptions extends Pick<RunContext, "pool" | "usage" | "log" | "signal"> {
+export interface ServiceOptions
+  extends Pick<RunContext, "pool" | "usage" | "log" | "signal">,
+    Pick<JudgeOptions, "otherAnswers"> {
   /** How messages name it. */
   name: string;
   pace: Pace;
@@ -22,6 +26,7 @@ export interface CallOptions extends QueryHistory {
   cost?: number;
   /** The queries that it puts to the service for the first time. */
   lookups?: number;
+  isBatch?: boolean;
   retries?: number;
 }
 
@@ -34,11 +39,18 @@ interface Call<Answer> extends GateCall {
   attempts: number;
   startedAt: number;
   busyMs: number;
-  last?: Outcome<Answer>["kind"];
+  isRetry: boolean;
 }
 
 /** A stop that takes longer than this says what it waits for. */
 const EXPLAIN_WAIT_MS = 3000;
+
+function errorFor(name: string, { kind, reason }: Refusal | Rejection): GeosluiceError {
+  if (kind === "key_refused") return new GeosluiceError(`${name} refused the key or the client: ${reason}`, kind);
+  if (kind !== "rejected") return new GeosluiceError(`${name} says that the quota is spent: ${reason}`, "quota_spent");
+  const remedy = "Check the options that go into every request";
+  return new GeosluiceError(`${name} rejected ${SAME_TO_STOP} queries alike and answered none: ${reason}. ${remedy}`);
+}
 
 export class Service {
   readonly #options: ServiceOptions;
@@ -54,6 +66,7 @@ export class Service {
       ...options,
       signal: this.#stopper.signal,
       giveUp: (reason) => this.#stop(new GeosluiceError(`${name} ${reason}`, "unavailable")),
+      fail: (outcome) => this.#stop(errorFor(name, outcome)),
       onOutage: (active) => log.warn(active ? `${name} fails every request; pausing` : `${name}: going on`),
     });
     if (signal.aborted) this.#stop(signal.reason);
@@ -61,13 +74,22 @@ export class Service {
   }
 
   async call<Answer>(attempt: Attempt<Answer>, options: CallOptions = {}): Promise<CallResult<Answer>> {
-    const { cost = 1, lookups = 1, retries = this.#options.retries, failedBefore = false } = options;
+    const {
+      cost = 1,
+      lookups = 1,
+      retries = this.#options.retries,
+      isBatch = false,
+      failedBefore = false,
+      failedWith,
+    } = options;
     const call: Call<Answer> = {
       attempt,
       cost,
       lookups,
-      throttles: 0,
+      isBatch,
+      isRetry: false,
       failedBefore,
+      failedWith,
       faulted: failedBefore,
       attempts: 0,
       startedAt: 0,
@@ -78,7 +100,7 @@ export class Service {
       const retrying = { retries, signal: this.#stopper.signal };
       const outcome = await withRetries(
         () => this.#send(call),
-        ({ kind }) => kind === "fault",
+        ({ kind }) => kind === "fault" && !call.hasNoRetry,
         retrying,
       );
       const timeMs = performance.now() - call.startedAt;
@@ -97,10 +119,14 @@ export class Service {
       this.#count(call);
       const outcome = await call.attempt();
       call.busyMs += performance.now() - pass.sending.at;
-      call.last = outcome.kind;
-      this.#handle(outcome);
-      if (await this.#gate.leave(call, pass, outcome)) continue;
-      if (outcome.kind === "answer" || outcome.kind === "rejected" || outcome.kind === "fault") return outcome;
+      if (outcome.kind !== "answer")
+        this.#options.log.debug(`${this.#options.name}: ${outcome.kind}: ${outcome.reason}`);
+      const judged = this.#gate.leave(call, pass, outcome);
+      const wasThrottled = outcome.kind === "throttled" || (outcome.doubt === "pace" && judged === undefined);
+      if (wasThrottled) this.#options.usage.throttled++;
+      call.isRetry = outcome.kind === "fault" && !wasThrottled;
+      const result = judged instanceof Promise ? await judged : judged;
+      if (result) return result;
     }
   }
 
@@ -108,19 +134,7 @@ export class Service {
     const { usage } = this.#options;
     usage.requests++;
     if (call.attempts++ === 0) usage.lookups += call.lookups;
-    if (call.last === "fault") usage.retries++;
-  }
-
-  #handle(outcome: Outcome<unknown>): void {
-    if (outcome.kind === "answer") return;
-    const { name, usage, log } = this.#options;
-    log.debug(`${name}: ${outcome.kind}: ${outcome.reason}`);
-    if (outcome.kind === "throttled") usage.throttled++;
-    if (outcome.kind === "quota_spent") {
-      this.#stop(new GeosluiceError(`${name} says that the quota is spent: ${outcome.reason}`, "quota_spent"));
-    } else if (outcome.kind === "key_refused") {
-      this.#stop(new GeosluiceError(`${name} refused the key or the client: ${outcome.reason}`, "key_refused"));
-    }
+    if (call.isRetry) usage.retries++;
   }
 
   #stop(reason: unknown): void {

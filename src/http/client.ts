@@ -10,8 +10,8 @@ import type { Secrets } from "../util/secrets.js";
 import { VERSION } from "../util/version.js";
 import { ACCEPT_ENCODING, decodeBody } from "./body.js";
 import { header, isFromGateway, isHtml, parseBody, type Reply, type Request } from "./message.js";
-import { retryAfterMs } from "./rate-headers.js";
 import { pointsToResult, redirected } from "./redirect.js";
+import { readOutcome } from "./refusals.js";
 import { NotForwardedError, Routes } from "./routes.js";
 import type { TransferHandle } from "./transfer.js";
 
@@ -61,10 +61,9 @@ export class HttpClient {
     let outcome: Outcome<Answer>;
     try {
       const reply = await this.#follow(request, handle);
-      outcome = read(reply);
+      outcome = readOutcome(reply, read);
       if ((outcome.kind === "answer" || outcome.kind === "rejected") && isFromGateway(reply))
         outcome.provisional ??= true;
-      if (outcome.kind !== "answer") outcome.pauseMs = retryAfterMs(reply, Date.now()) ?? outcome.pauseMs;
     } catch (error) {
       outcome = failureFrom(error, error === EXPIRED ? timeoutMs : undefined);
     } finally {

@@ -57,7 +57,11 @@ export async function connect(
           context,
         );
   const client = new HttpClient(concurrency, secrets);
-  const service = new Service({ name, pace, retries, giveUpAfter, pool, usage, log, signal });
+  const otherAnswers = (): "none" | "some" | "most" => {
+    if (usage.cache_hits > usage.lookups && !context.ledger?.isResuming) return "most";
+    return usage.cache_hits > 0 || ("update" in options && options.update) ? "some" : "none";
+  };
+  const service = new Service({ name, pace, retries, giveUpAfter, otherAnswers, pool, usage, log, signal });
   context.defer(() => client.close());
   const sendOnce = atMostOnce(name, context.stop);
   return (request, read, call) => {

@@ -19,6 +19,9 @@ export interface Reply {
   foreignPage?: string;
 }
 
+const ABOUT_THE_KEY =
+  /(invalid|expired|revoked|missing|bad|wrong)[\w ]{0,12}(key|token|credential)|(key|token)[\w ]{0,12}(invalid|expired|revoked|missing)/i;
+const ABOUT_THE_QUOTA = /(daily|monthly)[\w ]{0,20}(quota|limit|allowance)|(out of|no|insufficient) credits/i;
 const NOT_FOLLOWED = "a redirect was not followed: it would take a secret to another host, loops, or is not to http(s)";
 
 export function header({ headers }: Reply, name: string): string | undefined {
@@ -54,6 +57,11 @@ export function describeReply({ status, text }: Reply, detail?: string): string 
   return `HTTP ${status}${words && `: ${words.slice(0, 300)}`}`;
 }
 
+/** Rate limiters refuse with a bare 403 or 503 too. */
+function doubtOf({ status, text }: Reply): "row" | "pace" {
+  return status === 503 || (status === 403 && !ABOUT_THE_KEY.test(text.slice(0, 2000))) ? "pace" : "row";
+}
+
 /** What to do about a reply that holds no answer. */
 export function failureOf(reply: Reply, detail?: string): Outcome<never> {
   const { status, foreignPage } = reply;
@@ -61,10 +69,13 @@ export function failureOf(reply: Reply, detail?: string): Outcome<never> {
   const redirects = status >= 300 && status < 400 && header(reply, "location");
   const reason = describeReply(reply, redirects ? NOT_FOLLOWED : detail);
   if (status === 429) return { kind: "throttled", reason };
-  if (status === 402) return { kind: "quota_spent", reason };
-  if (status === 401 || status === 403) return { kind: "key_refused", reason };
+  const doubt = doubtOf(reply);
+  const isSpent = status === 402 || (status === 403 && ABOUT_THE_QUOTA.test(reason) && !/invalid/i.test(reason));
+  if (isSpent) return { kind: "quota_spent", reason, doubt: "row" };
+  if (status === 401 || status === 403) return { kind: "key_refused", reason, doubt };
+  if (status === 503) return { kind: "fault", reason, scope: "unavailable", doubt };
   if (status === 407) return { kind: "fault", reason, scope: "unreachable" };
-  if (status >= 502 && status <= 504) return { kind: "fault", reason, scope: "unavailable" };
+  if (status === 502 || status === 504) return { kind: "fault", reason, scope: "unavailable" };
   if (status >= 500 || status === 408) return { kind: "fault", reason };
   if (status >= 300) return { kind: "rejected", reason };
   return { kind: "fault", reason: `unreadable reply (${reason})` };

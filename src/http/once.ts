@@ -1,6 +1,7 @@
 // For requests that may have side effects: one that may have taken effect is not sent again in this run.
 
 import type { CallResult, Fault, Outcome } from "../flow/outcome.js";
+import { isRefused } from "../flow/refusals.js";
 import { GeosluiceError } from "../util/errors.js";
 import type { Request } from "./message.js";
 
@@ -16,14 +17,24 @@ export function atMostOnce(name: string, stop: (reason: unknown) => void) {
     let fault: Fault | undefined;
     const result = await call((outcome) => {
       if (outcome.kind === "answer" || outcome.kind === "rejected") lost = 0;
-      if ((outcome.kind !== "fault" && outcome.kind !== "throttled") || !outcome.mayHaveTakenEffect) return outcome;
+      if (!(outcome.kind === "fault" || isRefused(outcome)) || !outcome.mayHaveTakenEffect) return outcome;
       const reason = `${outcome.reason}; a ${method} is not sent again without --retries`;
-      fault = { ...outcome, kind: "fault", reason };
+      fault = {
+        kind: "fault",
+        reason,
+        code: outcome.code,
+        scope: outcome.kind === "fault" ? outcome.scope : undefined,
+      };
       if ((fault.scope || fault.code === undefined) && ++lost === MAX_LOST_IN_A_ROW) {
         stop(new GeosluiceError(`${name} failed ${MAX_LOST_IN_A_ROW} requests in a row: ${reason}`, "unavailable"));
       }
       // `Service` resends a fault during an outage, whatever the retries, so it is told of a rejection.
-      return { kind: "rejected", reason, pauseMs: outcome.pauseMs };
+      return {
+        kind: "rejected",
+        reason,
+        pauseMs: outcome.pauseMs,
+        doubt: outcome.doubt === "pace" ? "pace" : undefined,
+      };
     });
     return fault ? { ...result, outcome: fault } : result;
   };

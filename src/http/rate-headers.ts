@@ -1,57 +1,73 @@
 // Reads `Retry-After` and rate-limit headers. Values that do not parse are ignored.
+import type { Allowance } from "../flow/outcome.js";
 import { header, type Reply } from "./message.js";
 
 const SECONDS = /^\d+(\.\d+)?$/;
 const HTTP_DATE = /^[A-Z][a-z]{2,8},? .*\d\d:\d\d:\d\d/;
 
+const LIMIT_HEADERS = { ratelimit: "RateLimit", "x-ratelimit": "X-RateLimit", "x-rate-limit": "X-Rate-Limit" };
+/** From 2001 to 2286. Numbers in this span are dates, as are a thousand times larger ones, in ms. */
+const EPOCH_SECONDS = { least: 1e9, most: 1e10 };
+/** The `Date` header has whole seconds, so it is the better clock only when ours is further off than this. */
+const CLOCK_SLACK_MS = 2000;
+
 /** `now` is in ms since 1970. */
 export function retryAfterMs(reply: Reply, now: number): number | undefined {
   const value = header(reply, "retry-after");
   if (value === undefined) return undefined;
-  if (SECONDS.test(value)) return Number(value) * 1000;
-  if (!HTTP_DATE.test(value)) return undefined;
+  if (!HTTP_DATE.test(value)) return msUntil(value, reply, now);
   // Against the server's own clock, in case ours is off.
   const wait =
     Date.parse(value.endsWith("GMT") ? value : `${value} GMT`) - (Date.parse(header(reply, "date") ?? "") || now);
   return wait > 0 ? wait : undefined;
 }
 
-const LIMIT_HEADERS = ["ratelimit", "x-ratelimit", "x-rate-limit"];
-/** Larger numbers of seconds are dates, and a thousand times larger ones are dates in ms. */
-const EPOCH_SECONDS = 1e9;
-/** The `Date` header has whole seconds, so it is the better clock only when ours is further off than this. */
-const CLOCK_SLACK_MS = 2000;
-
-export interface Allowance {
-  /** Undefined where the server names only the reset. */
-  remaining?: number;
-  resetMs?: number;
-}
+type StatedAllowance = Partial<Allowance> & Pick<Allowance, "header">;
 
 /** What a reply's rate-limit headers say of each of the server's windows. */
-export function allowances(reply: Reply, now: number): Allowance[] {
-  const found: Allowance[] = [];
-  const note = (remaining: string | undefined, reset: string | undefined): void => {
-    if (remaining === undefined && reset === undefined) return;
-    const left = SECONDS.test(remaining ?? "") ? Number(remaining) : undefined;
-    found.push({ remaining: left, resetMs: reset === undefined ? undefined : resetMs(reset, reply, now) });
+export function allowances(reply: Reply, now: number): StatedAllowance[] {
+  const found: StatedAllowance[] = [];
+  if (!Object.keys(reply.headers).some((name) => name.includes("rate"))) return found;
+  const note = (name: string, limit?: string, remaining?: string, reset?: string): void => {
+    if (reset === undefined && remaining === undefined) return;
+    found.push({
+      header: name,
+      // Early drafts of the IETF field list policies after the limit: `100, 100;w=60`.
+      limit: Number.parseInt(limit ?? "", 10) || undefined,
+      remaining: SECONDS.test(remaining ?? "") ? Number(remaining) : undefined,
+      resetMs: reset === undefined ? undefined : msUntil(reset, reply, now),
+    });
   };
-  for (const name of LIMIT_HEADERS) {
-    note(header(reply, `${name}-remaining`), header(reply, `${name}-reset-after`) ?? header(reply, `${name}-reset`));
+  for (const [prefix, name] of Object.entries(LIMIT_HEADERS)) {
+    const part = (suffix: string): string | undefined => header(reply, `${prefix}-${suffix}`);
+    const after = part("reset-after");
+    note(`${name}-Reset${after ? "-After" : ""}`, part("limit"), part("remaining"), after ?? part("reset"));
   }
   // Drafts of the IETF field: `limit=9, remaining=0, reset=5`, and later `"burst";r=0;t=5, "day";r=70;t=900`.
   const field = [reply.headers.ratelimit ?? []].flat().join(",");
   for (const policy of field.includes("remaining=") ? [field] : field.split(",")) {
-    note(/\b(?:r|remaining)=(\d+)/.exec(policy)?.[1], /\b(?:t|reset)=([\d.]+)/.exec(policy)?.[1]);
+    const value = (names: string): string | undefined => new RegExp(`\\b(?:${names})=([\\d.]+)`).exec(policy)?.[1];
+    note("RateLimit", value("limit") ?? quotaOf(policy, reply), value("r|remaining"), value("t|reset"));
   }
   return found;
 }
 
-function resetMs(value: string, reply: Reply, now: number): number | undefined {
+/** The later drafts give a policy's limit apart: `RateLimit-Policy: "burst";q=100;w=1`. */
+function quotaOf(policy: string, reply: Reply): string | undefined {
+  const nameOf = (text: string): string | undefined => text.split(";")[0]?.trim();
+  const policies = [reply.headers["ratelimit-policy"] ?? []].flat().join(",").split(",");
+  return /\bq=(\d+)/.exec(policies.find((one) => nameOf(one) === nameOf(policy)) ?? "")?.[1];
+}
+
+/** Reads a number of seconds, a Unix time in seconds or ms, or a date. */
+function msUntil(value: string, reply: Reply, now: number): number | undefined {
   const number = SECONDS.test(value) ? Number(value) : undefined;
-  if (number !== undefined && number < EPOCH_SECONDS) return number * 1000;
+  const unit = [1, 1000].find(
+    (unit) => Number(number) >= unit * EPOCH_SECONDS.least && Number(number) < unit * EPOCH_SECONDS.most,
+  );
+  if (number !== undefined && !unit) return number * 1000;
   const date = /^\d{4}-\d\d-\d\dT/.test(value) || HTTP_DATE.test(value) ? Date.parse(value) : Number.NaN;
-  const at = number === undefined ? date : number < EPOCH_SECONDS * 1000 ? number * 1000 : number;
+  const at = unit ? (Number(number) * 1000) / unit : date;
   const theirs = Date.parse(header(reply, "date") ?? "");
   const wait = at - (Math.abs(theirs - now) > CLOCK_SLACK_MS ? theirs : now);
   return wait > 0 ? wait : undefined;

@@ -87,5 +87,6 @@ export class Renewal<Token> {
 }
 
 function refusesToken(outcome: Outcome<unknown>): boolean {
-  return outcome.kind === "key_refused" || (outcome.kind === "rejected" && outcome.code === 401);
+  // A bare 403 is more often throttling, or about one row.
+  return outcome.kind === "key_refused" && outcome.doubt !== "pace";
 }

@@ -3,8 +3,7 @@
 import type { Ask, FinalOutcome, Outcome } from "../flow/outcome.js";
 import { Pool } from "../flow/pool.js";
 import { connect, type Send } from "../http/connect.js";
-import type { Reply, Request } from "../http/message.js";
-import { readThrottling } from "../http/refusals.js";
+import { failureOf, type Reply, type Request } from "../http/message.js";
 import type { Settings } from "../options/types.js";
 import { Budget } from "../store/budget.js";
 import type { Context } from "../task/context.js";
@@ -34,11 +33,11 @@ const WITHOUT_BODY = new Set([204, 205, 304]);
  */
 export function createHttp(options: Settings<"map">, context: Context): (chunk?: ChunkScope) => () => Fetcher {
   const own = { ...context, pool: new Pool(options.concurrency) };
-  const hosts = new Map<string, Promise<Send>>();
-  const ask = capped(options.maxLookups, async ({ request, retries }) => {
-    const { host } = new URL(request.url);
-    if (!hosts.has(host)) hosts.set(host, connect(host, options.rate ?? [], options, own));
-    return ((await hosts.get(host)) as Send)(() => request, read, { retries, once: retries === 0 });
+  const hosts = new Map<string, Promise<Ask<HttpQuery, Reply>>>();
+  const ask = capped(options.maxLookups, async (query) => {
+    const { host } = new URL(query.request.url);
+    if (!hosts.has(host)) hosts.set(host, connect(host, options.rate ?? [], options, own).then(likeFetch));
+    return ((await hosts.get(host)) as Ask<HttpQuery, Reply>)(query);
   });
   const journalFor = httpJournal(context.ledger);
   return (chunk) => {
@@ -108,9 +107,21 @@ function toHeaders(headers: HttpInit["headers"]): Record<string, string> {
   }
 }
 
-/** As with `fetch`, a 4xx is returned to the function. */
-function read(reply: Reply): Outcome<Reply> {
-  return readThrottling(reply, () => ({ kind: "answer", answer: reply }));
+/** As with `fetch`, a 4xx is returned to the function. But a bare 403 amid answers may be throttling, until it proves not to be. */
+function likeFetch(send: Send): Ask<HttpQuery, Reply> {
+  let hasAnswered = false;
+  return async ({ request, retries }) => {
+    let forbidden: Reply | undefined;
+    const read = (reply: Reply): Outcome<Reply> => {
+      hasAnswered ||= reply.status < 400;
+      const failure = reply.status === 403 && hasAnswered ? failureOf(reply) : undefined;
+      forbidden = failure?.doubt === "pace" ? reply : undefined;
+      return failure && forbidden ? failure : { kind: "answer", answer: reply };
+    };
+    const result = await send(() => request, read, { retries, once: retries === 0 });
+    const isTheRequests = forbidden && result.outcome.kind !== "answer" && result.outcome.code === 403;
+    return isTheRequests ? { ...result, outcome: { kind: "answer", answer: forbidden as Reply } } : result;
+  };
 }
 
 function toResponse({ status, headers, text }: Reply): Response {

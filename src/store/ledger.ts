@@ -141,7 +141,8 @@ export class Ledger {
           if (stopReason) return Promise.reject(stopReason);
           const isSpared = failure && (failure.failedRuns ?? 0) > 1 && !this.budget.allowsRepeatedFailure();
           if (isSpared) return Promise.resolve({ outcome: failure, stats: NO_STATS });
-          return pay(query, { failedBefore: failure?.kind === "fault" });
+          const failedWith = failure?.kind === "answer" ? undefined : failure?.code;
+          return pay(query, { failedBefore: failure?.kind === "fault", failedWith });
         });
       },
     };

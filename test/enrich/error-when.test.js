@@ -34,7 +34,9 @@ test("--error-when makes an error of a reply, with its value as the reason", asy
 });
 
 test("throttling and a refused key stay what they are", async (t) => {
-  const { enrich } = await api(t, ({ number }) => [failing("slow", 429), undefined, failing("who?", 401)][number - 1]);
+  const { enrich } = await api(t, ({ number }) =>
+    number > 2 ? failing("who?", 401) : [failing("slow", 429)][number - 1],
+  );
   assertEnds(await enrich("/{id}", WHEN, ids(1)), 0);
   assertEnds(await enrich("/{id}", WHEN, ids(1)), 3);
 });

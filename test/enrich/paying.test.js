@@ -82,7 +82,8 @@ for (const [name, fault] of Object.entries({
   test(`a POST is not sent twice after ${name}, even in an outage or for an equal row`, async (t) => {
     const { env, skip } = steadyClock();
     const decide = ({ method, body, number }) => {
-      if (name === "a time-out" && number === 9) skip(1000);
+      // The first skip ends the slow start.
+      if (name === "a time-out" && (number === 4 || number === 9)) skip(number === 4 ? 700 : 1000);
       return method === "GET" ? { status: 429 } : body.length === 4 ? fault : undefined;
     };
     const { enrich, requests } = await api(t, decide);

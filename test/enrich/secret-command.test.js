@@ -58,7 +58,6 @@ test("a new token that is refused stops the run with 3", async (t) => {
   for (const [refuses, runs] of [
     [() => true, 1],
     [({ number }) => number > 5, 2],
-    [({ path }) => path === "/7", 2],
   ]) {
     const { enrich, place } = await api(t, (request) => (refuses(request) ? REFUSED : undefined));
     const result = await enrich("/{id}", flagsFor(), ids(200));
@@ -66,6 +65,11 @@ test("a new token that is refused stops the run with 3", async (t) => {
     assert.equal(runsIn(place), runs);
     assert.doesNotMatch(result.stdout, /,error,/);
   }
+});
+
+test("a row that every token is refused for is that row's error", async (t) => {
+  const { enrich } = await api(t, ({ path }) => (path === "/7" ? REFUSED : undefined));
+  assertEnds(await enrich("/{id}", flagsFor(), ids(200)), 1, /line 8: HTTP 401/, /199 ok/);
 });
 
 test("dedupe, the journal and the cache outlast a token, which is neither shown nor stored", async (t) => {

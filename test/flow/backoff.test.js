@@ -103,7 +103,7 @@ describe("faults", { concurrency: 4 }, () => {
   test("--timeout is a deadline for the body too", async (t) => {
     const { env, skip } = steadyClock();
     const drip = (response) => {
-      response.write(" ", () => skip(1000));
+      response.write(" ", () => skip(1001));
       const timer = setInterval(() => response.write(" "), 50);
       response.on("close", () => clearInterval(timer));
     };

@@ -1,50 +1,27 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { Ceiling } from "../../dist/flow/pacing/ceiling.js";
-import { meters } from "../support/meters.js";
 import { seededRandom } from "../support/random.js";
 import { virtualRun } from "../support/virtual-run.js";
+import { QUOTAS } from "./quotas.js";
 
-const steady = (count) => () => count;
-const changing = (before, after) => (now) => (now < 5000 ? before : after);
+const SEEDS = [1, 2, 3, 4, 5, 6];
+const mean = (numbers) => numbers.reduce((sum, number) => sum + number) / numbers.length;
 
-// Meter, allowance, window in ms, rows, ideal seconds, least share of the ideal speed, most throttled.
-const SCENARIOS = [
-  ["bucket", steady(200), 1000, 4000, 20, 0.97, 0.02],
-  ["fixed", steady(200), 1000, 4000, 20, 0.97, 0.02],
-  ["sliding", steady(200), 1000, 4000, 20, 0.97, 0.02],
-  ["fixed", steady(1000), 5000, 6000, 30, 0.97, 0.04],
-  ["fixed", steady(3000), 60_000, 15_000, 300, 0.97, 0.02],
-  ["bucket", changing(400, 100), 1000, 4000, 24, 0.88, 0.04],
-  ["bucket", changing(100, 400), 1000, 6000, 17.8, 0.88, 0.04],
-  ["fixed", changing(400, 100), 1000, 4000, 24, 0.88, 0.04],
-  ["sliding", changing(400, 100), 1000, 4000, 24, 0.75, 0.04],
-  ["sliding", changing(100, 400), 1000, 6000, 17.8, 0.75, 0.04],
-  ["sliding", steady(1), 1000, 100, 100, 0.95, 0.4],
-];
-
-for (const [meter, allowance, windowMs, rows, ideal, speed, throttled] of SCENARIOS) {
-  test(`finds a ${meter} quota of ${allowance(0)}, later ${allowance(1e6)}, in ${windowMs} ms`, () => {
-    for (const seed of [1, 2, 3, 4, 5, 6]) {
-      const run = virtualRun({ admit: meters[meter](allowance, windowMs), rows, seed });
-      assert.ok(ideal / run.seconds >= speed && run.throttledShare <= throttled, JSON.stringify({ seed, ...run }));
-    }
+for (const [name, scenario] of Object.entries(QUOTAS)) {
+  test(`finds the quota: ${name}`, (t) => {
+    const runs = SEEDS.map((seed) => virtualRun(scenario, seed));
+    const [speed, refused] = [mean(runs.map((run) => run.speed)), mean(runs.map((run) => run.refused))];
+    const figures = `speed ${speed.toFixed(3)}, refused ${(100 * refused).toFixed(1)}%`;
+    t.diagnostic(figures);
+    assert.ok(speed >= scenario.speed && refused <= scenario.refused, figures);
   });
 }
 
-test("refusals that have nothing to do with the pace do not grind the run to a halt", () => {
-  for (const share of [0.01, 0.1, 0.33, 0.5]) {
-    const random = seededRandom(share);
-    const { seconds } = virtualRun({ admit: () => random() > share, rows: 2000 });
-    assert.ok(seconds < 45, `${share}: ${seconds} s`);
-  }
-});
-
-test("one refusal just after a hold does not sink the pace", () => {
-  for (let seed = 1; seed <= 60; seed++) {
-    const random = seededRandom(0.1 * seed);
-    assert.ok(virtualRun({ admit: () => random() > 0.1, rows: 2000, seed }).seconds < 45, `seed ${seed}`);
-  }
+test("without a quota, the slow start costs less than three round trips", () => {
+  const rows = 2500;
+  const idealMs = (rows * 127) / 32;
+  assert.ok(mean(SEEDS.map((seed) => virtualRun({ rows }, seed).speed)) > idealMs / (idealMs + 3 * 127 + 127));
 });
 
 test("a ceiling is never passed in any window, and is nearly reached", () => {

@@ -8,7 +8,7 @@ import { Redis } from "ioredis";
 import { assertAnswered, assertEnds } from "../support/assertions.js";
 import { ABC, addresses, column, csvRows, folder, run, sleep, start, until } from "../support/cli.js";
 import { meteredServer } from "../support/metered.js";
-import { meters } from "../support/meters.js";
+import { admitter } from "../support/meters.js";
 import { deadUrl, google, NO_MATCH, serve, THROTTLED } from "../support/server.js";
 
 const PASSWORD = "open/sesame@42";
@@ -251,7 +251,7 @@ describe("a shared pace", () => {
 describe("a quota of 200/s that nobody states", () => {
   async function assertUsesQuota(t, meter, mostThrottled, work) {
     const store = await redis(t);
-    const server = await meteredServer({ admit: meters[meter](() => 200, 1000) });
+    const server = await meteredServer({ admit: admitter(meter, () => 200, 1000) });
     t.after(server.close);
     await work([...server.args, "--shared-rate", store.url], server.stats);
     const { requests, throttled, busyMs } = server.stats;
@@ -260,7 +260,7 @@ describe("a quota of 200/s that nobody states", () => {
     assert.ok(use >= 0.9 && throttled / requests <= mostThrottled);
   }
 
-  for (const meter of Object.keys(meters)) {
+  for (const meter of ["bucket", "fixed", "sliding"]) {
     test(`four processes use the quota of a ${meter} meter`, (t) =>
       assertUsesQuota(t, meter, 0.05, async (args) => {
         assertAllAnswered(await together(4, args, 900), 900);

@@ -245,10 +245,10 @@ describe("paid answers", { concurrency: 3 }, () => {
 });
 
 test("a stop says so when the saved answers are found only under the same key", async (t) => {
-  const server = await serve(t, ({ path }) => ({ status: path === "/3" ? 402 : 200, body: {} }));
+  const server = await serve(t, ({ path }) => ({ status: path >= "/3" ? 402 : 200, body: {} }));
   const args = ["enrich", "in.csv", "--url", `${server.url}/{id}`, "--cache", "cache.db", "--concurrency", 1];
   const token = ["--header", "Authorization: Bearer {env:TOKEN}"];
-  const run = (...flags) => folder({ "in.csv": ids(3) }).run([...args, ...flags], { env: { TOKEN: "first-token" } });
+  const run = (...flags) => folder({ "in.csv": ids(5) }).run([...args, ...flags], { env: { TOKEN: "first-token" } });
   assertEnds(await run(...token), 75, /saved in the cache, only for the same key;/);
   assertEnds(await run(...token, "-o", "out.csv"), 75, /saved in out\.csv\.resume;/);
   assertEnds(await run(), 75, /saved in the cache;/);

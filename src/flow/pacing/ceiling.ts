@@ -4,7 +4,7 @@ import Denque from "denque";
 import type { Rate } from "../../options/parsers.js";
 
 /** Requests reach a server less evenly than they leave, so each window is taken to be this much longer. */
-const JITTER_MS = 15;
+export const JITTER_MS = 15;
 /** Timers fire late; this much lateness is made up for. */
 export const CATCH_UP_MS = 15;
 

@@ -1,8 +1,7 @@
 // When a service may be sent its next request. Times are in ms, on this process's clock.
 import type { Rate } from "../../options/parsers.js";
-import type { Outcome } from "../outcome.js";
 import { Ceiling } from "./ceiling.js";
-import { Pacer } from "./pacer.js";
+import { type PaceReport, Pacer, type Pause } from "./pacer.js";
 import type { SentRequest } from "./traffic.js";
 
 export interface PaceListener {
@@ -12,14 +11,15 @@ export interface PaceListener {
 }
 
 export interface Pace {
-  /** The end of the pause that the service asked for. */
-  readonly pausedUntil: number;
+  readonly pause: Pause;
   /** How long the service's refusals hold us back. This wait counts towards giving up. */
   heldUntil: () => number;
-  /** When the first of `waiting` requests may go under the stated rates. This wait does not count towards giving up. */
+  /** When the first of `waiting` requests has its turn. This wait does not count towards giving up. */
   dueAt: (cost: number, now: number, waiting: number) => number;
   send: (now: number, cost: number) => SentRequest;
-  record: (sending: SentRequest, outcome: Outcome<unknown>, now: number) => void;
+  record: (sent: SentRequest, report: PaceReport, now: number) => void;
+  /** The refusals so far were about rows. A pace that others share cannot take one process's word for that. */
+  forget?: () => void;
   /** For a pace that is kept elsewhere. It answers Infinity while it finds out. */
   listen?: (listener: PaceListener) => void;
 }
@@ -28,18 +28,21 @@ export interface Pace {
 export class LocalPace implements Pace {
   readonly #ceiling: Ceiling;
   readonly #pacer = new Pacer();
-  pausedUntil = 0;
 
   constructor(rates: readonly Rate[]) {
     this.#ceiling = new Ceiling(rates);
   }
 
+  get pause(): Pause {
+    return this.#pacer.pause;
+  }
+
   heldUntil(): number {
-    return this.#pacer.readyAt();
+    return this.#pacer.heldUntil();
   }
 
   dueAt(cost: number): number {
-    return this.#ceiling.readyAt(cost);
+    return Math.max(this.#ceiling.readyAt(cost), this.#pacer.nextAt, this.#pacer.roomAt());
   }
 
   send(now: number, cost: number): SentRequest {
@@ -47,9 +50,11 @@ export class LocalPace implements Pace {
     return this.#pacer.send(now, cost);
   }
 
-  record(sending: SentRequest, { kind, pauseMs }: Outcome<unknown>, now: number): void {
-    if (kind === "throttled") this.#pacer.refused(sending, now, Boolean(pauseMs));
-    else this.#pacer.admitted(sending, now);
-    if (pauseMs) this.pausedUntil = Math.max(this.pausedUntil, now + pauseMs);
+  record(sent: SentRequest, report: PaceReport, now: number): void {
+    this.#pacer.record(sent, report, now);
+  }
+
+  forget(): void {
+    this.#pacer.forget();
   }
 }

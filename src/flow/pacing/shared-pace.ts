@@ -6,10 +6,19 @@ import { MAX_TIMER_MS } from "../../util/duration.js";
 import { messageOf } from "../../util/errors.js";
 import { KEY_PREFIX, RedisConnection, type Script } from "../../util/redis.js";
 import type { RunContext } from "../context.js";
-import type { Outcome } from "../outcome.js";
 import { evenGapMs, wholeRate } from "./ceiling.js";
 import type { Pace, PaceListener } from "./pace.js";
-import { type Grant, type GrantReply, type GrantRequest, type Report, SLACK_MS, TURNS } from "./shared-turns.js";
+import type { PaceReport, Pause } from "./pacer.js";
+import { Replica } from "./replica.js";
+import {
+  type Grant,
+  type GrantReply,
+  type GrantRequest,
+  HORIZON_MS,
+  type Report,
+  SLACK_MS,
+  TURNS,
+} from "./shared-turns.js";
 import type { SentRequest } from "./traffic.js";
 
 export interface Quota {
@@ -21,6 +30,10 @@ export interface Quota {
 
 /** No promise is at stake then, and a busy process should not lose its turns. */
 const LATE_WITHOUT_CEILING_MS = 100;
+/** A process that has heard nothing for this long reads the events before it wishes for a turn. */
+const STALE_MS = 50;
+/** Terms cover this many requests more than we wish for, since other processes use up room meanwhile. */
+const SPARE_ROOM = 32;
 
 /** A run's services share one connection, since `map` may call any number of hosts. */
 const scripts = new WeakMap<RunContext, Script>();
@@ -39,27 +52,39 @@ export function sharedPace(url: string, quota: Quota, context: RunContext): Pace
 }
 
 class SharedPace implements Pace {
-  readonly #ask: (question: Pick<GrantRequest, "reports" | "wish">) => Promise<GrantReply>;
+  readonly #ask: (wish: GrantRequest["wish"], reports: Report[]) => Promise<GrantReply>;
+  readonly #replica = new Replica();
   readonly #stop: (reason: unknown) => void;
   /** `dueAt` is on this process's clock. */
   readonly #grants = new Denque<{ grant: Grant; dueAt: number }>();
   readonly #out = new Map<SentRequest, Grant>();
   readonly #concurrency: number;
   readonly #lateMs: number;
-  #reports: Report[] = [];
-  #wish: GrantRequest["wish"];
+  readonly #reports: Report[] = [];
+  #wanted: { cost: number; count: number; inLine: boolean } | undefined;
+  /** When Redis last replied, and our clock's lead on its clock. */
+  #synced = { at: Number.NEGATIVE_INFINITY, offset: 0 };
   #denied = { until: 0, held: false, inLine: false };
   #roundTrip: Promise<void> | undefined;
   #listener: PaceListener | undefined;
-  pausedUntil = 0;
+  #retryAfter: Pause = { until: 0, header: "Retry-After" };
 
   constructor(script: Script, quota: Quota, stop: (reason: unknown) => void) {
-    const keys = ["state", "traffic", "log"].map((part) => `${KEY_PREFIX}pace:${quota.account}:${part}`);
+    const keys = ["state", "events", "log"].map((part) => `${KEY_PREFIX}pace:${quota.account}:${part}`);
     const ceilings = { windows: quota.rates.map(wholeRate), gapMs: evenGapMs(quota.rates) };
-    this.#ask = (question) => script(keys, [JSON.stringify({ ...ceilings, ...question })]) as Promise<GrantReply>;
+    this.#ask = (wish, reports) => {
+      const question: GrantRequest = { ...ceilings, cursor: this.#replica.cursor, wish };
+      return script(keys, [JSON.stringify(question), JSON.stringify(reports)]) as Promise<GrantReply>;
+    };
     this.#concurrency = quota.concurrency;
     this.#lateMs = quota.rates.length > 0 ? SLACK_MS : LATE_WITHOUT_CEILING_MS;
     this.#stop = stop;
+  }
+
+  get pause(): Pause {
+    const { until, header } = this.#replica.pause;
+    const ours = until && until + this.#synced.offset;
+    return ours > this.#retryAfter.until ? { until: ours, header } : this.#retryAfter;
   }
 
   listen(listener: PaceListener): void {
@@ -75,37 +100,42 @@ class SharedPace implements Pace {
       // Used any later, it could crowd the grants that came after it.
       if (next.grant.cost >= cost && now <= next.dueAt + this.#lateMs) return next.dueAt;
       this.#grants.shift();
-      this.#report(next.grant, "unused");
+      this.#report(next.grant);
     }
     const { until, inLine } = this.#denied;
     if (now < until) return until;
     // The batches behind this one may be of other sizes.
     const count = cost > 1 ? 1 : Math.max(1, Math.min(waiting, this.#concurrency - this.#out.size));
-    this.#wish = { cost, count, inLine };
+    this.#wanted = { cost, count, inLine };
     this.#roundTrip ??= this.#exchange();
     return Number.POSITIVE_INFINITY;
   }
 
   send(now: number, cost: number): SentRequest {
-    const sending = { at: now, cost, refused: false };
+    const sending = { number: 0, at: now, cost, others: this.#out.size, refused: false };
     this.#out.set(sending, this.#grants.shift()?.grant as Grant);
     return sending;
   }
 
-  record(sending: SentRequest, { kind, pauseMs = 0 }: Outcome<unknown>, now: number): void {
-    if (pauseMs) this.pausedUntil = Math.max(this.pausedUntil, now + pauseMs);
-    this.#report(this.#out.get(sending) as Grant, kind === "throttled" ? "refused" : "admitted", pauseMs);
+  record(sending: SentRequest, reply: PaceReport, now: number): void {
+    const pauseMs = reply.pauseMs ? Math.min(reply.pauseMs, MAX_TIMER_MS) : undefined;
+    if (reply.pauseMs) this.#pauseUntil(now + reply.pauseMs);
+    this.#report(this.#out.get(sending) as Grant, { ...reply, pauseMs });
     this.#out.delete(sending);
   }
 
   /** The last reports still go, since a pause among them is for the others too. */
   async close(): Promise<void> {
-    this.#wish = undefined;
+    this.#wanted = undefined;
     await this.#roundTrip;
   }
 
-  #report(grant: Grant, fate: Report["fate"], pauseMs = 0): void {
-    this.#reports.push({ ...grant, fate, pauseMs: Math.min(pauseMs, MAX_TIMER_MS) });
+  #pauseUntil(until: number): void {
+    this.#retryAfter.until = Math.max(this.#retryAfter.until, until);
+  }
+
+  #report(grant: Grant, reply?: PaceReport): void {
+    this.#reports.push({ ...grant, reply });
     this.#roundTrip ??= this.#exchange();
   }
 
@@ -114,13 +144,13 @@ class SharedPace implements Pace {
     try {
       do {
         await new Promise(setImmediate);
-        const question = { reports: this.#reports, wish: this.#wish };
-        this.#reports = [];
-        this.#apply(await this.#ask(question), question.wish);
-        // The gate wishes anew if it still has to.
-        this.#wish = undefined;
+        const reports = this.#reports.splice(0);
+        const wish = this.#wish(reports);
+        this.#apply(await this.#ask(wish, reports), wish);
+        // The gate says anew what it wants, if it still has to.
+        this.#wanted = undefined;
         this.#listener?.wake();
-      } while (this.#wish || this.#reports.length > 0);
+      } while (this.#wanted || this.#reports.length > 0);
       this.#roundTrip = undefined;
     } catch (error) {
       // The whole run stops: it is not this provider that failed, so a chain must not go on to the next.
@@ -129,11 +159,31 @@ class SharedPace implements Pace {
     }
   }
 
-  #apply([redisNow, pausedUntil, grants, askAt, held]: GrantReply, wish: GrantRequest["wish"]): void {
-    const offset = performance.now() - redisNow;
-    if (pausedUntil > redisNow) this.pausedUntil = Math.max(this.pausedUntil, pausedUntil + offset);
-    if (!wish) return;
-    for (const [id, at] of grants) this.#grants.push({ grant: { id, at, cost: wish.cost }, dueAt: at + offset });
-    this.#denied = { until: askAt ? askAt + offset : 0, held: held === 1, inLine: held === 0 };
+  /** There is none while the pacer has yet to hear of something that may change its terms. */
+  #wish(reports: Report[]): GrantRequest["wish"] {
+    const now = performance.now();
+    if (!this.#wanted || now > this.#synced.at + STALE_MS || reports.some(({ reply }) => reply?.isRefused)) return;
+    const terms = this.#replica.terms(now - this.#synced.offset, this.#wanted.count + SPARE_ROOM);
+    return terms.room > 0 ? { ...this.#wanted, terms } : undefined;
+  }
+
+  #apply([redisNow, pausedUntil, events, granted, askAt]: GrantReply, wish: GrantRequest["wish"]): void {
+    const now = performance.now();
+    const offset = now - redisNow;
+    this.#replica.apply(events, redisNow);
+    this.#synced = { at: performance.now(), offset };
+    if (pausedUntil > redisNow) this.#pauseUntil(pausedUntil + offset);
+    for (const grant of JSON.parse(granted) as Grant[]) this.#grants.push({ grant, dueAt: grant.at + offset });
+    if (askAt) {
+      this.#denied = { until: askAt + offset, held: false, inLine: true };
+    } else if (this.#replica.terms(redisNow, 1).room === 0) {
+      // Another process's reply may end this wait at any moment.
+      const heldUntil = this.#replica.heldUntil();
+      const held = heldUntil > redisNow;
+      const until = Math.min(held ? heldUntil + offset : Number.POSITIVE_INFINITY, now + HORIZON_MS / (held ? 1 : 4));
+      this.#denied = { until, held, inLine: false };
+    } else if (wish) {
+      this.#denied = { until: 0, held: false, inLine: false };
+    }
   }
 }

@@ -1,10 +1,9 @@
-// The one script behind a shared pace: it hears what became of a process's requests, and grants its next ones.
+// The one script behind a shared pace. It hands out turns, and logs them and their fates for every process to learn from.
 // Nothing in it belongs to a process, so one may come or go at any moment.
 import type { Rate } from "../../options/parsers.js";
 import { LUA_NOW } from "../../util/redis.js";
 import { CATCH_UP_MS } from "./ceiling.js";
-import { LEARNING } from "./shared-learning.js";
-import { MAX_HISTORY } from "./traffic.js";
+import type { PaceReport } from "./pacer.js";
 
 /** Leave to send one request. `at` is on Redis's clock. */
 export interface Grant {
@@ -13,52 +12,68 @@ export interface Grant {
   cost: number;
 }
 
+/** A grant without a `reply` was not used. */
 export interface Report extends Grant {
-  fate: "admitted" | "refused" | "unused";
-  pauseMs: number;
+  reply?: PaceReport;
+}
+
+/** What the process's pacer allows, by the events that it has seen. */
+export interface Terms {
+  nextAt: number;
+  /** For each unit of cost. */
+  gapMs: number;
+  /** How many requests may go. */
+  room: number;
 }
 
 export interface GrantRequest {
   /** The stated ceilings, and the gap that spreads one unit of cost evenly. */
   windows: Rate[];
   gapMs: number;
-  reports: Report[];
+  /** The ID of the last event that the process has seen. */
+  cursor: string;
   /** `inLine`: it was told to wait for its turn, and did. */
-  wish?: { cost: number; count: number; inLine: boolean };
+  wish?: { cost: number; count: number; inLine: boolean; terms: Terms };
 }
 
-/** Times are on Redis's clock. `askAt` comes with a wish that is not granted; `held` says that refusals are the cause. */
-export type GrantReply = [
-  now: number,
-  pausedUntil: number,
-  grants: [id: number, at: number][],
-  askAt?: number,
-  held?: 0 | 1,
+/** What one call of the script changed. The lists are JSON, of `Report` and of `Grant`. */
+export type PaceEvent = [
+  id: string,
+  fields: [name: string, at: string, name: string, reports: string, name: string, grants: string],
 ];
 
+/** Times are on Redis's clock. `askAt` comes with a wish that has to wait its turn. */
+export type GrantReply = [now: number, pausedUntil: number, events: PaceEvent[], grants: string, askAt?: number];
+
 /** Grants reach no further ahead, so that a refusal or a pause stops all processes at once. */
-const HORIZON_MS = 20;
+export const HORIZON_MS = 20;
 /** Each window is taken to be this much longer: a grant is used a little late, and the request has yet to travel. */
 export const SLACK_MS = 40;
-/** A probe's process may have died. */
-const PROBE_MS = 1000;
+
 /** A refund moves every later entry of the log, which must stay cheap. */
 const MAX_RENUMBERED = 200;
 const IDLE_MS = 600_000;
-/**
- * A slow start, so that the first overshoot is the same for any number of processes. Each request takes a credit, and
- * its return gives back a little more. Time makes up for those that never return.
- */
-const CREDIT = { first: 32, most: 64, back: 1.125, eachMs: 0.032 };
+/** A process that joins late learns from this many events. */
+const MAX_EVENTS = 5000;
 
-/** KEYS: the pace's state, its traffic, and its log of times by the running total of cost. ARGV: a `GrantRequest`. */
+/**
+ * KEYS: the pace's state, its events, and its log of times by the running total of cost.
+ * ARGV: a `GrantRequest` and a list of `Report`.
+ *
+ * The first release's script uses the same state and log, so ceilings and pauses hold across versions. It also needs
+ * `nextAt`, `credit` and `seenAt`, and keeps what it learns in other fields, which we leave as they are.
+ */
 export const TURNS = `${LUA_NOW}
-local state, traffic, log = unpack(KEYS)
-local question = cjson.decode(ARGV[1])
+local state, events, log = unpack(KEYS)
+local question, reports = cjson.decode(ARGV[1]), cjson.decode(ARGV[2])
 local stored = redis.call('GET', state)
 local pace = stored and cmsgpack.unpack(stored)
-  or { requests = 0, nextAt = 0, pausedUntil = 0, credit = ${CREDIT.first}, seenAt = now, lanes = {}, keepCost = 0, keepMs = ${IDLE_MS} }
-${LEARNING}
+  or { requests = 0, nextAt = 0, pausedUntil = 0, credit = 32, seenAt = now, lanes = {}, keepCost = 0, keepMs = ${IDLE_MS} }
+
+local function unseenEvents()
+  local found = redis.call('XREAD', 'STREAMS', events, question.cursor)
+  return found and found[1][2] or {}
+end
 
 -- Processes that state the same ceilings are spread evenly, and stand in one line.
 local laneName = ''
@@ -74,10 +89,7 @@ local function logEntry(id, at) return id .. ':' .. at end
 
 -- In a long window, a turn is too much to lose for having come late.
 local function refund(report)
-  if report.id == pace.requests then
-    lane.nextAt, pace.nextAt = math.min(lane.nextAt, now), math.min(pace.nextAt, now)
-  end
-  if isProbe(report) then pace.run.probeAt = now end
+  if report.id == pace.requests then lane.nextAt = math.min(lane.nextAt, now) end
   local entry = logEntry(report.id, report.at)
   local total = redis.call('ZSCORE', log, entry)
   if not total or redis.call('ZCOUNT', log, total, '+inf') > ${MAX_RENUMBERED} then return end
@@ -85,15 +97,6 @@ local function refund(report)
   for _, later in ipairs(redis.call('ZRANGEBYSCORE', log, total, '+inf')) do
     redis.call('ZINCRBY', log, -report.cost, later)
   end
-end
-
-local function hear(report)
-  if report.fate ~= 'admitted' then redis.call('ZREM', traffic, report.id) end
-  if report.pauseMs > 0 then pace.pausedUntil = math.max(pace.pausedUntil, now + report.pauseMs) end
-  pace.credit = pace.credit + (report.fate == 'admitted' and ${CREDIT.back} or 1)
-  if report.fate == 'unused' then return refund(report) end
-  pace.openBy = pace.openBy or now
-  if report.fate == 'admitted' then admitted(report) else refused(report, report.pauseMs > 0) end
 end
 
 local function ceilingAt(total, cost)
@@ -106,50 +109,49 @@ local function ceilingAt(total, cost)
   return at
 end
 
-local function record(at, cost, total)
-  pace.requests = pace.requests + 1
-  pace.credit = pace.credit - 1
-  pace.openedAt = pace.openedAt or at
-  redis.call('ZADD', traffic, at, pace.requests)
-  pace.meanCost = 0.9 * (pace.meanCost or cost) + 0.1 * cost
-  if pace.keepCost > 0 then redis.call('ZADD', log, total, logEntry(pace.requests, at)) end
-  return { pace.requests, at }
-end
-
--- Returns the grants; without any, also when to ask again and whether refusals are the cause.
+-- Returns the grants; without any, also when to ask again, if the wish has to wait its turn.
 local function grant(wish)
-  local probing = pace.run and pace.run.heldAfter
-  if pace.pausedUntil > now then return {}, pace.pausedUntil, 1 end
-  if probing and pace.run.probeAt > now then return {}, math.min(pace.run.probeAt, now + ${HORIZON_MS}), 1 end
-  if pace.credit < 1 then return {}, now + ${HORIZON_MS / 2}, 0 end
+  if pace.pausedUntil > now then return {}, pace.pausedUntil end
+  local statedGap, learnedGap = wish.cost * question.gapMs, wish.cost * wish.terms.gapMs
+  local room, learnedAt = wish.terms.room, wish.terms.nextAt
+  local function take(at, cost)
+    room, learnedAt = room - 1, math.max(learnedAt, at - ${CATCH_UP_MS}) + cost * wish.terms.gapMs
+  end
+  for _, event in ipairs(unseenEvents()) do
+    for _, other in ipairs(cjson.decode(event[2][6])) do take(other.at, other.cost) end
+  end
   local grants = {}
   local total = tonumber(redis.call('ZRANGE', log, -1, -1, 'WITHSCORES')[2]) or 0
-  local statedGap, learnedGap = wish.cost * question.gapMs, probing and 0 or wish.cost / learnedRate()
-  for _ = 1, probing and 1 or math.min(wish.count, pace.credit) do
-    local at = math.max(now, lane.nextAt, probing and 0 or pace.nextAt, ceilingAt(total, wish.cost))
+  for _ = 1, math.min(wish.count, room) do
+    local at = math.max(now, lane.nextAt, learnedAt, ceilingAt(total, wish.cost))
     local turn = math.max(at, lane.lineEnd)
     if (wish.inLine and at or turn) > now + ${HORIZON_MS} then
       if #grants > 0 then break end
       lane.lineEnd = turn + math.max(statedGap, learnedGap)
-      return grants, turn - ${HORIZON_MS / 2}, 0
+      return grants, turn - ${HORIZON_MS / 2}
     end
     lane.nextAt = math.max(lane.nextAt, at - ${CATCH_UP_MS}) + statedGap
-    pace.nextAt = math.max(pace.nextAt, at - ${CATCH_UP_MS}) + learnedGap
-    total = total + wish.cost
-    table.insert(grants, record(math.floor(at), wish.cost, total))
+    take(at, wish.cost)
+    total, pace.requests = total + wish.cost, pace.requests + 1
+    if pace.keepCost > 0 then redis.call('ZADD', log, total, logEntry(pace.requests, math.floor(at))) end
+    table.insert(grants, { id = pace.requests, at = math.floor(at), cost = wish.cost })
   end
-  if probing then pace.run.probeAt = now + ${PROBE_MS} end
-  redis.call('ZREMRANGEBYRANK', traffic, 0, ${-MAX_HISTORY - 1})
   redis.call('ZREMRANGEBYSCORE', log, 0, total - 2 * pace.keepCost)
   return grants
 end
 
-pace.credit = math.min(pace.credit + math.max(0, now - pace.seenAt) * ${CREDIT.eachMs}, ${CREDIT.most})
-pace.seenAt = now
-for _, report in ipairs(question.reports) do hear(report) end
-local reply = question.wish and { grant(question.wish) } or { {} }
+for _, report in ipairs(reports) do
+  if not report.reply then refund(report)
+  elseif report.reply.pauseMs then pace.pausedUntil = math.max(pace.pausedUntil, now + report.reply.pauseMs) end
+end
+local grants, askAt = {}, nil
+if question.wish then grants, askAt = grant(question.wish) end
+local granted = #grants > 0 and cjson.encode(grants) or '[]'
+if #grants + #reports > 0 then
+  redis.call('XADD', events, 'MAXLEN', '~', ${MAX_EVENTS}, '*', 'at', now, 'reports', ARGV[2], 'grants', granted)
+end
 local keepMs = math.ceil(math.max(pace.keepMs, pace.pausedUntil - now))
 redis.call('SET', state, cmsgpack.pack(pace), 'PX', keepMs)
-redis.call('PEXPIRE', traffic, ${IDLE_MS})
+redis.call('PEXPIRE', events, ${IDLE_MS})
 redis.call('PEXPIRE', log, keepMs)
-return { now, pace.pausedUntil, unpack(reply) }`;
+return { now, pace.pausedUntil, unseenEvents(), granted, askAt }`;

@@ -1,78 +1,58 @@
-// The recent requests, and what they tell of a server's quota. Times are in ms, rates in cost for each ms.
+// The recent requests, which are the evidence for all that the pacer learns. Times are in ms.
 import Denque from "denque";
 
 export interface SentRequest {
+  /** Counts from 0. */
+  readonly number: number;
   readonly at: number;
   /** In the provider's units: a batch may count as many queries. */
-  readonly cost: number;
+  cost: number;
+  /** How many other requests were in flight when it left. */
+  readonly others: number;
   refused: boolean;
 }
 
-export const MAX_HISTORY = 20_000;
-const SECOND = 1000;
-
-/** A span that is nearly whole seconds is taken for a window of that length, measured a little off. */
-export function windowNear(span: number): number {
-  const whole = Math.round(span / SECOND) * SECOND;
-  return whole > 0 && Math.abs(span - whole) < 0.4 * SECOND ? whole : span;
-}
+const MAX_HISTORY = 20_000;
 
 export class Traffic {
   readonly #history = new Denque<SentRequest>([], { capacity: MAX_HISTORY });
-  /** When the server's window last opened, as far as we saw. */
-  openedAt = Number.NaN;
-  /** The same, but never too early: the first requests reach the server only after the connections are made. */
-  #openBy: number | undefined;
+  count = 0;
 
-  add(at: number, cost: number): SentRequest {
-    const sending = { at, cost, refused: false };
-    if (this.#history.isEmpty()) this.openedAt = at;
-    this.#history.push(sending);
-    return sending;
+  get oldestAt(): number {
+    return this.#history.peekFront()?.at ?? 0;
   }
 
-  replied(now: number): void {
-    this.#openBy ??= now;
+  get latestAt(): number {
+    return this.#history.peekBack()?.at ?? 0;
   }
 
-  reopened(at: number): void {
-    this.openedAt = this.#openBy = at;
+  add(at: number, cost: number, others: number): SentRequest {
+    const sent = { number: this.count++, at, cost, others, refused: false };
+    this.#history.push(sent);
+    return sent;
   }
 
-  /** The cost of what was sent in this span and not refused. */
+  get(number: number): SentRequest | undefined {
+    return number < this.count ? this.#history.peekAt(number - this.count) : undefined;
+  }
+
+  /** The requests from this number backwards. */
+  *backFrom(number = this.count - 1): Generator<SentRequest> {
+    for (let sent = this.get(number); sent; sent = this.get(sent.number - 1)) yield sent;
+  }
+
+  /** The cost of what was sent from `from` until before `to`, and not refused. */
   passed(from: number, to: number): number {
     let cost = 0;
-    for (let index = this.#history.length - 1; index >= 0; index--) {
-      const sending = this.#history.peekAt(index) as SentRequest;
-      if (sending.at < from) break;
-      if (sending.at < to && !sending.refused) cost += sending.cost;
+    for (const sent of this.backFrom()) {
+      if (sent.at < from) break;
+      if (sent.at < to && !sent.refused) cost += sent.cost;
     }
     return cost;
   }
 
-  /** The rate that got through in the `span` before `to`, looking no further back than the last opening. */
-  goodput(span: number, to: number): number | undefined {
-    const from = Math.max(to - span, this.openedAt, this.#history.peekFront()?.at ?? 0);
-    const passed = this.passed(from, to);
-    return passed > 0 ? passed / (to - from) : undefined;
-  }
-
-  /** A meter that refills continuously lets some requests through amid a burst of refusals, at just its rate. */
-  refillRate(first: SentRequest, last: SentRequest): number | undefined {
-    const passed = this.passed(first.at, last.at);
-    const span = last.at - first.at;
-    return passed >= 3 * first.cost && span < SECOND / 5 ? passed / span : undefined;
-  }
-
-  /** Windows last whole seconds, so these are the likeliest moments for one to open. */
-  nextWholeSecond(after: number): number {
-    const start = this.#openBy ?? this.openedAt;
-    return start + (Math.floor((after - start) / SECOND) + 1) * SECOND;
-  }
-
-  /** The best guess at when a window opened, between a refused and an admitted request. */
-  opening(refusedAt: number, admittedAt: number): number {
-    const second = this.nextWholeSecond(admittedAt) - SECOND;
-    return second > refusedAt ? second : (refusedAt + admittedAt) / 2;
+  /** The same for each ms. */
+  goodput(from: number, to: number): number {
+    return this.passed(from, to) / Math.max(1, to - from);
   }
 }

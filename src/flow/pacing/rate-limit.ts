@@ -1,0 +1,83 @@
+// Keeps just under the estimated limit, and tries a higher pace as often as we can afford. Rates are in cost for each ms.
+import { Estimator } from "./estimate.js";
+import type { Overshoot } from "./overshoot.js";
+import type { Traffic } from "./traffic.js";
+
+const UNKNOWN = Number.POSITIVE_INFINITY;
+const UNDER_THE_LIMIT = 0.99;
+/** A try begins with this step, and its excess triples with each sample. */
+const FIRST_STEP = { settled: 0.01, moving: 0.03 };
+const GROWTH = 3;
+const MAX_TRY_SAMPLES = 20;
+const LEAST_REST_SAMPLES = 1.5;
+/** The next try waits until the last one's refusals are this share of the requests, and its named waits of the time. */
+const PRICE = { refusals: 0.012, time: 0.01 };
+/** Tries are this much cheaper while they move the limit by more than `MOVE` ("100/s falls to 25/s"). */
+const DISCOUNT = { refusals: 10, time: 2.5 };
+const MOVE = { up: 1.04, down: 0.8 };
+
+export class RateLimit {
+  readonly #estimator: Estimator;
+  limit = UNKNOWN;
+  #limitBeforeTry = UNKNOWN;
+  #isMoving = true;
+  /** What has to pass before the next try. */
+  #debt = { cost: 0, ms: 0 };
+  /** In samples, and only while requests leave, so that idle input does not raise the pace. */
+  #rested = 0;
+  #tried = 0;
+
+  constructor(traffic: Traffic) {
+    this.#estimator = new Estimator(traffic);
+  }
+
+  get rate(): number {
+    return this.#rateAfter(this.#tried);
+  }
+
+  get openedAt(): number {
+    return this.#estimator.openedAt;
+  }
+
+  send(cost: number): void {
+    if (this.limit === UNKNOWN) return;
+    const samples = cost / this.rate / this.#estimator.sampleMs(cost / this.limit);
+    if (this.#tried === 0) {
+      const discount = this.#isMoving ? DISCOUNT : { refusals: 1, time: 1 };
+      this.#debt.cost = Math.max(0, this.#debt.cost - discount.refusals * cost);
+      this.#debt.ms = Math.max(0, this.#debt.ms - (discount.time * cost) / this.limit);
+      this.#rested += samples;
+      if (this.#rested < LEAST_REST_SAMPLES || this.#debt.cost > 0 || this.#debt.ms > 0) return;
+      this.#limitBeforeTry = this.limit;
+    }
+    this.#tried = Math.min(this.#tried + samples, MAX_TRY_SAMPLES);
+  }
+
+  cut(overshoot: Overshoot): void {
+    const { cost, refusals, closedAt, openedAt, wasTold } = overshoot;
+    const recentRate = this.#rateAfter(Math.max(0, this.#tried - 0.5));
+    const tried = recentRate > this.limit ? { limit: this.limit, recentRate } : undefined;
+    const limit = this.#estimator.estimate(overshoot, { rate: this.rate, try: tried });
+    this.#tried = this.#rested = 0;
+    if (limit === undefined) return;
+    this.limit = tried ? limit : Math.min(limit, this.limit);
+    const move = this.limit / this.#limitBeforeTry;
+    this.#isMoving = move > MOVE.up || move < MOVE.down;
+    // Finding the limit for the first time was no try.
+    if (this.#limitBeforeTry !== UNKNOWN) this.#debt.cost += (refusals * cost) / PRICE.refusals;
+    if (wasTold) this.#debt.ms = (openedAt - closedAt) / PRICE.time;
+  }
+
+  /** The refusals had another cause, so the limit is higher than it seemed. */
+  raise(factor = UNKNOWN): void {
+    this.limit *= factor;
+    this.#isMoving = true;
+    this.#debt = { cost: 0, ms: 0 };
+    this.#tried = 0;
+  }
+
+  #rateAfter(samples: number): number {
+    const step = this.#isMoving ? FIRST_STEP.moving : FIRST_STEP.settled;
+    return this.limit * (UNDER_THE_LIMIT + step * (GROWTH ** samples - 1));
+  }
+}
