@@ -11,6 +11,12 @@ export const place = folder();
 const REPORT_MEMORY =
   "--import=data:text/javascript,process.on(`exit`,()=>console.error(`peak`,process.resourceUsage().maxRSS))";
 
+/** A line of the table. */
+export function line(scenario, racer, ratio, of, { lost, throttled, requests } = {}) {
+  const share = requests ? `${((100 * throttled) / requests).toFixed(1)}%` : "";
+  return [scenario, racer, `${ratio.toFixed(2)} ${of}`, lost ?? "", share];
+}
+
 export function inputOf(rows) {
   if (!existsSync(place.path(`${rows}.csv`))) place.write(`${rows}.csv`, addresses(rows));
   return place.path(`${rows}.csv`);

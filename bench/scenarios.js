@@ -1,15 +1,10 @@
 // Each scenario gives lines of the table. A ratio compares two measures from this same run.
 import { BIN } from "../test/support/cli.js";
 import { seededRandom } from "../test/support/random.js";
-import { countLost, inputOf, place, race, startServer, timed } from "./race.js";
+import { countLost, inputOf, line, place, race, startServer, timed } from "./race.js";
 import { CEILING, geosluice } from "./racers.js";
 
 const NODE = process.execPath;
-
-function line(scenario, racer, ratio, of, { lost, throttled, requests } = {}) {
-  const share = requests ? `${((100 * throttled) / requests).toFixed(1)}%` : "";
-  return [scenario, racer, `${ratio.toFixed(2)} ${of}`, lost ?? "", share];
-}
 
 // `ideal` is the seconds that the rows take at exactly the quota.
 const QUOTAS = [

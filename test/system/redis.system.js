@@ -1,43 +1,19 @@
 // `--cache redis://…` and `--shared-rate`, with real processes and a real redis-server on loopback.
 import assert from "node:assert/strict";
-import { execFileSync, spawn } from "node:child_process";
+import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { describe, test } from "node:test";
-import { Redis } from "ioredis";
 import { assertAnswered, assertEnds } from "../support/assertions.js";
 import { ABC, addresses, column, csvRows, folder, run, sleep, start, until } from "../support/cli.js";
 import { meteredServer } from "../support/metered.js";
 import { admitter } from "../support/meters.js";
-import { deadUrl, google, NO_MATCH, serve, THROTTLED } from "../support/server.js";
+import { freePort, PASSWORD, redis } from "../support/redis.js";
+import { google, NO_MATCH, serve, THROTTLED } from "../support/server.js";
 
-const PASSWORD = "open/sesame@42";
 const KEY = "a-key-that-is-secret";
 /** A busy server notes arrivals late, and in clumps. A ceiling that is not shared is passed twofold. */
 const LENIENCE = 1.25;
-
-const freePort = async () => new URL(await deadUrl()).port;
-
-async function redis(t, flags = []) {
-  const port = await freePort();
-  const server = { url: `redis://:${encodeURIComponent(PASSWORD)}@127.0.0.1:${port}`, port };
-  server.start = async () => {
-    const args = ["--port", port, "--bind", "127.0.0.1", "--save", "", "--requirepass", PASSWORD, ...flags];
-    server.child = spawn("redis-server", args, { cwd: folder().cwd });
-    let said = "";
-    server.child.stdout.on("data", (text) => {
-      said += text;
-    });
-    await until(() => /ready to accept/i.test(said));
-  };
-  server.ask = async (...command) => {
-    const client = new Redis(server.url);
-    return client.call(...command).finally(() => client.disconnect());
-  };
-  t.after(() => server.child.kill("SIGKILL"));
-  await server.start();
-  return server;
-}
 
 const together = (count, args, rows) =>
   Promise.all(Array.from({ length: count }, () => run(args, { input: addresses(rows) })));

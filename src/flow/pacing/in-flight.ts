@@ -2,7 +2,7 @@
 import type { SentRequest, Traffic } from "./traffic.js";
 
 /** Each answer allows one more. So does time, since slow replies are seldom refusals. */
-const SLOW_START = { requests: 4, doublingMs: 250 };
+export const SLOW_START = { requests: 4, doublingMs: 250 };
 /** A limit is believed after this many separate refusals, if they would seldom all meet so many requests by chance. */
 const EVIDENCE = { refusals: 3, refusalsIfTold: 5, chance: 0.01, lookBack: 1000 };
 /** How `eagerness` changes. These steps keep about one in twelve of the extra requests refused. */

@@ -3,10 +3,11 @@
 import type { Allowance } from "../outcome.js";
 import { Allowances } from "./allowances.js";
 import { CATCH_UP_MS } from "./ceiling.js";
-import { InFlightLimit } from "./in-flight.js";
+import { InFlightLimit, SLOW_START } from "./in-flight.js";
 import { Noise } from "./noise.js";
 import { OpenOvershoot, type RefusalSigns } from "./overshoot.js";
 import { RateLimit } from "./rate-limit.js";
+import { Spacing } from "./spacing.js";
 import { type SentRequest, Traffic } from "./traffic.js";
 
 /** What a reply tells of the pace. */
@@ -35,6 +36,7 @@ export class Pacer {
   readonly #inFlight = new InFlightLimit(this.#traffic);
   readonly #noise = new Noise(this.#traffic);
   readonly #allowances = new Allowances(this.#traffic);
+  readonly #spacing = new Spacing(this.#traffic);
   #overshoot: OpenOvershoot | undefined;
   #retryAfter: Pause = { until: 0, header: "Retry-After" };
   #nextAt = 0;
@@ -51,7 +53,12 @@ export class Pacer {
 
   /** When the next request has its turn at the learned rate. */
   get nextAt(): number {
-    return this.#nextAt;
+    return Math.max(this.#nextAt, this.#spacing.readyAt(this.gapMs));
+  }
+
+  /** The server refuses any two requests that come too close together. */
+  get isSpaced(): boolean {
+    return this.#spacing.matters(this.gapMs);
   }
 
   /** How long refusals hold back a request that has `before` others ahead of it. */
@@ -98,6 +105,7 @@ export class Pacer {
 
   #refused(sent: SentRequest, signs: RefusalSigns, now: number): void {
     if (this.#inFlight.refused(sent, signs.wasTold) || this.#noise.refused(sent)) return;
+    this.#spacing.refused(sent);
     this.#overshoot ??= new OpenOvershoot(this.#traffic, sent, this.#rate.openedAt, now);
     this.#overshoot.add(sent, signs, now);
   }
@@ -108,7 +116,11 @@ export class Pacer {
     const overshoot = this.#overshoot?.end(sent);
     if (!overshoot) return;
     this.#overshoot = undefined;
-    this.#rate.cut(overshoot);
+    const isNearMiss = overshoot.refusals === 1 && !overshoot.wasTold && this.isSpaced;
+    if (isNearMiss && !this.#rate.isTrying && this.#spacing.isJitter()) return;
+    this.#rate.cut(overshoot, isNearMiss);
+    // Only the first burst was refused, so the limit may be far higher than what got through.
+    if (sent.number <= SLOW_START.requests + 1 && !overshoot.wasTold) this.#rate.tryAtOnce();
     if (this.#inFlight.learn(overshoot.wasTold)) this.#rate.raise(RAISE_FOR_IN_FLIGHT);
     else if (this.#noise.learn(this.#rate.limit, overshoot)) this.#rate.raise();
     this.#nextAt = Math.max(now, this.#traffic.latestAt + sent.cost * this.gapMs);

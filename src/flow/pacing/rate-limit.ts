@@ -8,6 +8,8 @@ const UNDER_THE_LIMIT = 0.99;
 /** A try begins with this step, and its excess triples with each sample. */
 const FIRST_STEP = { settled: 0.01, moving: 0.03 };
 const GROWTH = 3;
+const AFTER_NEAR_MISS = 0.975;
+const GENTLE_SAMPLES = 2;
 const MAX_TRY_SAMPLES = 20;
 const LEAST_REST_SAMPLES = 1.5;
 /** The next try waits until the last one's refusals are this share of the requests, and its named waits of the time. */
@@ -35,6 +37,15 @@ export class RateLimit {
     return this.#rateAfter(this.#tried);
   }
 
+  get isTrying(): boolean {
+    return this.#recentRate > this.limit;
+  }
+
+  /** About the mean rate over the last sample. */
+  get #recentRate(): number {
+    return this.#rateAfter(Math.max(0, this.#tried - 0.5));
+  }
+
   get openedAt(): number {
     return this.#estimator.openedAt;
   }
@@ -53,11 +64,12 @@ export class RateLimit {
     this.#tried = Math.min(this.#tried + samples, MAX_TRY_SAMPLES);
   }
 
-  cut(overshoot: Overshoot): void {
+  /** After a near miss of a limiter without a burst, what got through is less than it would allow, so it is no guide. */
+  cut(overshoot: Overshoot, isNearMiss: boolean): void {
     const { cost, refusals, closedAt, openedAt, wasTold } = overshoot;
-    const recentRate = this.#rateAfter(Math.max(0, this.#tried - 0.5));
-    const tried = recentRate > this.limit ? { limit: this.limit, recentRate } : undefined;
-    const limit = this.#estimator.estimate(overshoot, { rate: this.rate, try: tried });
+    const tried = this.isTrying ? { limit: this.limit, recentRate: this.#recentRate } : undefined;
+    const estimate = this.#estimator.estimate(overshoot, { rate: this.rate, try: tried });
+    const limit = isNearMiss ? AFTER_NEAR_MISS * Math.max(this.limit, this.#recentRate) : estimate;
     this.#tried = this.#rested = 0;
     if (limit === undefined) return;
     this.limit = tried ? limit : Math.min(limit, this.limit);
@@ -66,6 +78,11 @@ export class RateLimit {
     // Finding the limit for the first time was no try.
     if (this.#limitBeforeTry !== UNKNOWN) this.#debt.cost += (refusals * cost) / PRICE.refusals;
     if (wasTold) this.#debt.ms = (openedAt - closedAt) / PRICE.time;
+  }
+
+  /** Skips the rest and the gentle start of a try. */
+  tryAtOnce(): void {
+    this.#tried = GENTLE_SAMPLES;
   }
 
   /** The refusals had another cause, so the limit is higher than it seemed. */

@@ -19,6 +19,14 @@ export class Replica {
     return this.#pacer.pause;
   }
 
+  get gapMs(): number {
+    return this.#pacer.gapMs;
+  }
+
+  get isSpaced(): boolean {
+    return this.#pacer.isSpaced;
+  }
+
   heldUntil(): number {
     return this.#pacer.heldUntil();
   }

@@ -96,9 +96,10 @@ class SharedPace implements Pace {
   }
 
   dueAt(cost: number, now: number, waiting: number): number {
+    const lateMs = this.#replica.isSpaced ? Math.min(this.#lateMs, this.#replica.gapMs / 5) : this.#lateMs;
     for (let next = this.#grants.peekFront(); next; next = this.#grants.peekFront()) {
       // Used any later, it could crowd the grants that came after it.
-      if (next.grant.cost >= cost && now <= next.dueAt + this.#lateMs) return next.dueAt;
+      if (next.grant.cost >= cost && now <= next.dueAt + lateMs) return next.dueAt;
       this.#grants.shift();
       this.#report(next.grant);
     }
