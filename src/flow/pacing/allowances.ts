@@ -1,4 +1,4 @@
-// Keeps to what a server's rate headers allow, so that it never has to refuse. They count requests, whatever their cost.
+// Keeps to what a server's rate headers allow, so that it need not refuse. The headers count requests, not their cost.
 import type { Allowance } from "../outcome.js";
 import { JITTER_MS } from "./ceiling.js";
 import type { SentRequest, Traffic } from "./traffic.js";
@@ -11,7 +11,7 @@ const SHORT_WINDOW_MS = 10 * SECOND;
 interface Window {
   /** The stated limit, or else the most that we have seen left. */
   limit: number;
-  /** Only a stated limit lets us tell. */
+  /** The reset may be rounded up to a whole second. We can correct for that only if the limit is stated. */
   mayBeRounded: boolean;
   lengthMs: number;
   header: string;
@@ -19,14 +19,14 @@ interface Window {
   resetAt: number;
   /** The number of the first request after the last wait for a reset. */
   resumedWith?: number;
-  /** Its reset brought nothing back: it refills bit by bit, and only refusals show how fast ("600/min, weighted, headers"). */
+  /** Little was free after a reset, so the window refills gradually and we ignore it ("600/min, weighted, headers"). */
   isMisleading?: boolean;
 }
 
 export class Allowances {
   readonly #traffic: Traffic;
   readonly #windows = new Map<string, Window>();
-  /** The windows that the latest reply spoke of, and the number of its request. */
+  /** The windows in the latest reply's headers, and the number of its request. */
   #current: Window[] = [];
   #latest = -1;
 

@@ -1,11 +1,14 @@
 // Limits the requests in flight: at first by a slow start, and later by the server's own limit, if it shows one.
 import type { SentRequest, Traffic } from "./traffic.js";
 
-/** Each answer allows one more. So does time, since slow replies are seldom refusals. */
+/** Each answer allows one more request. The number also doubles with time, since slow replies are seldom refusals. */
 export const SLOW_START = { requests: 4, doublingMs: 250 };
-/** A limit is believed after this many separate refusals, if they would seldom all meet so many requests by chance. */
+/**
+ * A limit is learned from this many separate refusals (more if the server named a wait) in the last `lookBack` requests.
+ * All must have come with so many requests in flight that the odds of a coincidence are below `chance`.
+ */
 const EVIDENCE = { refusals: 3, refusalsIfTold: 5, chance: 0.01, lookBack: 1000 };
-/** How `eagerness` changes. These steps keep about one in twelve of the extra requests refused. */
+/** How each kind of reply changes `eagerness`. It settles where about one in twelve of the extra requests is refused. */
 const EAGERNESS = { first: 0.45, refused: -0.02, told: -0.5, extraAdmitted: 0.0016, admitted: 0.0001 };
 /** A refusal with fewer in flight than this share of the limit shows that the limit was a mistake. */
 const LEAST_SHARE = 0.85;
@@ -48,7 +51,7 @@ export class InFlightLimit {
     const { limit, eagerness } = this.#learned;
     if (others < limit) return 0;
     if (others > limit || before > 0 || eagerness <= 0) return Number.POSITIVE_INFINITY;
-    // When half of the requests are old, some reply is likely on its way, and the server has room ("8 at a time").
+    // Once half of the requests are old, a reply is probably on its way, so the server has room ("8 at a time").
     const middle = [...this.#out][Math.ceil(limit / 2) - 1] as SentRequest;
     return middle.at + (1 - eagerness) * this.#latencyMs;
   }
@@ -93,7 +96,7 @@ export class InFlightLimit {
     return this.#learned !== undefined;
   }
 
-  /** After an overshoot: looks whether refusals come only with many requests in flight. Returns whether it found so. */
+  /** Call after an overshoot. Learns a limit if refusals come only with many in flight, and returns whether it did. */
   learn(wasTold: boolean): boolean {
     this.#firstEvidence ??= this.#traffic.count;
     if (this.#learned) return false;

@@ -1,4 +1,4 @@
-// Notices refusals that a slower pace does not reduce, and from then on lets that share of them pass unheeded.
+// Detects noise: refusals that a slower pace does not reduce. The pacer then ignores that share of refusals.
 import type { Overshoot } from "./overshoot.js";
 import type { SentRequest, Traffic } from "./traffic.js";
 
@@ -12,14 +12,24 @@ interface Cut extends Counts {
   limit: number;
 }
 
-/** Two stretches of this many cuts each are compared. */
+/** The latest cuts of the limit are compared with those before them. Each of the two stretches has this many. */
 const CUTS = { least: 3, most: 12 };
+/** A real limiter can also refuse more than this share for a while, so each stretch then needs this many cuts. */
+const HEAVY_NOISE = { share: 0.08, cuts: 5 };
+/** A limit that grows by more than this factor has risen, and the earlier cuts no longer count. */
+const MIN_RISE = 1.02;
+/** Noise does not refuse every request for longer than this many gaps between requests. */
 const MAX_SHUT_TURNS = 25;
+/** The goodput has fallen if its log drops by `least`, and by this many standard errors of the count of requests. */
+const GOODPUT_FALL = { least: 0.08, standardErrors: 1.5 };
+/** The cuts have helped if the share of refusals falls below this part of what it was. */
+const HELPED_RATIO = 0.5;
 const MAX_SHARE = 0.7;
-/** The share is measured anew over this many requests. */
+/** The share is updated until it rests on this many requests. */
 const MEASURED_REQUESTS = 200;
-/** Refusals count again if noise would bunch so only once in e^10 times, or if 12 that were due did not come. */
+/** A cluster of refusals is not noise if a higher share explains it better by this log-likelihood ratio. */
 const SURPRISE = 10;
+/** The noise is over once this many expected refusals in a row have not come. */
 const MISSING_REFUSALS = 12;
 
 const shareBetween = (from: Counts, to: Counts): number =>
@@ -53,7 +63,7 @@ export class Noise {
     const from = this.#measuredFrom;
     if (from && counts.requests - from.requests < MEASURED_REQUESTS)
       this.#share = Math.min(shareBetween(from, counts), MAX_SHARE);
-    // The log of how much likelier the last requests' fates are under a share of √share than under `share`.
+    // A sequential likelihood-ratio test over the latest requests: is the share of refusals √share rather than `share`?
     let surprise = 0;
     for (const { refused } of this.#traffic.backFrom(latest.number)) {
       surprise -= refused ? Math.log(this.#share) / 2 : Math.log(1 + Math.sqrt(this.#share));
@@ -62,20 +72,19 @@ export class Noise {
     return surprise <= SURPRISE;
   }
 
-  /** After a cut: returns whether the cuts were futile, in that less gets through and about as much is refused. */
+  /** Call after each cut. Returns whether the cuts did not help: less gets through, and a similar share is refused. */
   learn(limit: number, { cost, closedAt, openedAt: at }: Overshoot): boolean {
     const last = { ...this.#counts, limit, at };
-    const hasRisen = limit > 1.02 * (this.#cuts.at(-1)?.limit ?? 0);
-    // Noise does not keep every request out for many turns.
+    const hasRisen = limit > MIN_RISE * (this.#cuts.at(-1)?.limit ?? 0);
     const wasShut = (at - closedAt) * limit > MAX_SHUT_TURNS * cost;
     this.#cuts = hasRisen || wasShut ? [last] : [...this.#cuts.slice(-2 * CUTS.most), last];
     this.#measuredFrom = undefined;
     for (let count = CUTS.least; count <= CUTS.most; count++) {
       const [first, middle] = [this.#cuts.at(-1 - 2 * count), this.#cuts.at(-1 - count)];
       if (!first || !middle) break;
-      if (!this.#hasSlowed(first.at, middle.at, at) || shareBetween(middle, last) < shareBetween(first, middle) / 2)
-        continue;
-      if (shareBetween(first, last) > 0.08 && count < 5) continue;
+      const hasHelped = shareBetween(middle, last) < HELPED_RATIO * shareBetween(first, middle);
+      if (!this.#hasSlowed(first.at, middle.at, at) || hasHelped) continue;
+      if (shareBetween(first, last) > HEAVY_NOISE.share && count < HEAVY_NOISE.cuts) continue;
       this.#share = Math.min(shareBetween(first, last), MAX_SHARE);
       this.#measuredFrom = first;
       this.#cuts = [];
@@ -88,6 +97,6 @@ export class Noise {
   #hasSlowed(first: number, middle: number, last: number): boolean {
     const fall = Math.log(this.#traffic.goodput(first, middle) / this.#traffic.goodput(middle, last));
     const requests = this.#traffic.passed(first, last) / (this.#traffic.get(this.#traffic.count - 1)?.cost || 1);
-    return fall > 0.08 + 1.5 / Math.sqrt(requests);
+    return fall > GOODPUT_FALL.least + GOODPUT_FALL.standardErrors / Math.sqrt(requests);
   }
 }

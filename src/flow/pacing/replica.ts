@@ -1,10 +1,10 @@
-// One process's copy of a shared pacer. Every process feeds its copy the same events, so all learn the same.
+// One process's copy of a shared pacer. Every process feeds its copy the same events, so all learn the same limit.
 // Times are on Redis's clock.
 import { Pacer, type Pause } from "./pacer.js";
 import type { Grant, PaceEvent, Report, Terms } from "./shared-turns.js";
 import type { SentRequest } from "./traffic.js";
 
-/** A request that is out for longer no longer counts as in flight, since its process may have died. */
+/** A request with no report after this long stops counting as in flight, since its process may have died. */
 const LOST_AFTER_MS = 30_000;
 const MAX_UNREPORTED = 10_000;
 

@@ -1,4 +1,4 @@
-// `--shared-rate redis://…`: a pace that is kept in Redis. No request goes without a grant, so without Redis none goes.
+// `--shared-rate redis://…`: a pace that is kept in Redis. Each request needs a grant, so none is sent without Redis.
 
 import Denque from "denque";
 import type { Rate } from "../../options/parsers.js";
@@ -28,11 +28,11 @@ export interface Quota {
   concurrency: number;
 }
 
-/** No promise is at stake then, and a busy process should not lose its turns. */
+/** How late a grant may be used when there is no `--rate` to break, so that a busy process keeps its turns. */
 const LATE_WITHOUT_CEILING_MS = 100;
-/** A process that has heard nothing for this long reads the events before it wishes for a turn. */
+/** A process whose last reply from Redis is older than this reads the new events before it asks for a turn. */
 const STALE_MS = 50;
-/** Terms cover this many requests more than we wish for, since other processes use up room meanwhile. */
+/** Terms cover this many requests more than we ask for, since other processes use up room meanwhile. */
 const SPARE_ROOM = 32;
 
 /** A run's services share one connection, since `map` may call any number of hosts. */
@@ -98,7 +98,7 @@ class SharedPace implements Pace {
   dueAt(cost: number, now: number, waiting: number): number {
     const lateMs = this.#replica.isSpaced ? Math.min(this.#lateMs, this.#replica.gapMs / 5) : this.#lateMs;
     for (let next = this.#grants.peekFront(); next; next = this.#grants.peekFront()) {
-      // Used any later, it could crowd the grants that came after it.
+      // A grant that is too late is given back, since its request would leave too close to the next ones.
       if (next.grant.cost >= cost && now <= next.dueAt + lateMs) return next.dueAt;
       this.#grants.shift();
       this.#report(next.grant);
@@ -125,7 +125,7 @@ class SharedPace implements Pace {
     this.#out.delete(sending);
   }
 
-  /** The last reports still go, since a pause among them is for the others too. */
+  /** Waits until the last reports are sent, since they may hold a pause that the other processes must keep. */
   async close(): Promise<void> {
     this.#wanted = undefined;
     await this.#roundTrip;
@@ -140,7 +140,7 @@ class SharedPace implements Pace {
     this.#roundTrip ??= this.#exchange();
   }
 
-  /** One round trip at a time, which carries all that has come up since the last. After a failure there is no other. */
+  /** Makes one round trip at a time, each with all reports since the last. After a failure it makes no more. */
   async #exchange(): Promise<void> {
     try {
       do {
@@ -148,7 +148,7 @@ class SharedPace implements Pace {
         const reports = this.#reports.splice(0);
         const wish = this.#wish(reports);
         this.#apply(await this.#ask(wish, reports), wish);
-        // The gate says anew what it wants, if it still has to.
+        // The gate calls `dueAt` again if it still needs a turn.
         this.#wanted = undefined;
         this.#listener?.wake();
       } while (this.#wanted || this.#reports.length > 0);
@@ -160,7 +160,7 @@ class SharedPace implements Pace {
     }
   }
 
-  /** There is none while the pacer has yet to hear of something that may change its terms. */
+  /** The request for turns. There is none while unread events or an unreported refusal may change the terms. */
   #wish(reports: Report[]): GrantRequest["wish"] {
     const now = performance.now();
     if (!this.#wanted || now > this.#synced.at + STALE_MS || reports.some(({ reply }) => reply?.isRefused)) return;

@@ -1,11 +1,11 @@
-// The one script behind a shared pace. It hands out turns, and logs them and their fates for every process to learn from.
-// Nothing in it belongs to a process, so one may come or go at any moment.
+// The Lua script behind a shared pace. It grants turns, and logs grants and replies for every process to learn from.
+// It keeps no state for any one process, so a process may join or die at any moment.
 import type { Rate } from "../../options/parsers.js";
 import { LUA_NOW } from "../../util/redis.js";
 import { CATCH_UP_MS } from "./ceiling.js";
 import type { PaceReport } from "./pacer.js";
 
-/** Leave to send one request. `at` is on Redis's clock. */
+/** Permission to send one request. `at` is on Redis's clock. */
 export interface Grant {
   id: number;
   at: number;
@@ -20,7 +20,7 @@ export interface Report extends Grant {
 /** What the process's pacer allows, by the events that it has seen. */
 export interface Terms {
   nextAt: number;
-  /** For each unit of cost. */
+  /** The gap between two requests, for each unit of cost. */
   gapMs: number;
   /** How many requests may go. */
   room: number;
@@ -32,7 +32,7 @@ export interface GrantRequest {
   gapMs: number;
   /** The ID of the last event that the process has seen. */
   cursor: string;
-  /** `inLine`: it was told to wait for its turn, and did. */
+  /** The turns that the process asks for. `inLine` means that it has already waited until its `askAt`. */
   wish?: { cost: number; count: number; inLine: boolean; terms: Terms };
 }
 
@@ -42,15 +42,15 @@ export type PaceEvent = [
   fields: [name: string, at: string, name: string, reports: string, name: string, grants: string],
 ];
 
-/** Times are on Redis's clock. `askAt` comes with a wish that has to wait its turn. */
+/** Times are on Redis's clock. `askAt` says when to ask again, if the wish got no grant yet. */
 export type GrantReply = [now: number, pausedUntil: number, events: PaceEvent[], grants: string, askAt?: number];
 
-/** Grants reach no further ahead, so that a refusal or a pause stops all processes at once. */
+/** Turns are granted at most this far ahead, so that a refusal or a pause stops all processes at once. */
 export const HORIZON_MS = 20;
 /** Each window is taken to be this much longer: a grant is used a little late, and the request has yet to travel. */
 export const SLACK_MS = 40;
 
-/** A refund moves every later entry of the log, which must stay cheap. */
+/** Refunding an unused grant renumbers every later entry of the log, so it is skipped beyond this many. */
 const MAX_RENUMBERED = 200;
 const IDLE_MS = 600_000;
 /** A process that joins late learns from this many events. */

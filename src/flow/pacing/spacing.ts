@@ -2,11 +2,11 @@
 import { SLOW_START } from "./in-flight.js";
 import type { SentRequest, Traffic } from "./traffic.js";
 
-/** Timers cannot keep a shorter gap, and jitter hardly shortens a longer one. */
+/** Spacing applies only between these gaps. Timers cannot keep a shorter one, and jitter hardly affects a longer one. */
 const GAP_MS = { least: 3, most: 250 };
-/** A late request is followed no sooner than this share of a gap. */
+/** After a request that left late, the next still waits for this share of a gap. */
 const LEAST_SPACING = 0.9;
-/** Jitter alone causes a few refusals at any useful pace. */
+/** Jitter alone may cause this many refusals in this many requests, at any useful pace. */
 const JITTER = { refusals: 3, requests: 100 };
 
 export class Spacing {
@@ -30,7 +30,7 @@ export class Spacing {
     return this.matters(gapMs) ? this.#traffic.latestAt + LEAST_SPACING * gapMs : 0;
   }
 
-  /** Whether the latest refusals are few enough to be no sign of too high a pace. */
+  /** Whether the latest refusals are few enough for jitter to explain them. */
   isJitter(): boolean {
     const recent = Array.from({ length: JITTER.requests }, (_, back) =>
       this.#traffic.get(this.#traffic.count - 1 - back),
