@@ -1,4 +1,4 @@
-// Random jobs meet random mishaps, and every run is held to the three rules in docs/architecture.md.
+// Random jobs meet random mishaps, and every run is held to the first three rules in docs/architecture.md.
 // MODEL_SEEDS=200 plays the first 200 seeds, MODEL_SEEDS=201-400 a range, and MODEL_SEED=17 one.
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";

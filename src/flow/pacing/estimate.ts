@@ -12,6 +12,7 @@ export interface Attempted {
 /** From the end of one overshoot to the end of a later one. */
 interface Cycle {
   endedAt: number;
+  lastRefusedAt: number;
   busyMs: number;
   waitMs: number;
   passed: number;
@@ -27,13 +28,16 @@ const LONG_WAIT = { ms: 150, turns: 5 };
 const MOST_CUT_FOR_A_REFUSAL = 0.08;
 /** A refusal costs a whole named wait, so we keep further off ("50/s, Retry-After"). */
 const MARGIN_IF_TOLD = 0.015;
+/** A try that raised the mean over its whole cycle by less than this has only spent what a bucket had saved. */
+const LEAST_RISE = 1.03;
 const MAX_CYCLES = 200;
 
 export class Estimator {
   readonly #traffic: Traffic;
   readonly #cycles: Cycle[] = [];
   #windowMs = 0;
-  #leastSampleMs = LEAST_SAMPLE_MS.atFirst;
+  /** The server has kept us out for a long time at least once, as a window does and a token bucket does not. */
+  hasMadeUsWait = false;
   /** Set if the last overshoot came from a try: when the cycle of that try began. */
   #triedFrom: number | undefined;
 
@@ -48,18 +52,20 @@ export class Estimator {
 
   /** How long a pace must hold before we know that it does, given the time between two requests. */
   sampleMs(turnMs: number): number {
-    return Math.max(this.#windowMs, this.#leastSampleMs, SAMPLE_REQUESTS * turnMs);
+    const least = this.hasMadeUsWait ? LEAST_SAMPLE_MS.afterAWait : LEAST_SAMPLE_MS.atFirst;
+    return Math.max(this.#windowMs, least, SAMPLE_REQUESTS * turnMs);
   }
 
   /** Returns the limit in cost for each ms, or nothing if the overshoot says nothing of it. */
   estimate(overshoot: Overshoot, attempted: Attempted): number | undefined {
-    const { cost, closedAt, openedAt, wasTold, mayBeOutage } = overshoot;
+    const { cost, closedAt, openedAt, lastRefusedAt, wasTold, mayBeOutage } = overshoot;
     const waitMs = openedAt - closedAt;
     const isLong = waitMs > Math.max(LONG_WAIT.ms, (LONG_WAIT.turns * cost) / attempted.rate);
     // A long wait is compared with the last of its like, since shorter ones are of another quota ("10/s and 300/min").
     const earlier = this.#cycles.findLast((cycle) => !isLong || cycle.waitMs >= waitMs / 4);
     const from = Math.max(earlier?.endedAt ?? 0, this.#traffic.oldestAt);
-    const cycle = { endedAt: openedAt, busyMs: closedAt - from, waitMs, passed: this.#traffic.passed(from, openedAt) };
+    const passed = this.#traffic.passed(from, openedAt);
+    const cycle = { endedAt: openedAt, lastRefusedAt, busyMs: closedAt - from, waitMs, passed };
     const cycleMs = Math.max(1, openedAt - from);
     if (this.#cycles.push(cycle) > MAX_CYCLES) this.#cycles.shift();
     const isRepeat = earlier !== undefined && Math.abs(cycle.passed - earlier.passed) <= 0.03 * cycle.passed + cost;
@@ -70,11 +76,11 @@ export class Estimator {
     // The same amount at another pace is a long window's allowance, so the wait was needed ("600/min, Retry-After").
     const isWaitNeeded = !wasTold || (isRepeat && Math.abs(cycle.busyMs / earlier.busyMs - 1) > 0.15);
     const isWindow = isBeyondASecond && isWaitNeeded && waitMs > cycleMs / 4 && cycle.passed >= 4 * cost;
-    if (isLong) this.#leastSampleMs = LEAST_SAMPLE_MS.afterAWait;
+    this.hasMadeUsWait ||= isLong;
 
     let limit: number;
     if (isWindow) limit = cycle.passed / cycleMs;
-    else if (attempted.try) limit = this.#afterTry(attempted.try, from, isLong && !wasTold ? openedAt : closedAt, cost);
+    else if (attempted.try) limit = this.#afterTry(attempted.try, from, overshoot);
     // A named wait is often far longer than needed, so it counts as a second ("25/s, Retry-After always 5").
     else if (wasTold) limit = cycle.passed / (cycle.busyMs < 1.15 * SECOND ? SECOND : cycle.busyMs + SECOND);
     // What a try seemed to show was wrong, by any amount.
@@ -83,13 +89,23 @@ export class Estimator {
     // A try may have spent what a bucket had saved. Over the try and its aftermath, that evens out ("600/min, weighted").
     if (this.#triedFrom !== undefined) limit = Math.max(limit, this.#traffic.goodput(this.#triedFrom, openedAt));
 
+    if (earlier && !wasTold) {
+      // Nothing is saved up at a refusal, so what passed between two of them was within the limit ("200/s, bucket").
+      const proven = this.#traffic.goodput(earlier.lastRefusedAt, lastRefusedAt);
+      if (!attempted.try) limit = Math.max(limit, proven);
+      else if (!this.hasMadeUsWait && proven < LEAST_RISE * attempted.try.limit)
+        limit = Math.max(proven, attempted.try.limit);
+    }
+
     this.#triedFrom = attempted.try && from;
     if (isWindow || cycleMs < this.#windowMs) this.#windowMs = Math.min(cycleMs, MAX_WINDOW_MS);
     return limit * (wasTold && !isWindow ? 1 - MARGIN_IF_TOLD : 1);
   }
 
   /** Only the end of a try shows what the server can take ("25/s rises to 100/s"). */
-  #afterTry({ limit, recentRate }: Required<Attempted>["try"], from: number, to: number, cost: number): number {
+  #afterTry({ limit, recentRate }: Required<Attempted>["try"], from: number, overshoot: Overshoot): number {
+    const { cost, closedAt, openedAt, wasTold } = overshoot;
+    const to = this.hasMadeUsWait && !wasTold ? openedAt : closedAt;
     const start = Math.max(from, to - this.sampleMs(cost / limit));
     const counted = (this.#traffic.passed(start, to) + cost / 2) / Math.max(1, to - start);
     return Math.max(limit, Math.min(counted, recentRate));

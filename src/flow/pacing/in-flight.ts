@@ -7,7 +7,14 @@ export const SLOW_START = { requests: 4, doublingMs: 250 };
  * A limit is learned from this many separate refusals (more if the server named a wait) in the last `lookBack` requests.
  * All must have come with so many requests in flight that the odds of a coincidence are below `chance`.
  */
-const EVIDENCE = { refusals: 3, refusalsIfTold: 5, chance: 0.01, lookBack: 1000 };
+const EVIDENCE = {
+  refusals: 3,
+  refusalsIfTold: 5,
+  chance: 0.01,
+  lookBack: 1000,
+  /** A try against a rate also ends with many in flight, but under this share of those are refused ("200/s, bucket"). */
+  leastRefused: 0.04,
+};
 /** How each kind of reply changes `eagerness`. It settles where about one in twelve of the extra requests is refused. */
 const EAGERNESS = { first: 0.45, refused: -0.02, told: -0.5, extraAdmitted: 0.0016, admitted: 0.0001 };
 /** A refusal with fewer in flight than this share of the limit shows that the limit was a mistake. */
@@ -112,6 +119,7 @@ export class InFlightLimit {
     const separate = refused.filter(
       ({ at }, index) => !((refused[index - 1]?.at ?? Number.NaN) - at < 2 * this.#latencyMs),
     );
+    if (refused.length < EVIDENCE.leastRefused * busyShare * recent.length) return false;
     const needed = wasTold ? EVIDENCE.refusalsIfTold : EVIDENCE.refusals;
     if (separate.length < needed || busyShare ** separate.length >= this.#chance) return false;
     this.#learned = { limit, firstLimit: limit, eagerness: EAGERNESS.first };

@@ -15,6 +15,7 @@ export interface Overshoot extends RefusalSigns {
   /** From when every request was refused, and when one was let in again. */
   closedAt: number;
   openedAt: number;
+  lastRefusedAt: number;
 }
 
 const PROBE_MS = { least: 50, most: 15_000 };
@@ -86,6 +87,7 @@ export class OpenOvershoot {
       if (!sent.refused) break;
       closedAt = sent.at;
     }
-    return { cost: last.cost || 1, refusals: this.#refused.length, closedAt, openedAt, ...this.#signs };
+    const times = { closedAt, openedAt, lastRefusedAt: last.at };
+    return { cost: last.cost || 1, refusals: this.#refused.length, ...times, ...this.#signs };
   }
 }

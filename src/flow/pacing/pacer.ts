@@ -27,7 +27,7 @@ export interface Pause {
   header: string;
 }
 
-/** The rate that was learned before a limit on requests in flight was is too low by about this much. */
+/** Refusals that came from a limit on requests in flight have pushed the rate down by about this much. */
 const RAISE_FOR_IN_FLIGHT = 1.5;
 
 export class Pacer {
@@ -99,6 +99,7 @@ export class Pacer {
   /** The refusals so far were not about the pace. */
   forget(): void {
     this.#rate.raise();
+    this.#rate.isRefused = false;
     this.#overshoot = undefined;
     this.#nextAt = 0;
   }
@@ -108,6 +109,7 @@ export class Pacer {
     this.#spacing.refused(sent);
     this.#overshoot ??= new OpenOvershoot(this.#traffic, sent, this.#rate.openedAt, now);
     this.#overshoot.add(sent, signs, now);
+    this.#rate.isRefused = true;
   }
 
   #admitted(sent: SentRequest, now: number): void {
@@ -115,6 +117,7 @@ export class Pacer {
     this.#noise.admitted();
     const overshoot = this.#overshoot?.end(sent);
     if (!overshoot) return;
+    this.#rate.isRefused = false;
     this.#overshoot = undefined;
     const isNearMiss = overshoot.refusals === 1 && !overshoot.wasTold && this.isSpaced;
     if (isNearMiss && !this.#rate.isTrying && this.#spacing.isJitter()) return;

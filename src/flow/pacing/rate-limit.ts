@@ -17,12 +17,17 @@ const PRICE = { refusals: 0.012, time: 0.01 };
 /** Tries are this much cheaper while they move the limit by more than `MOVE` ("100/s falls to 25/s"). */
 const DISCOUNT = { refusals: 10, time: 2.5 };
 const MOVE = { up: 1.04, down: 0.8 };
+/** A bucket is tried again within this share of the time that we have known it ("100/s rises to 400/s"). */
+const LONGEST_REST = { share: 0.15, leastRequests: 40 };
 
 export class RateLimit {
   readonly #estimator: Estimator;
   limit = UNKNOWN;
   #limitBeforeTry = UNKNOWN;
   #isMoving = true;
+  #firstCutAt: number | undefined;
+  /** A try ends at its first refusal, though the overshoot is judged only when it is over ("20/s, refusals count"). */
+  isRefused = false;
   /** What has to pass before the next try. */
   #debt = { cost: 0, ms: 0 };
   /** In samples, and only while requests leave, so that idle input does not raise the pace. */
@@ -34,7 +39,7 @@ export class RateLimit {
   }
 
   get rate(): number {
-    return this.#rateAfter(this.#tried);
+    return this.#rateAfter(this.isRefused ? 0 : this.#tried);
   }
 
   get isTrying(): boolean {
@@ -51,7 +56,7 @@ export class RateLimit {
   }
 
   send(cost: number): void {
-    if (this.limit === UNKNOWN) return;
+    if (this.limit === UNKNOWN || this.isRefused) return;
     const samples = cost / this.rate / this.#estimator.sampleMs(cost / this.limit);
     if (this.#tried === 0) {
       const discount = this.#isMoving ? DISCOUNT : { refusals: 1, time: 1 };
@@ -77,7 +82,13 @@ export class RateLimit {
     this.#isMoving = move > MOVE.up || move < MOVE.down;
     // Finding the limit for the first time was no try.
     if (this.#limitBeforeTry !== UNKNOWN) this.#debt.cost += (refusals * cost) / PRICE.refusals;
+    this.#firstCutAt ??= closedAt;
+    const longestRest = Math.max(
+      LONGEST_REST.share * (closedAt - this.#firstCutAt) * this.limit,
+      LONGEST_REST.leastRequests * cost,
+    );
     if (wasTold) this.#debt.ms = (openedAt - closedAt) / PRICE.time;
+    else if (!this.#estimator.hasMadeUsWait) this.#debt.cost = Math.min(this.#debt.cost, longestRest);
   }
 
   /** Skips the rest and the gentle start of a try. */
