@@ -13,7 +13,7 @@ const MIN_DATABASE_BYTES = 512;
 /** The integrity check reads the whole file, so a larger one is checked only as its entries are read. */
 const MAX_CHECKED_BYTES = 64 << 20;
 
-export const SCHEMA = `
+const SCHEMA = `
   CREATE TABLE IF NOT EXISTS store.answers (
     key TEXT NOT NULL UNIQUE, source TEXT NOT NULL, stored_at INTEGER NOT NULL, expires_at INTEGER NOT NULL,
     checksum INTEGER NOT NULL, value TEXT NOT NULL

@@ -14,7 +14,7 @@ import type { Journal, OwnAnswers } from "./journal.js";
 import { groupKey, type Keys, keyMaker, mapKeys } from "./keys.js";
 import { LookupCache, type Read } from "./lookup-cache.js";
 import { isUrl, openCache } from "./open-cache.js";
-import type { Scratch } from "./scratch.js";
+import { Scratch } from "./scratch.js";
 import type { Tier } from "./write-buffer.js";
 
 export type LedgerOptions = Partial<Pick<Settings<LookupCommand>, "cache" | "cacheTtl" | "dedupe" | "maxLookups">>;
@@ -234,7 +234,6 @@ export class Ledger {
     const { writes } = this;
     const journal = this.#journal;
     const isAnswer = (outcome: FinalOutcome<unknown>): boolean => outcome.kind === "answer" && isLasting(outcome);
-    const { Scratch } = await import("./scratch.js");
     const tiers: Tier[] = [];
     if (journal) tiers.push({ store: journal, key: "journal", shouldStore: () => writes });
     if (journal?.v1Store) tiers.push({ store: journal.v1Store, key: "v1", shouldStore: () => false });
@@ -252,7 +251,7 @@ export class Ledger {
     // The scratch tier holds what no other surely keeps for the whole run: short-lived entries expire, and Redis may evict any.
     if (!writes || !journal) {
       const cached = writes && path !== undefined && !isUrl(path) && cacheTtl >= DEFAULT_TTL_MS;
-      tiers.push({ store: scratch.store, key: "cache", shouldStore: (outcome) => !cached || !isAnswer(outcome) });
+      tiers.push({ store: scratch, key: "cache", shouldStore: (outcome) => !cached || !isAnswer(outcome) });
     }
     this.#cache = new LookupCache(tiers, usage, { fail: stop, reuse: (isRenewed) => this.#noteReuse(isRenewed) });
     return { cache: this.#cache, scratch };

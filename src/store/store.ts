@@ -28,6 +28,8 @@ export interface StoredValue {
 export const MAX_TRANSFER_BYTES = 16 * MiB;
 
 export interface Store {
+  /** Set where a write is so cheap that it need not wait for more entries than this. */
+  readonly batchSize?: number;
   /**
    * The values in the order of the keys, with none for a key that is unknown or too old. Once they fill
    * `MAX_TRANSFER_BYTES` the list ends early, and the caller asks again for the other keys.

@@ -23,12 +23,13 @@ interface PendingWrite extends Lookup, Omit<StoreEntry, "key"> {
 
 /** The manual promises that a crash costs at most a quarter of a second of answers. */
 const FLUSH_AFTER_MS = 100;
-const MAX_PENDING = 1000;
+const USUAL_BATCH_SIZE = 1000;
 
 export class WriteBuffer {
   readonly #tiers: Tier[];
   readonly #onStored: (keys: Keys) => void;
   readonly #fail: (error: unknown) => void;
+  readonly #batchSize: number;
   readonly #flushing = new Set<Promise<void>>();
   #pending: PendingWrite[] = [];
   #size = 0;
@@ -38,6 +39,7 @@ export class WriteBuffer {
     this.#tiers = tiers;
     this.#onStored = onStored;
     this.#fail = fail;
+    this.#batchSize = Math.max(...tiers.map(({ store }) => store.batchSize ?? USUAL_BATCH_SIZE));
   }
 
   /** Some paid outcome is in no store at all. */
@@ -54,7 +56,8 @@ export class WriteBuffer {
     const value = encodeOutcome(outcome);
     const write = { source: isLasting(outcome) ? source : FAILED_SOURCE, keys, value, storedAt: copy?.storedAt, tiers };
     this.#size += value.length;
-    if (this.#pending.push(write) >= MAX_PENDING || this.#size >= MAX_TRANSFER_BYTES) this.flush().catch(this.#fail);
+    if (this.#pending.push(write) >= this.#batchSize || this.#size >= MAX_TRANSFER_BYTES)
+      this.flush().catch(this.#fail);
     else this.#timer ??= setTimeout(() => this.flush().catch(this.#fail), FLUSH_AFTER_MS);
   }
 
