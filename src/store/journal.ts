@@ -4,6 +4,7 @@ import type Sqlite from "libsql";
 import { sum } from "../util/numbers.js";
 import { DEFAULT_TTL_MS } from "./cache.js";
 import { checkpoint, closeDatabase, type Database, scalar, withFileErrors } from "./database.js";
+import { hashOf, KeyFilter } from "./key-filter.js";
 import { GROUP_MARK } from "./keys.js";
 import { openLocked } from "./lock.js";
 import { SqliteStore } from "./sqlite.js";
@@ -51,6 +52,8 @@ export class Journal implements Store {
   readonly #earlier = new Map<string, EarlierAnswers>();
   /** Whether this run has needed each earlier row, by its rowid. */
   readonly #isNeeded: Uint8Array;
+  /** The keys of a journal that this run began. It need not be read for any other. */
+  readonly #ownKeys: KeyFilter | undefined;
   readonly #findRows: Sqlite.Statement<unknown[]>;
   /** Rows of the first release whose copies under today's keys are about to be stored. */
   #moving: number[] = [];
@@ -79,6 +82,7 @@ export class Journal implements Store {
     this.#storedAfter = hasLapsed ? now - 1 : Math.max(0, now - 1 - (ttlMs ?? now));
     this.#lastEarlierRow = number("SELECT max(rowid) FROM answers");
     this.#isNeeded = new Uint8Array(this.#lastEarlierRow + 1);
+    if (this.#lastEarlierRow === 0) this.#ownKeys = new KeyFilter();
     this.#findRows = database.prepare(FIND_ROWS).raw();
     const bySource = `SELECT source, count(*), min(stored_at), max(stored_at) FROM answers
       WHERE stored_at > ? AND source != ? GROUP BY source`;
@@ -116,6 +120,8 @@ export class Journal implements Store {
   }
 
   get(keys: string[], storedUntil = Number.POSITIVE_INFINITY): (StoredValue | undefined)[] {
+    const own = this.#ownKeys;
+    if (own && !keys.some((key) => own.mayHave(hashOf(key)))) return keys.map(() => undefined);
     try {
       return this.#store.get(keys, this.#storedAfter).map((row) => {
         if (!row || row.storedAt > storedUntil) return undefined;
@@ -135,6 +141,7 @@ export class Journal implements Store {
   put(entries: StoreEntry[]): void {
     if (!this.#hasNotedRun) withFileErrors(this.path, () => this.#noteRun());
     this.#store.put(entries);
+    for (const { key } of entries) this.#ownKeys?.add(hashOf(key));
     this.#added += entries.filter(({ source }) => source !== FAILED_SOURCE).length;
     this.holdsAnswers ||= this.#added > 0;
     const moved = this.#moving.splice(0);
