@@ -37,6 +37,7 @@ interface PendingRead extends Read, Found {
 }
 
 const CACHED = { ...NO_STATS, cached: true };
+const FORGOTTEN_PER_MAP = 64;
 
 export class LookupCache {
   readonly writes: WriteBuffer;
@@ -44,7 +45,8 @@ export class LookupCache {
   readonly #usage: Usage;
   readonly #events: LookupEvents;
   /** Look-ups that are in flight, or finished but not yet stored. */
-  readonly #inFlight = new Map<string, Promise<CallResult<unknown>>>();
+  #inFlight = new Map<string, Promise<CallResult<unknown>>>();
+  #forgotten = 0;
   #reads: PendingRead[] = [];
   /** Some query ended in a fault, so it is worth asking again. */
   sawFault = false;
@@ -53,7 +55,7 @@ export class LookupCache {
     this.#tiers = tiers;
     this.#usage = usage;
     this.#events = events;
-    this.writes = new WriteBuffer(tiers, ({ cache }) => this.#inFlight.delete(cache), events.fail);
+    this.writes = new WriteBuffer(tiers, ({ cache }) => this.#forget(cache), events.fail);
   }
 
   get<Answer>(lookup: Read, pay: Pay<Answer>): Promise<CallResult<Answer>> {
@@ -78,23 +80,32 @@ export class LookupCache {
   async #readOrPay<Answer>(lookup: Read, pay: Pay<Answer>): Promise<CallResult<Answer>> {
     const { outcome: known, failure } = await this.#read(lookup);
     if (known) {
-      this.#inFlight.delete(lookup.keys.cache);
+      this.#forget(lookup.keys.cache);
       return this.#hit(known as FinalOutcome<Answer>);
     }
     let result: CallResult<Answer>;
     try {
       result = await pay(failure as FinalOutcome<Answer> | undefined);
     } catch (error) {
-      this.#inFlight.delete(lookup.keys.cache);
+      this.#forget(lookup.keys.cache);
       throw error;
     }
     const { outcome } = result;
     this.sawFault ||= outcome.kind === "fault";
-    const stored: StoredOutcome = isLasting(outcome)
-      ? { ...outcome, askedAs: askedAs(lookup) }
-      : { ...outcome, failedRuns: (failure?.failedRuns ?? 0) + 1 };
-    this.writes.add(lookup, stored);
+    const note = isLasting(outcome) ? { askedAs: askedAs(lookup) } : { failedRuns: (failure?.failedRuns ?? 0) + 1 };
+    // A spread that gains a member gets a new hidden class each time, which slows all the code that reads it.
+    this.writes.add(lookup, Object.assign({}, outcome, note));
     return result;
+  }
+
+  /**
+   * A map's outgrown table points to its next one. Once one of them is old, V8 therefore keeps all the later ones, and
+   * the replies in them, until a full collection. A fresh map now and then breaks that chain.
+   */
+  #forget(key: string): void {
+    this.#inFlight.delete(key);
+    if (++this.#forgotten < this.#inFlight.size + FORGOTTEN_PER_MAP) return;
+    [this.#inFlight, this.#forgotten] = [new Map(this.#inFlight), 0];
   }
 
   #hit<Answer>(outcome: FinalOutcome<Answer>): CallResult<Answer> {
