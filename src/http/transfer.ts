@@ -16,6 +16,19 @@ export interface TransferHandle {
   carriedOut?: boolean;
 }
 
+const arrived: (() => void)[] = [];
+
+/**
+ * Replies that come in one turn of the event loop are handed on together. Each step then runs for all of them while its
+ * code is in the processor's caches, which is much quicker than taking one reply at a time through every step.
+ */
+function withOtherReplies(handOn: () => void): void {
+  if (arrived.push(handOn) > 1) return;
+  setImmediate(() => {
+    for (const next of arrived.splice(0)) next();
+  });
+}
+
 export function transfer(
   agent: Dispatcher,
   options: Dispatcher.DispatchOptions,
@@ -45,8 +58,10 @@ export function transfer(
         headers = received;
       },
       onResponseData: (_, chunk) => void chunks.push(chunk),
-      onResponseEnd: () =>
-        resolve({ status, headers, wire: chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks) }),
+      onResponseEnd() {
+        const wire = chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks);
+        withOtherReplies(() => resolve({ status, headers, wire }));
+      },
       onResponseError: (_, error) => reject(error),
     });
   });
