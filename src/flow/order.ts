@@ -18,6 +18,8 @@ export interface OrderOptions<Bundle, Out> {
 }
 
 const STARTS_PER_TICK = 128;
+/** Each write wakes another thread or process, which costs as much as several rows. */
+const GATHER_MS = 10;
 
 interface Piece<Out> {
   weight: number;
@@ -88,6 +90,17 @@ class ReorderBuffer<Bundle, Out> {
     return ready;
   }
 
+  /** Lets results gather for a moment, unless no more are coming or the buffer needs their room. */
+  async gather(): Promise<void> {
+    let isOver = false;
+    const timer = setTimeout(() => {
+      isOver = true;
+      this.progress.notify();
+    }, GATHER_MS);
+    while (!isOver && this.running > 0 && this.#load < 1) await this.progress.wait();
+    clearTimeout(timer);
+  }
+
   async #start(bundle: Bundle): Promise<void> {
     const { split, weigh, pool } = this.#options;
     const starts = split(bundle);
@@ -146,8 +159,10 @@ export async function* inOrder<Bundle, Out>(
   try {
     for (;;) {
       const ready = buffer.takeReady();
-      if (ready.length > 0) yield ready;
-      else if (buffer.feeding || buffer.running > 0) await buffer.progress.wait();
+      if (ready.length > 0) {
+        yield ready;
+        await buffer.gather();
+      } else if (buffer.feeding || buffer.running > 0) await buffer.progress.wait();
       else break;
     }
     if (buffer.failure) throw stop.signal.aborted ? stop.signal.reason : buffer.failure.error;
