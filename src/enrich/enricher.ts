@@ -30,7 +30,7 @@ export async function openEnricher(
   const selects = parseSelects(options);
   const throttledWhen = condition(options.throttledWhen, "--throttled-when");
   const noMatchWhen = condition(options.noMatchWhen, "--no-match-when");
-  const errors = errorRule(condition(options.errorWhen, "--error-when"), noMatchWhen);
+  const errors = errorRule(options.errorWhen, noMatchWhen, context.log);
   // A POST with nothing to select may be answered with a bare "OK". That must count, or the row would be posted again.
   const takesText = template.method !== "GET" && selects.size === 0;
   const ask = await openApi(template, { throttledWhen, noMatchWhen, takesText, errors }, options, context);

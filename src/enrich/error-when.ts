@@ -3,7 +3,8 @@
 import type { Outcome } from "../flow/outcome.js";
 import { describeReply, parseBody, type Reply } from "../http/message.js";
 import { textOf } from "../table/row.js";
-import { type Expression, JsonDocument } from "./expression.js";
+import type { Log } from "../util/log.js";
+import { Expression, JsonDocument } from "./expression.js";
 import type { StoredReply } from "./reply.js";
 
 export interface ErrorRule {
@@ -15,8 +16,13 @@ export interface ErrorRule {
 
 const MAX_REASON_CHARACTERS = 300;
 
-export function errorRule(errorWhen: Expression | undefined, noMatchWhen: Expression | undefined): ErrorRule {
-  if (!errorWhen) return { review: (outcome) => outcome };
+export function errorRule(text: string | undefined, noMatchWhen: Expression | undefined, log: Log): ErrorRule {
+  if (text === undefined) return { review: (outcome) => outcome };
+  let hasWarned = false;
+  const errorWhen = new Expression(text, "--error-when", (message) => {
+    if (!hasWarned) log.warn(`--error-when does not fit a reply, so an error may pass as ok: ${message}`);
+    hasWarned = true;
+  });
   const reasonIn = ({ code, raw }: StoredReply): string | undefined => {
     const document = raw === "" ? undefined : new JsonDocument(raw);
     if (!document || !errorWhen.holds(document) || noMatchWhen?.holds(document)) return undefined;

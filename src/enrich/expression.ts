@@ -9,16 +9,37 @@ type Tree = ReturnType<typeof compile>;
 
 const LITERALS = /'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|`(?:[^`\\]|\\.)*`/g;
 
-/** A private interpreter, so that overriding `to_string` affects no other user of the package. */
-const interpreter = new (TreeInterpreter.constructor as new () => typeof TreeInterpreter)();
 /** The long integers of the document being evaluated, which `to_string` needs. */
 let integers = new LongIntegers([]);
-interpreter.runtime.registerFunction(
-  "to_string",
-  ([value]) => (typeof value === "string" ? value : integers.stringify(value)),
-  [{ types: [TYPE_ANY] }],
-  { override: true },
-);
+
+/** A private interpreter, so that overriding its functions affects no other user of the package. */
+function newInterpreter(): typeof TreeInterpreter {
+  const made = new (TreeInterpreter.constructor as new () => typeof TreeInterpreter)();
+  made.runtime.registerFunction(
+    "to_string",
+    ([value]) => (typeof value === "string" ? value : integers.stringify(value)),
+    [{ types: [TYPE_ANY] }],
+    { override: true },
+  );
+  return made;
+}
+
+const strict = newInterpreter();
+
+/** A function that is given a type that it does not take gives null, so that the rest of the expression still counts. */
+function lenientInterpreter(onMismatch: (message: string) => void): typeof TreeInterpreter {
+  const made = newInterpreter();
+  made.runtime.callFunction = (name, args) => {
+    try {
+      return Object.getPrototypeOf(made.runtime).callFunction.call(made.runtime, name, args);
+    } catch (error) {
+      // Null is only a member that this reply lacks.
+      if (!args.includes(null)) onMismatch(messageOf(error));
+      return null;
+    }
+  };
+  return made;
+}
 
 /** A reply's JSON, parsed once for all the expressions. */
 export class JsonDocument {
@@ -39,7 +60,11 @@ export class Expression {
   readonly #tree: Tree;
   readonly #longLiterals: string[];
 
-  constructor(text: string, flag: string) {
+  readonly #interpreter: typeof TreeInterpreter;
+
+  /** With `onMismatch`, a function that meets the wrong type gives null, and does not fail the whole expression. */
+  constructor(text: string, flag: string, onMismatch?: (message: string) => void) {
+    this.#interpreter = onMismatch ? lenientInterpreter(onMismatch) : strict;
     this.#text = text;
     this.#longLiterals = (text.match(LITERALS) ?? []).filter((part) => part[0] === "`" && mayHoldLongInteger(part));
     try {
@@ -76,7 +101,7 @@ export class Expression {
     const document = plain ? given : new JsonDocument(given.text, this.#longLiterals);
     integers = document.integers;
     const swap = (part: string): string => (part[0] === "`" ? integers.swap(part) : part);
-    return interpreter.search(plain ? this.#tree : compile(this.#text.replace(LITERALS, swap)), document.data);
+    return this.#interpreter.search(plain ? this.#tree : compile(this.#text.replace(LITERALS, swap)), document.data);
   }
 }
 
@@ -86,12 +111,12 @@ function checkCalls(node: unknown, flag: string): void {
   const tree = node as Tree;
   if (tree.type === "Literal") return;
   if (tree.type === "Function") {
-    const known = interpreter.runtime.getRegistered();
+    const known = strict.runtime.getRegistered();
     if (!known.includes(tree.name)) {
       throw new GeosluiceError(`${flag}: JMESPath has no function "${tree.name}"${didYouMean(tree.name, known)}`);
     }
     try {
-      interpreter.runtime.callFunction(tree.name, Array(tree.children.length).fill(null));
+      strict.runtime.callFunction(tree.name, Array(tree.children.length).fill(null));
     } catch (error) {
       if (messageOf(error).startsWith("Invalid arity")) throw new GeosluiceError(`${flag}: ${messageOf(error)}`);
     }

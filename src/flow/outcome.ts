@@ -42,6 +42,8 @@ export interface Allowance {
   limit?: number;
   remaining: number;
   resetMs: number;
+  /** The server gave the reset in fractions of a second, so it has not rounded it. */
+  isExact?: boolean;
 }
 
 export interface Refusal {

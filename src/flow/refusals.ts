@@ -51,8 +51,9 @@ const BAD_ROWS_TO_KNOW = 3;
 const FIRST_TRIES_TO_KNOW = 3;
 /** A bare 403 for fewer last rows than this is more likely theirs than a ban. */
 const FEW_ROWS = 20;
-/** These outlast a window of a second, and one of a minute. */
+/** These outlast a window of a second, of ten seconds, and of a minute. */
 const SHORT_WAIT_MS = 1200;
+const MEDIUM_WAIT_MS = 12_000;
 const LONG_WAIT_MS = 65_000;
 
 export function isRefused(outcome: Outcome<unknown>): outcome is Refused {
@@ -113,8 +114,9 @@ export class Refusals {
 
   /** When time is up: whether this query, one of the last, may be blamed, so that the others reach the output. */
   standsAlone(query: RefusalHistory): boolean {
-    const isSole = this.#streak?.queries.size === 1 && this.#latestAnswered > 0 && !this.#hasGuessed;
-    return isSole || (query.refusal?.strikes ?? 0) > 0;
+    const { queries, latest } = this.#streak ?? {};
+    if (!queries || !latest || this.#latestAnswered === 0 || query.refusal?.strikes) return !!query.refusal?.strikes;
+    return isBare403(latest) ? queries.size < IN_A_ROW : queries.size === 1 && !this.#hasGuessed;
   }
 
   send(request: number): void {
@@ -172,10 +174,11 @@ export class Refusals {
   }
 
   /** With no other query left to try, only this one's past can speak against it. */
-  #judgeLast(query: RefusalHistory, { latest, queries }: Streak, now: number): Verdict | undefined {
+  #judgeLast(query: RefusalHistory, streak: Streak, now: number): Verdict | undefined {
+    const { latest, queries } = streak;
     const { strikes = 0, firstAt = now } = query.refusal ?? {};
     const fates = this.#fatesOf(latest);
-    const hasWaited = !mayBePace(latest) || knowsBadRows(fates) || now - firstAt > SHORT_WAIT_MS;
+    const hasWaited = !mayBePace(latest) || knowsBadRows(fates) || now - firstAt > this.#lastWaitMs(streak);
     if (!hasWaited || (fates.answered > 0 && mayBePace(latest))) return undefined;
     // A spent window looks the same as a bad row, and two requests that swapped places give a false strike.
     if (latest.kind === "throttled") return strikes > 1 ? "row" : undefined;
@@ -184,6 +187,16 @@ export class Refusals {
     const isFew = isBare403(latest) && queries.size < FEW_ROWS && (this.#latestAnswered > 0 || this.#isCached());
     if (strikes > 0 || (isFew && knowsBadRows(fates))) return "row";
     return isFew || this.standsAlone(query) ? "likely row" : undefined;
+  }
+
+  /** The more of the last queries get a bare 403 with no answer after them, the likelier it is a spent window. */
+  #lastWaitMs({ latest, queries }: Streak): number {
+    if (!isBare403(latest) || this.#latestAnswered === 0) return SHORT_WAIT_MS;
+    const { length } = [...queries].filter((query) => !query.refusal?.strikes && !this.isPassedOver(query));
+    if (length >= IN_A_ROW) return LONG_WAIT_MS;
+    // In a burst, requests swap places, so a window can close on some that left before the last answered one.
+    const mayHaveSwapped = queries.size > 1 && this.#answered.atOnce >= FEW_ROWS;
+    return length > 1 || mayHaveSwapped ? MEDIUM_WAIT_MS : SHORT_WAIT_MS;
   }
 
   /** Throttling and a service that is down are left to `--give-up-after`. */

@@ -20,7 +20,7 @@ export interface Reply {
 }
 
 const ABOUT_THE_KEY =
-  /(invalid|expired|revoked|missing|bad|wrong)[\w ]{0,12}(key|token|credential)|(key|token)[\w ]{0,12}(invalid|expired|revoked|missing)/i;
+  /(invalid|expired|revoked|missing|bad|wrong)[\w ]{0,12}(key|token|credential)|(key|token)[\w ]{0,40}(invalid|expired|revoked|missing)/i;
 const ABOUT_THE_QUOTA = /(daily|monthly)[\w ]{0,20}(quota|limit|allowance)|(out of|no|insufficient) credits/i;
 const NOT_FOLLOWED = "a redirect was not followed: it would take a secret to another host, loops, or is not to http(s)";
 

@@ -3,6 +3,8 @@ import type { Allowance } from "../flow/outcome.js";
 import { header, type Reply } from "./message.js";
 
 const SECONDS = /^\d+(\.\d+)?$/;
+/** A fraction of a second, or a Unix time in ms that is no whole second. */
+const FINER_THAN_SECONDS = /\.\d*[1-9]|^\d{10}(?!000)\d{3}$/;
 const HTTP_DATE = /^[A-Z][a-z]{2,8},? .*\d\d:\d\d:\d\d/;
 
 const LIMIT_HEADERS = { ratelimit: "RateLimit", "x-ratelimit": "X-RateLimit", "x-rate-limit": "X-Rate-Limit" };
@@ -36,6 +38,7 @@ export function allowances(reply: Reply, now: number): StatedAllowance[] {
       limit: Number.parseInt(limit ?? "", 10) || undefined,
       remaining: SECONDS.test(remaining ?? "") ? Number(remaining) : undefined,
       resetMs: reset === undefined ? undefined : msUntil(reset, reply, now),
+      ...(FINER_THAN_SECONDS.test(reset ?? "") && { isExact: true }),
     });
   };
   for (const [prefix, name] of Object.entries(LIMIT_HEADERS)) {

@@ -12,7 +12,12 @@ interface Lease<Token> {
   wasSent?: boolean;
   /** The service has let a request in with it. */
   worked?: boolean;
+  /** When the run of bare 403s began that no other reply has ended yet. */
+  forbiddenSince?: number;
 }
+
+/** A bare 403 is often throttling, or about one row. It is taken for the token's once nothing else has come for this long. */
+const FORBIDDEN_MS = 1000;
 
 export class Renewal<Token> {
   readonly #fetchToken: () => Promise<Token>;
@@ -51,7 +56,8 @@ export class Renewal<Token> {
       if (!lease.wasSent) this.#holdUntil(sending);
       lease.wasSent = true;
       const outcome = await sending;
-      if (outcome.kind === "answer" || !refusesToken(outcome)) {
+      if (outcome.kind === "answer" || !refusesToken(outcome, lease)) {
+        if (outcome.kind !== "key_refused") lease.forbiddenSince = undefined;
         lease.worked ||= outcome.kind === "answer" || outcome.kind === "rejected";
         return outcome;
       }
@@ -86,7 +92,9 @@ export class Renewal<Token> {
   }
 }
 
-function refusesToken(outcome: Outcome<unknown>): boolean {
-  // A bare 403 is more often throttling, or about one row.
-  return outcome.kind === "key_refused" && outcome.doubt !== "pace";
+function refusesToken(outcome: Outcome<unknown>, lease: Lease<unknown>): boolean {
+  if (outcome.kind !== "key_refused") return false;
+  if (outcome.doubt !== "pace") return true;
+  lease.forbiddenSince ??= performance.now();
+  return performance.now() - lease.forbiddenSince >= FORBIDDEN_MS;
 }

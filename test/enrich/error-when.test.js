@@ -33,6 +33,15 @@ test("--error-when makes an error of a reply, with its value as the reason", asy
   assertEnds(await enrich("/{id}", ["--error-when", "a["], ids(1)), 2, /--error-when: .* not valid JMESPath/);
 });
 
+test("a function that does not fit a reply hides no error, and a wrong type is warned of", async (t) => {
+  const { enrich } = await api(t, () => ({ body: { error: "down", code: 500 } }));
+  const missing = await enrich("/{id}", ["--error-when", "contains(message, 'fail') || error"], ids(2));
+  assert.deepEqual(column(missing.rows, "http_error"), ["down", "down"]);
+  assert.doesNotMatch(missing.stderr, /does not fit/);
+  const mistyped = await enrich("/{id}", ["--error-when", "starts_with(code, '5')"], ids(2));
+  assert.equal(mistyped.stderr.match(/warning: --error-when does not fit a reply.*starts_with/g).length, 1);
+});
+
 test("throttling and a refused key stay what they are", async (t) => {
   const { enrich } = await api(t, ({ number }) =>
     number > 2 ? failing("who?", 401) : [failing("slow", 429)][number - 1],

@@ -44,6 +44,17 @@ test("each expiry costs one renewal, and no row, retry or second POST", async (t
   }
 });
 
+test("a token that expires with a 403 is renewed, whatever its words", async (t) => {
+  for (const body of ["", "The security token included in the request is expired"]) {
+    const first = `Bearer ${MARK}-1-x`;
+    const { enrich, place } = await api(t, ({ headers, number }) =>
+      number > 20 && headers.authorization === first ? { status: 403, body } : undefined,
+    );
+    assertEnds(await enrich("/{id}", flagsFor(), ids(30)), 0);
+    assert.equal(runsIn(place), 2);
+  }
+});
+
 test("a refusal that comes after the renewal causes no other", async (t) => {
   const { enrich, place, requests } = await api(t, async ({ path, headers }) => {
     if (path === "/1" || headers.authorization.includes("-2-")) return undefined;

@@ -36,6 +36,26 @@ describe("about the pace", { concurrency: 4 }, () => {
     });
   }
 
+  test("a window that refuses the last rows with a bare 403 is waited out", async (t) => {
+    let opensAt;
+    const server = await google(t, (_, { number, at }) => {
+      if (number > 30) opensAt ??= at + 4000;
+      return at < opensAt ? { status: 403 } : undefined;
+    });
+    assertAnswered((await run(server.args, { input: addresses(40) })).rows, 40);
+  });
+
+  test("a reset in fractions of a second is not taken to be rounded up", async (t) => {
+    let [used, endsAt] = [0, 0];
+    const server = await serve(t, () => {
+      if (Date.now() >= endsAt) [used, endsAt] = [0, Date.now() + 1900];
+      const headers = { "x-ratelimit-limit": 10, "x-ratelimit-remaining": Math.max(0, 10 - ++used) };
+      return { status: used > 10 ? 429 : 200, headers: { ...headers, "x-ratelimit-reset": endsAt }, body: {} };
+    });
+    assertEnds(await run(["enrich", "--url", `${server.url}/{id}`, "--concurrency", 1], { input: addresses(20) }), 0);
+    assert.equal(server.requests.length, 20);
+  });
+
   test("map's function sees a 403 only if it is its request's own", async (t) => {
     const admit = limiter();
     const server = await serve(t, (request) =>

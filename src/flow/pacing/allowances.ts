@@ -63,7 +63,8 @@ export class Allowances {
     this.#current = windows.filter(({ isMisleading }) => !isMisleading);
   }
 
-  #update(sent: SentRequest, { header, limit, remaining, resetMs }: Allowance, index: number, now: number): Window {
+  #update(sent: SentRequest, allowance: Allowance, index: number, now: number): Window {
+    const { header, limit, remaining, resetMs, isExact } = allowance;
     const key = `${index} ${limit}`;
     const fresh = { limit: limit ?? 1, mayBeRounded: limit !== undefined, lengthMs: SECOND, remaining, resetAt: 0 };
     const window = this.#windows.get(key) ?? { ...fresh, header };
@@ -72,6 +73,7 @@ export class Allowances {
     // A refusal before the stated reset shows that it was not rounded up.
     if (sent.refused && window.remaining === 0 && sent.at < window.resetAt)
       window.mayBeRounded &&= window.lengthMs === SECOND;
+    if (isExact) window.mayBeRounded = false;
     window.limit = limit ?? Math.max(window.limit, remaining + 1);
     window.lengthMs = Math.max(window.lengthMs, Math.floor(resetMs / SECOND) * SECOND);
     const sinceResuming = sent.number - (window.resumedWith ?? Number.NEGATIVE_INFINITY);

@@ -24,6 +24,8 @@ const MAX_SHUT_TURNS = 25;
 const GOODPUT_FALL = { least: 0.08, standardErrors: 1.5 };
 /** The cuts have helped if the share of refusals falls below this part of what it was. */
 const HELPED_RATIO = 0.5;
+/** Heavy noise was a mistake if a limit turns up within this factor of what got through before ("50/s, a rival takes 20"). */
+const LEAST_GAIN = 1.5;
 const MAX_SHARE = 0.7;
 /** The share is updated until it rests on this many requests. */
 const MEASURED_REQUESTS = 200;
@@ -43,6 +45,7 @@ export class Noise {
   #share = 0;
   #measuredFrom: Counts | undefined;
   #admittedInARow = 0;
+  #goodputBefore = 0;
 
   constructor(traffic: Traffic) {
     this.#traffic = traffic;
@@ -75,6 +78,7 @@ export class Noise {
   /** Call after each cut. Returns whether the cuts did not help: less gets through, and a similar share is refused. */
   learn(limit: number, { cost, closedAt, openedAt: at }: Overshoot): boolean {
     const last = { ...this.#counts, limit, at };
+    if (this.#share > HEAVY_NOISE.share && limit < LEAST_GAIN * this.#goodputBefore) this.#share = 0;
     const hasRisen = limit > MIN_RISE * (this.#cuts.at(-1)?.limit ?? 0);
     const wasShut = (at - closedAt) * limit > MAX_SHUT_TURNS * cost;
     this.#cuts = hasRisen || wasShut ? [last] : [...this.#cuts.slice(-2 * CUTS.most), last];
@@ -87,6 +91,7 @@ export class Noise {
       if (shareBetween(first, last) > HEAVY_NOISE.share && count < HEAVY_NOISE.cuts) continue;
       this.#share = Math.min(shareBetween(first, last), MAX_SHARE);
       this.#measuredFrom = first;
+      this.#goodputBefore = this.#traffic.goodput(first.at, middle.at);
       this.#cuts = [];
       return true;
     }

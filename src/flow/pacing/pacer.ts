@@ -123,7 +123,7 @@ export class Pacer {
     if (isNearMiss && !this.#rate.isTrying && this.#spacing.isJitter()) return;
     this.#rate.cut(overshoot, isNearMiss);
     // Only the first burst was refused, so the limit may be far higher than what got through.
-    if (sent.number <= SLOW_START.requests + 1 && !overshoot.wasTold) this.#rate.tryAtOnce();
+    if (sent.number <= SLOW_START.requests + 1) this.#rate.tryAtOnce();
     if (this.#inFlight.learn(overshoot.wasTold)) this.#rate.raise(RAISE_FOR_IN_FLIGHT);
     else if (this.#noise.learn(this.#rate.limit, overshoot)) this.#rate.raise();
     this.#nextAt = Math.max(now, this.#traffic.latestAt + sent.cost * this.gapMs);

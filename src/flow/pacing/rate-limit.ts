@@ -17,8 +17,11 @@ const PRICE = { refusals: 0.012, time: 0.01 };
 /** Tries are this much cheaper while they move the limit by more than `MOVE` ("100/s falls to 25/s"). */
 const DISCOUNT = { refusals: 10, time: 2.5 };
 const MOVE = { up: 1.04, down: 0.8 };
-/** A bucket is tried again within this share of the time that we have known it ("100/s rises to 400/s"). */
-const LONGEST_REST = { share: 0.15, leastRequests: 40 };
+/** A bucket that we have known for less than `ms` is tried again within this share of that time ("100/s rises to 400/s"). */
+const EARLY_REST = { ms: 8000, share: 0.15, leastRequests: 40 };
+
+/** The first overshoot may show only a burst's size. If its named wait is under this, a try soon follows ("100/s, burst 10, Retry-After"). */
+const CHEAP_WAIT_MS = 2500;
 
 export class RateLimit {
   readonly #estimator: Estimator;
@@ -83,17 +86,18 @@ export class RateLimit {
     // Finding the limit for the first time was no try.
     if (this.#limitBeforeTry !== UNKNOWN) this.#debt.cost += (refusals * cost) / PRICE.refusals;
     this.#firstCutAt ??= closedAt;
-    const longestRest = Math.max(
-      LONGEST_REST.share * (closedAt - this.#firstCutAt) * this.limit,
-      LONGEST_REST.leastRequests * cost,
-    );
-    if (wasTold) this.#debt.ms = (openedAt - closedAt) / PRICE.time;
-    else if (!this.#estimator.hasMadeUsWait) this.#debt.cost = Math.min(this.#debt.cost, longestRest);
+    const knownMs = closedAt - this.#firstCutAt;
+    const waitMs = openedAt - closedAt;
+    if (wasTold) this.#debt.ms = knownMs === 0 && waitMs < CHEAP_WAIT_MS ? 0 : waitMs / PRICE.time;
+    else if (!this.#estimator.hasMadeUsWait && knownMs < EARLY_REST.ms) {
+      const longest = Math.max(EARLY_REST.share * knownMs * this.limit, EARLY_REST.leastRequests * cost);
+      this.#debt.cost = Math.min(this.#debt.cost, longest);
+    }
   }
 
-  /** Skips the rest and the gentle start of a try. */
+  /** Skips the rest and the gentle start of a try, unless a refusal would cost a long named wait. */
   tryAtOnce(): void {
-    this.#tried = GENTLE_SAMPLES;
+    if (this.#debt.ms === 0) this.#tried = GENTLE_SAMPLES;
   }
 
   /** The refusals had another cause, so the limit is higher than it seemed. */
