@@ -18,6 +18,7 @@ import type { Log } from "../util/log.js";
 import { sum } from "../util/numbers.js";
 import { peek } from "../util/peek.js";
 import type { Secrets } from "../util/secrets.js";
+import { MAX_SAMPLE_ROWS, readSample } from "./sample.js";
 
 /** `map` lacks the options that are about look-ups. */
 export type JobSettings = Settings<RowCommand> & Partial<Settings<LookupCommand> & Pick<Settings<"geocode">, "prefix">>;
@@ -77,7 +78,7 @@ export class Run implements Context {
     });
   }
 
-  /** Reads the first bundle, from which the task learns the input's columns. */
+  /** Reads the first rows, from which the task learns the input's columns and what they hold. */
   async prepare(source: RowSource, task: Task, more?: Pick<TaskInput, "overrides" | "onLoss">): Promise<PreparedRun> {
     const { bundleSize: size, linger, limit, concurrency, unordered } = this.#settings;
     const weighRow = (row: InputRow): number =>
@@ -85,12 +86,15 @@ export class Run implements Context {
     const bundling = { size, lingerMs: source.live ? linger : undefined, weigh: weighRow };
     const showsColumns = (head: InputRow[][]): boolean =>
       head.length >= BUNDLES_AHEAD || head.some((rows) => rows.some(({ columns }) => columns.length > 0));
-    const bundles = bundle(take(source.rows(), limit), bundling);
+    const early = await this.unlessStopped(readSample(source.rows(), { ...bundling, needsRow: limit !== 0 }));
+    const bundles = bundle(take(early.all, limit), bundling);
     const { head, all } = await this.unlessStopped(peek(bundles, { hasMinimum: showsColumns }));
     const first = head.flat();
     const input = withPaths(union([...source.headers, ...first.map(({ columns }) => columns)]), first);
+    // More rows may have come from a slow pipe while the first bundle filled.
+    const sample = first.length > early.sample.length ? first.slice(0, MAX_SAMPLE_ROWS) : early.sample;
     const plan = await task.prepare(
-      { columns: input, dynamicColumns: source.dynamicColumns, sample: first, ...more },
+      { columns: input, dynamicColumns: source.dynamicColumns, sample, isSampleWhole: early.ended, ...more },
       this,
     );
 

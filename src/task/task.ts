@@ -15,8 +15,10 @@ export interface Task {
 }
 
 export interface TaskInput extends KnownColumns {
-  /** The first rows. */
+  /** The first 1,000 rows, whatever `--limit` and `--shard` take. Fewer if they are huge or a pipe is slow. */
   sample: readonly InputRow[];
+  /** The sample is known to be the whole input. */
+  isSampleWhole: boolean;
   overrides?: Overrides;
   /** Set if the output replaces the input. The task calls it when it leaves out a part of a row, or a row. */
   onLoss?: (why: string) => void;
