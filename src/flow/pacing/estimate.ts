@@ -36,6 +36,8 @@ export class Estimator {
   readonly #traffic: Traffic;
   readonly #cycles: Cycle[] = [];
   #windowMs = 0;
+  /** What had passed in the second before the end of the last long wait. */
+  #heldInASecond = 0;
   /** The server has kept us out for a long time at least once, as a window does and a token bucket does not. */
   hasMadeUsWait = false;
   /** Set if the last overshoot came from a try: when the cycle of that try began. */
@@ -96,6 +98,11 @@ export class Estimator {
       else if (!this.hasMadeUsWait && proven < LEAST_RISE * attempted.try.limit)
         limit = Math.max(proven, attempted.try.limit);
     }
+
+    // A sliding window refuses again wherever we once sent a clump, yet holds as much as before ("200/s, sliding").
+    const held = this.#traffic.passed(lastRefusedAt - SECOND, lastRefusedAt);
+    if (!wasTold) limit = Math.max(limit, Math.min(held, this.#heldInASecond) / SECOND);
+    if (isLong) this.#heldInASecond = held;
 
     this.#triedFrom = attempted.try && from;
     if (isWindow || cycleMs < this.#windowMs) this.#windowMs = Math.min(cycleMs, MAX_WINDOW_MS);
