@@ -24,6 +24,8 @@ export interface Source {
   expect: (rows: number) => void;
   /** Tells the user what was guessed about the file. */
   note: (guess: string) => void;
+  /** Tells the user of a line that was read, but perhaps not as it was meant. */
+  warn: (line: number, doubt: string) => void;
   /** Reports a part of the file that is in no row, such as `its title`. Such a file cannot be replaced in place. */
   passOver: (part: string) => void;
 }
@@ -84,10 +86,14 @@ export function rowTooLong(file: string, line: number, remedy: string): Geosluic
   return inputError(file, line, `the row is longer than ${describeLimit("rowBytes")}; ${remedy}`);
 }
 
-export function checkRowSize(text: string, file: string, line: number, remedy: string): void {
+export function isTooLong(text: string): boolean {
   // Counting bytes is slow, and UTF-8 needs at most three for each UTF-16 unit.
-  if (text.length * 3 <= LIMITS.rowBytes) return;
-  if (text.length > LIMITS.rowBytes || Buffer.byteLength(text) > LIMITS.rowBytes) throw rowTooLong(file, line, remedy);
+  if (text.length * 3 <= LIMITS.rowBytes) return false;
+  return text.length > LIMITS.rowBytes || Buffer.byteLength(text) > LIMITS.rowBytes;
+}
+
+export function checkRowSize(text: string, file: string, line: number, remedy: string): void {
+  if (isTooLong(text)) throw rowTooLong(file, line, remedy);
 }
 
 export function checkWidth(

@@ -5,6 +5,7 @@ import { type ReadingHints, rowProblem } from "./format.js";
 import type { TextRecord } from "./records.js";
 
 const MAX_TITLE_LINES = 10;
+const COMMENT = /^\s*(#|\/\/)/;
 
 function isEmpty(cell: Value): boolean {
   return cell === "" || cell === null || cell === undefined;
@@ -14,8 +15,31 @@ function filled(cells: string[]): string[] {
   return cells.filter((cell) => cell.trim() !== "");
 }
 
-/** The index of the header, which has only empty lines and titles above it. */
-export function findHeader(lines: string[][], { isKnownHeader }: ReadingHints): number {
+/** The index of the header, which has only empty lines, comments and titles above it. */
+export function findHeader(lines: string[][], hints: ReadingHints): number {
+  return headerBelowComments(lines, hints) ?? headerBelowTitles(lines, hints);
+}
+
+/** Comments may be many and hold the delimiter. A header can look like one, as `#,name` and `# of units,city` do. */
+function headerBelowComments(lines: string[][], hints: ReadingHints): number | undefined {
+  const start = lines.findIndex((cells) => filled(cells).length > 0 && !COMMENT.test(cells[0] as string));
+  const comment = lines.slice(0, Math.max(0, start)).findLast((cells) => filled(cells).length > 0);
+  if (!comment) return undefined;
+  const index = start + headerBelowTitles(lines.slice(start), hints);
+  const header = lines[index] as string[];
+  if (filled(header).some((cell) => /^\s*-?\d/.test(cell) && !hints.isKnownHeader(cell))) return undefined;
+  const countKnown = (cells: string[]): number => filled(cells).filter(hints.isKnownHeader).length;
+  const couldBeHeader = filled(comment).length > 1 && comment.length >= header.length;
+  if (countKnown(header) === 0) {
+    const isWider = !couldBeHeader && filled(header).length > 1 && looksLikeHeader(header, lines[index + 1]);
+    return isWider && countKnown(comment) === 0 ? index : undefined;
+  }
+  const isProse = comment.slice(1).every((cell) => cell === "" || cell.startsWith(" "));
+  if (couldBeHeader && !isProse) return countKnown(header) > Math.max(1, countKnown(comment)) ? index : undefined;
+  return index;
+}
+
+function headerBelowTitles(lines: string[][], { isKnownHeader }: ReadingHints): number {
   const first = lines.findIndex((cells) => filled(cells).length > 0);
   if (first < 0) return lines.length;
   let widestAbove = 0;

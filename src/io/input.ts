@@ -5,12 +5,15 @@ import { readTable } from "../formats/registry.js";
 import type { InputFormat } from "../options/formats.js";
 import type { Columns, InputRow } from "../table/row.js";
 import { CleanupStack } from "../util/cleanup.js";
-import { GeosluiceError } from "../util/errors.js";
+import { atLine, GeosluiceError } from "../util/errors.js";
 import type { Log } from "../util/log.js";
 import { sum } from "../util/numbers.js";
 import { extensionOf, type InputFile, locate, openStream, readBytes } from "./source.js";
 
 type OpenTable = Table & { format: InputFormat };
+
+/** For each file. */
+const MAX_WARNINGS = 10;
 
 export class Input {
   readonly files: InputFile[];
@@ -23,6 +26,7 @@ export class Input {
   readonly #rowCounts = new Map<InputFile, number>();
   readonly #bytesRead = new Map<InputFile, number>();
   readonly #guesses = new Map<string, Set<string>>();
+  readonly #warnedLines = new Map<string, Set<number>>();
   #ended = false;
   rowsRead = 0;
   /** The first part of a file that a reader found and put in no row. */
@@ -119,6 +123,7 @@ export class Input {
       defer: cleanUps.defer,
       expect: (rows) => void this.#rowCounts.set(file, rows),
       note,
+      warn: (line, doubt) => this.#warn(name, line, doubt),
       passOver: (part) => {
         this.passedOver ??= part;
       },
@@ -127,6 +132,15 @@ export class Input {
     if (pendingGuesses.length > 0) logGuesses(pendingGuesses);
     pendingGuesses = undefined;
     return table;
+  }
+
+  /** Warns once of a line, though its file may be opened twice. */
+  #warn(name: string, line: number, doubt: string): void {
+    const lines = this.#warnedLines.get(name) ?? new Set();
+    if (lines.has(line) || lines.size === MAX_WARNINGS) return;
+    this.#warnedLines.set(name, lines.add(line));
+    const last = lines.size === MAX_WARNINGS ? ". Later lines like it get no warning" : "";
+    this.#log.warn(`${atLine(name, line)}: ${doubt}${last}`);
   }
 
   async #release(file: InputFile): Promise<void> {

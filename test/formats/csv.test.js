@@ -20,6 +20,10 @@ describe("the same table, saved another way", { concurrency: 3 }, () => {
     semicolons: "id;address\n1;6 allée des Chèvres\n2;Lindenweg 4, Musterdorf\n",
     tabs: "id\taddress\n1\t6 allée des Chèvres\n2\tLindenweg 4, Musterdorf\n",
     "pipes, named by sep=": "sep=|\nid|address\n1|6 allée des Chèvres\n2|Lindenweg 4, Musterdorf\n",
+    tildes: "id~address\n1~6 allée des Chèvres\n2~Lindenweg 4, Musterdorf\n",
+    carets: "id^address\n1^6 allée des Chèvres\n2^Lindenweg 4, Musterdorf\n",
+    "not signs, in Windows-1252": latin1("id¬address\n1¬6 allée des Chèvres\n2¬Lindenweg 4, Musterdorf\n"),
+    "comments with commas": `# Saved on Monday, by Ann, from the shop\n#\n${CLEAN}`,
     "a title": `Our address list\nSecond quarter\n\n${CLEAN}`,
     "a padded title": `Address list,\n,\n${CLEAN}`,
     "empty rows": `\n${CLEAN.replace("\n2", "\n\n,\n  \n2")}\n\n`,
@@ -73,11 +77,26 @@ describe("delimited input", { concurrency: 3 }, () => {
     assert.equal(server.requests.length, 2);
   });
 
-  test("an unclosed quote is named by its line, after the rows before it", async () => {
-    for (const rest of ["3,Rome\n", '3,"Rome"\n4,Bern\n']) {
-      const result = await folder({ "in.csv": `id,city\n1,Lyon\n2,"Oslo\n${rest}` }).run(["geocode", "in.csv"]);
-      assertEnds(result, 2, /in\.csv, line 3: a quote .* is not closed/);
-      assert.deepEqual(column(result.rows, "city"), ["Lyon"]);
+  test("comments above a single column are passed over", async () => {
+    for (const comments of ["# Monday\n", "// a, b, c\n#\n", "# Addresses\n", "# one; two\n".repeat(30)]) {
+      const { rows } = await run(QUERIES, { input: `${comments}address\n"1 Alder Way, Dover"\n#2 Birch Way, Dover\n` });
+      assert.deepEqual(column(rows, "address"), ["1 Alder Way, Dover", "#2 Birch Way, Dover"]);
+    }
+  });
+
+  test("a header that begins like a comment is a header", async () => {
+    for (const input of ["#,city\na,Village\n", "# of flats,city\nmany,Village\n", "#id,city\n,Village\n"]) {
+      assert.deepEqual(column((await run(QUERIES, { input })).rows, "city"), ["Village"]);
+    }
+  });
+
+  test("a tilde or a caret in a cell is text", async () => {
+    for (const [input, query] of [
+      ["a~b~c,city\n1~2~3,Lyon\n", "Lyon"],
+      ["address^\n1 Alder Way\n", "1 Alder Way"],
+      ["1~3 Alder Way 5\n5~7 Birch Way 6\n", "1~3 Alder Way 5"],
+    ]) {
+      assert.equal((await run(QUERIES, { input })).rows[0].geo_query, query);
     }
   });
 

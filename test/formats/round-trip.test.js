@@ -46,7 +46,7 @@ async function decode(bytes, sizes, options) {
     for (let at = 0, turn = 0; at < bytes.length; at += sizes[turn++ % sizes.length])
       yield bytes.subarray(at, at + sizes[turn % sizes.length]);
   }
-  const source = { name: "table", extension: "", live: false, bytes: chunks(), note() {}, passOver() {} };
+  const source = { name: "table", extension: "", live: false, bytes: chunks(), note() {}, warn() {}, passOver() {} };
   const rows = [];
   for await (const some of (await readTable(source, { hints: { isKnownHeader: (name) => name === "c0" }, ...options }))
     .rows)
@@ -90,14 +90,10 @@ test("any list survives being wrapped, indented and encoded, however its bytes a
   return fc.assert(property, { seed: 4, numRuns: 200 });
 });
 
-test("any text is read the same however its bytes are cut, or refused by its line", () => {
+test("any text is read the same however its bytes are cut", () => {
   const property = fc.asyncProperty(fc.string({ unit: awkward, maxLength: 40 }), cuts, async (text, sizes) => {
     const bytes = Buffer.from(`c0,c1\n${text}`);
-    const read = (by) =>
-      decode(bytes, by, { format: "csv" }).catch((error) => {
-        assert.match(error.message, /^table, line \d+: a quote/);
-        return error.message;
-      });
+    const read = (by) => decode(bytes, by, { format: "csv" });
     assert.deepEqual(await read(sizes), await read([bytes.length]));
   });
   return fc.assert(property, { seed: 3, numRuns: 500 });

@@ -18,6 +18,9 @@ const MAX_WORDS = 1500;
 /** A run of word bytes that is not all ASCII. No code page has a byte below 0x40 inside a character. */
 const NON_ASCII_RUN = /(?<![\x40-\xff])[\x40-\x7f]*[\x80-\xff][\x40-\xff]*/g;
 const WORD = /[\x40-\xff]{1,200}/g;
+/** `¦`, `§` or `¬` between two names, in a first line that has none of the usual delimiters. */
+const DELIMITED_HEADER = /^[^,;\t|\r\n]*?[\w"]{2}([\xa6\xa7\xac])[\w"]{2}[^,;\t|\r\n]*[\r\n]/;
+const MAX_HEADER_BYTES = 8192;
 
 export interface Candidate {
   page: CodePage;
@@ -31,6 +34,7 @@ export class CodePageDetector {
   readonly #seen = new Set<string>();
   readonly #candidates = CODE_PAGES.map((page): Candidate => ({ page, words: [], costs: page.languages.map(() => 0) }));
   #nonAsciiBytes = 0;
+  #delimiter: string | undefined;
 
   get wordCount(): number {
     return this.#seen.size;
@@ -40,9 +44,15 @@ export class CodePageDetector {
     return this.wordCount >= MAX_WORDS;
   }
 
+  /** A delimiter beyond ASCII would join cells into words, and pass for a letter of some other page. */
+  findDelimiter(start: Buffer): void {
+    this.#delimiter = DELIMITED_HEADER.exec(start.toString("latin1", 0, MAX_HEADER_BYTES))?.[1];
+  }
+
   add(bytes: Buffer): void {
     if (this.full) return;
-    for (const run of bytes.toString("latin1").match(NON_ASCII_RUN) ?? []) {
+    const text = bytes.toString("latin1");
+    for (const run of (this.#delimiter ? text.replaceAll(this.#delimiter, " ") : text).match(NON_ASCII_RUN) ?? []) {
       if (!this.#seen.has(run)) for (const word of run.match(WORD) ?? []) this.#score(word);
     }
   }

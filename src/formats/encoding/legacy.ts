@@ -39,6 +39,7 @@ export async function* decodeLegacy(
     return segments;
   };
   const hasEnough = (head: Buffer[]): boolean => {
+    if (firstLine === 1 && head.length === 1) detector.findDelimiter(head[0] as Buffer);
     head.forEach(examine);
     return detector.full || totalLength(head) >= MAX_SAMPLE_BYTES;
   };

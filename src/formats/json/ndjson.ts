@@ -3,7 +3,7 @@
 import { type Members, membersOf } from "../../table/json-text.js";
 import { columnsInterner, type InputRow, jsonOf, memoizeByColumns, type Row } from "../../table/row.js";
 import { checkWidth, type Encoder, rowProblem, type Source, type Table } from "../format.js";
-import { cutRecords, RecordCutter, type TextRecord } from "../records.js";
+import { cutRecords, LineCutter, type TextRecord } from "../records.js";
 import type { TextInput } from "../text-input.js";
 
 export async function* objectRows(
@@ -27,7 +27,7 @@ export async function* objectRows(
 }
 
 export function readNdjson({ text, source, firstLine }: TextInput): Table {
-  return { rows: objectRows(cutRecords(text, new RecordCutter(source.name, undefined, firstLine)), source) };
+  return { rows: objectRows(cutRecords(text, new LineCutter(source.name, firstLine)), source) };
 }
 
 const keysOf = memoizeByColumns((columns) => columns.map(({ name }) => `${JSON.stringify(name)}:`));
