@@ -23,20 +23,21 @@ export function findHeader(lines: string[][], hints: ReadingHints): number {
 /** Comments may be many and hold the delimiter. A header can look like one, as `#,name` and `# of units,city` do. */
 function headerBelowComments(lines: string[][], hints: ReadingHints): number | undefined {
   const start = lines.findIndex((cells) => filled(cells).length > 0 && !COMMENT.test(cells[0] as string));
-  const comment = lines.slice(0, Math.max(0, start)).findLast((cells) => filled(cells).length > 0);
-  if (!comment) return undefined;
+  const comments = lines.slice(0, Math.max(0, start)).filter((cells) => filled(cells).length > 0);
+  if (comments.length === 0) return undefined;
   const index = start + headerBelowTitles(lines.slice(start), hints);
-  const header = lines[index] as string[];
-  if (filled(header).some((cell) => /^\s*-?\d/.test(cell) && !hints.isKnownHeader(cell))) return undefined;
+  const [header = [], next] = lines.slice(index);
   const countKnown = (cells: string[]): number => filled(cells).filter(hints.isKnownHeader).length;
-  const couldBeHeader = filled(comment).length > 1 && comment.length >= header.length;
-  if (countKnown(header) === 0) {
-    const isWider = !couldBeHeader && filled(header).length > 1 && looksLikeHeader(header, lines[index + 1]);
-    return isWider && countKnown(comment) === 0 ? index : undefined;
-  }
-  const isProse = comment.slice(1).every((cell) => cell === "" || cell.startsWith(" "));
-  if (couldBeHeader && !isProse) return countKnown(header) > Math.max(1, countKnown(comment)) ? index : undefined;
-  return index;
+  if (header.some((cell) => /^\s*-?\d/.test(cell) && !hints.isKnownHeader(cell))) return undefined;
+  const isProse = (cells: string[]): boolean => cells.slice(1).every((cell) => cell === "" || cell.startsWith(" "));
+  const rivals = comments.filter((cells) => header.length > 1 && cells.length >= header.length && !isProse(cells));
+  const known = countKnown(header);
+  if (known > 0) return rivals.every((cells) => known > Math.max(1, countKnown(cells))) ? index : undefined;
+  if (rivals.length > 0 || comments.some((cells) => countKnown(cells) > 0)) return undefined;
+  // An unknown name above one column differs from the addresses below it by having no number.
+  const namesOneColumn =
+    !/\d/.test(header.join()) && /\d/.test(next?.join() ?? "") && /^\S+ /.test(comments[0]?.[0] ?? "");
+  return (header.length > 1 ? looksLikeHeader(header, next) : namesOneColumn) ? index : undefined;
 }
 
 function headerBelowTitles(lines: string[][], { isKnownHeader }: ReadingHints): number {

@@ -18,6 +18,8 @@ export interface TextInput {
 }
 
 const SAMPLE_LENGTH = 65_536;
+/** A whole line that is neither blank nor a comment. */
+const FILLED_LINE = /^[^\S\r\n]*(?!#|\/\/)\S.*[\r\n]/m;
 /** As many as a sheet has rows, since a spreadsheet may save them all. */
 const MAX_BLANK_LINES = 1_048_576;
 const MAX_BLANK_CHARACTERS = 64 * MiB;
@@ -27,7 +29,7 @@ export async function openText(source: Source, { encoding, skipLines = 0 }: Read
   if (skipLines > 0) source.passOver("the lines that --skip-lines passes over");
   const text = limitBlanks(decode(source, encoding), source.name);
   const { head, ended, all } = await peek(dropLines(text, skipLines), {
-    hasMinimum: (chunks) => hasEnough(chunks) || chunks.some((chunk) => /\S[^\S\r\n]*[\r\n]/.test(chunk)),
+    hasMinimum: (chunks) => hasEnough(chunks) || FILLED_LINE.test(chunks.join("")),
     hasEnough,
     maxWaitMs: source.live ? PIPE_WAIT_MS : undefined,
   });

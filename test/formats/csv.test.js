@@ -78,10 +78,15 @@ describe("delimited input", { concurrency: 3 }, () => {
   });
 
   test("comments above a single column are passed over", async () => {
-    for (const comments of ["# Monday\n", "// a, b, c\n#\n", "# Addresses\n", "# one; two\n".repeat(30)]) {
+    for (const comments of ["# Monday\n", "// a, b, c\n#\n", "# Addresses\n", "# a;b;c\n", "# one; two\n".repeat(30)]) {
       const { rows } = await run(QUERIES, { input: `${comments}address\n"1 Alder Way, Dover"\n#2 Birch Way, Dover\n` });
       assert.deepEqual(column(rows, "address"), ["1 Alder Way, Dover", "#2 Birch Way, Dover"]);
     }
+  });
+
+  test("so are comments above a name that is not known", async () => {
+    const input = "# Monday\nwhereabouts\n1 Alder Way\n";
+    assert.deepEqual(column((await run([...QUERIES, "--address", 1], { input })).rows, "whereabouts"), ["1 Alder Way"]);
   });
 
   test("a header that begins like a comment is a header", async () => {
