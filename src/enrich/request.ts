@@ -2,7 +2,8 @@
 
 import type { Request } from "../http/message.js";
 import type { Settings } from "../options/types.js";
-import { cellReader, filledText, findColumn, isCountryHeader } from "../table/columns.js";
+import { queryTextReader, type TextReader } from "../table/blanks.js";
+import { cellReader, findColumn, isCountryHeader } from "../table/columns.js";
 import { jsonOf, type Row, textOf } from "../table/row.js";
 import type { QueryReader } from "../task/append.js";
 import type { TaskInput } from "../task/task.js";
@@ -110,7 +111,7 @@ export function requestReader(template: RequestTemplate, options: Settings<"enri
   const used = input.columns.length > 0 ? [...placeholders(options)] : [];
   const slots = used.map(([name, flag]) => {
     const column = findColumn(input.columns, name, flag);
-    return { name, column, cell: cellMaker(column, input.dynamicColumns) };
+    return { name, column, cell: cellMaker(column, input.dynamicColumns, queryTextReader(options.null)) };
   });
   const read: RequestReader["read"] = (row) => {
     const cells = new Map(slots.map(({ name, cell }) => [name, cell(row)]));
@@ -135,7 +136,7 @@ export function requestReader(template: RequestTemplate, options: Settings<"enri
 }
 
 /** CSV cells are all text, so unless the input is `typed`, text that looks like a number is sent as one. */
-function cellMaker(column: string, typed: boolean): (row: Row) => Cell {
+function cellMaker(column: string, typed: boolean, filledText: TextReader): (row: Row) => Cell {
   const read = cellReader(column);
   const holdsCountries = isCountryHeader(column);
   return (row) => {
@@ -143,7 +144,7 @@ function cellMaker(column: string, typed: boolean): (row: Row) => Cell {
     const filled = filledText(value, true);
     if (filled === "") return BLANK;
     const text = textOf(value);
-    const isMissing = filled === "NA" && !holdsCountries;
+    const isMissing = filledText(value, holdsCountries) === "";
     return { text, isMissing, json: () => (!typed && JSON_SCALAR.test(text) ? text : jsonOf(value)) };
   };
 }

@@ -3,7 +3,8 @@
 import { hash } from "node:crypto";
 import { NO_STATS } from "../flow/outcome.js";
 import type { Settings } from "../options/types.js";
-import { cellReader, filledText, isOneOf } from "../table/columns.js";
+import { filledText } from "../table/blanks.js";
+import { cellReader, isOneOf } from "../table/columns.js";
 import { type InputRow, positions, textOf } from "../table/row.js";
 import { appendFields } from "../task/append.js";
 import type { ReadOverride } from "../task/overrides.js";

@@ -1,7 +1,7 @@
 // A line of `--overrides` as a place.
 
 import { NO_STATS } from "../flow/outcome.js";
-import { filledText } from "../table/columns.js";
+import { filledText } from "../table/blanks.js";
 import type { ReadOverride } from "../task/overrides.js";
 import { PRECISIONS } from "../util/geo.js";
 import { ADDRESS_PARTS, type GeocodeResult } from "./fields.js";

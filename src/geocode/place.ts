@@ -3,7 +3,7 @@
 import { textOf } from "../table/row.js";
 import type { Point, Precision } from "../util/geo.js";
 
-export type AddressRole = "number" | "street" | "city" | "county" | "state" | "postcode" | "country";
+export type AddressRole = "number" | "street" | "suburb" | "city" | "county" | "state" | "postcode" | "country";
 
 export interface Address {
   /** The whole address on one line, never blank. */

@@ -3,10 +3,10 @@
 import type { GeoCommand } from "../options/table.js";
 import type { Settings } from "../options/types.js";
 import { mentionedNames } from "../table/columns.js";
-import type { Columns, InputRow } from "../table/row.js";
+import type { InputRow } from "../table/row.js";
 import { appendFields } from "../task/append.js";
 import type { Context } from "../task/context.js";
-import type { Task } from "../task/task.js";
+import type { Task, TaskInput } from "../task/task.js";
 import { chain } from "./chain.js";
 import { chooseProviders } from "./choices.js";
 import { type Direction, FORWARD, REVERSE } from "./direction.js";
@@ -27,7 +27,7 @@ export function geocodeTask(settings: Settings<"geocode">): Task {
       takesText: settings.address === undefined,
       data: { name: "an address", test: isAddressPart },
     },
-    prepare: locating(FORWARD, settings, (columns, { log }) => addressReader(columns, settings, log)),
+    prepare: locating(FORWARD, settings, (input, { log }) => addressReader(input, settings, log)),
   };
 }
 
@@ -39,19 +39,18 @@ export function reverseTask(settings: Settings<"reverse">): Task {
       takesText: named.length === 0,
       data: { name: "coordinates", test: isCoordinate },
     },
-    prepare: locating(REVERSE, settings, (columns, { log }) => pointReader(columns, settings, log)),
+    prepare: locating(REVERSE, settings, ({ columns }, { log }) => pointReader(columns, settings, log)),
   };
 }
 
 function locating<Query extends object>(
   direction: Direction<Query>,
   settings: Settings<GeoCommand>,
-  reader: (columns: Columns, context: Context) => QuerySource<Query>,
+  reader: (input: TaskInput, context: Context) => QuerySource<Query>,
 ): Task["prepare"] {
   const choices = chooseProviders(settings);
   return async (input, context) => {
-    const { reads = [], read: queryOf = () => undefined } =
-      input.columns.length > 0 ? reader(input.columns, context) : {};
+    const { reads = [], read: queryOf = () => undefined } = input.columns.length > 0 ? reader(input, context) : {};
     const geocoders: Geocoder<Query>[] = [];
     for (const [index, { provider, account }] of choices.entries()) {
       const position = { index, count: choices.length };

@@ -1,3 +1,4 @@
+import { queryTextReader } from "../table/blanks.js";
 import type { Columns, InputRow, OutputRow } from "../table/row.js";
 
 /** How rows become a function's values, and what it yields becomes rows. Between the two, each yield is JSON text. */
@@ -14,4 +15,13 @@ export interface Mode {
   /** `rows` are those that the function was given; `at` is a row to name in messages. */
   output: (rows: InputRow[], texts: string[], at: InputRow) => OutputRow[];
   failed: (row: InputRow) => OutputRow;
+}
+
+/** With `--null`, the function gets null for each cell that holds one of those texts. Without it, cells stay as they are. */
+export function withNulls(mode: Mode, list: string | undefined): Mode {
+  if (list === undefined) return mode;
+  const textOf = queryTextReader(list);
+  const blanked = ({ values }: InputRow): InputRow["values"] =>
+    values.map((value) => (value !== "" && textOf(value) === "" ? null : value));
+  return { ...mode, valueOf: (row) => mode.valueOf({ ...row, values: blanked(row) }) };
 }

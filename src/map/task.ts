@@ -11,7 +11,7 @@ import { CleanupStack } from "../util/cleanup.js";
 import { GeosluiceError } from "../util/errors.js";
 import { splitter } from "./bundles.js";
 import { columnMode } from "./column-mode.js";
-import type { Mode } from "./mode.js";
+import { type Mode, withNulls } from "./mode.js";
 import type { UserModule } from "./module.js";
 import { type ChunkResult, ModuleRunner, type RunnerOptions } from "./runner.js";
 import { parseSchema } from "./schema.js";
@@ -35,11 +35,14 @@ export function mapTask(settings: Settings<"map">, code: ModuleSource): Task {
       const module = await code.load();
       const given = settings.schema ?? module.schema;
       const schema = given === undefined ? undefined : parseSchema(given, into);
-      const mode =
+      const plainMode =
         into === undefined
           ? tableMode(input.columns, schema, settings)
           : columnMode(input, schema, { ...settings, into });
+      const mode = withNulls(plainMode, settings.null);
       const identity = [code.fingerprint(), params, from, into, schema, keep, partition];
+      // The identity is stored, so a job without `--null` must keep the one that it had.
+      if (settings.null !== undefined) identity.push(settings.null);
       const toOutcome = (answer: ChunkResult[]): FinalOutcome<ChunkResult[]> =>
         answer.every((result) => "texts" in result) ? { kind: "answer", answer } : { kind: "fault", reason: "" };
       const resume = await context.ledger.resumable("map", sameKeys(identity), toOutcome);

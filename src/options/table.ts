@@ -78,7 +78,7 @@ export const GROUPS = [
     partition: { kind: "part", cliOnly, hidden, help: "which part of an engine's data the input is" },
   }),
   group("Input", ["geocode"], {
-    address: { kind: "list", arg: "spec", help: "columns (street,city or 4-8) or a template (default: by header)" },
+    address: { kind: "list", arg: "spec", help: "columns (street,city or 4-8) or a template (default: detected)" },
     country: { kind: "text", arg: "code", help: "a country for all rows, or '{column}'" },
   }),
   group("Input", ["reverse"], {
@@ -99,6 +99,7 @@ export const GROUPS = [
   group("Input", ROW, {
     header: { default: true, help: "the first line is data" },
     limit: { kind: "count", help: "only the first N rows" },
+    null: { kind: "list", arg: "list", help: "the texts that count as blank (default: NULL, N/A, #REF! and the like)" },
   }),
   group("Provider", GEO, {
     provider: { kind: "list", arg: "a,b", default: "offline", help: 'one, or a chain; see "geosluice providers"' },

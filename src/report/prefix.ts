@@ -1,7 +1,7 @@
 // Finds the columns that a run added.
 
 import { FIELDS } from "../geocode/fields.js";
-import { shellWord } from "../geocode/query/address.js";
+import { shellWord } from "../geocode/query/guess.js";
 import { cellReader, listColumns } from "../table/columns.js";
 import { type Columns, positions, type Row, STATUSES } from "../table/row.js";
 import { GeosluiceError } from "../util/errors.js";

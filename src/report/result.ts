@@ -4,7 +4,8 @@ import { FIELDS } from "../geocode/fields.js";
 import { addressReader } from "../geocode/query/address.js";
 import { pointReader } from "../geocode/query/point.js";
 import type { Settings } from "../options/types.js";
-import { cellReader, filledText } from "../table/columns.js";
+import { filledText } from "../table/blanks.js";
+import { cellReader } from "../table/columns.js";
 import { type Columns, positions, type Row } from "../table/row.js";
 import { GeosluiceError } from "../util/errors.js";
 import { isOnEarth, type Point } from "../util/geo.js";
@@ -63,7 +64,7 @@ export function resultReader(
   // Without a prefix, a column such as `city` is more likely the user's than an added one.
   const added = new Set([...FIELDS.defaults, ...(prefix ? FIELDS.optional : [])].map(({ name }) => prefix + name));
   const own = columns.filter(({ name }) => !added.has(name));
-  const findAddresses = () => addressReader(own, { ...options, prefix }, SILENT);
+  const findAddresses = () => addressReader({ columns: own, sample: rows }, { ...options, prefix }, SILENT);
   const addresses = options.address === undefined ? tryReader(findAddresses) : findAddresses();
   const hasPoints = ["lat", "lng"].every((axis) => positions(columns).has(prefix + axis));
   const points = hasPoints ? undefined : tryReader(() => pointReader(own, { prefix }, SILENT));

@@ -3,7 +3,7 @@
 import { GeosluiceError } from "../util/errors.js";
 import { didYouMean } from "../util/suggest.js";
 import { valueAt } from "./nested.js";
-import { type Columns, memoizeByColumns, positions, type Row, textOf, type Value } from "./row.js";
+import { type Columns, memoizeByColumns, positions, type Row, type Value } from "./row.js";
 import { placeholdersIn } from "./template.js";
 
 export interface KnownColumns {
@@ -13,7 +13,6 @@ export interface KnownColumns {
   dynamicColumns: boolean;
 }
 
-const NULL_MARKERS = new Set(["NULL", "null", "nan", "NaN", "N/A", "#N/A", "\\N"]);
 const LISTED_COLUMNS = 30;
 const positionsOf = memoizeByColumns(positions);
 
@@ -119,10 +118,4 @@ export function readerIn(columns: Columns, name: string): (row: Row) => Value {
 export function cellReader(name: string): (row: Row) => Value {
   const readerOf = memoizeByColumns((columns) => readerIn(columns, name));
   return (row) => readerOf(row.columns)(row);
-}
-
-/** A cell's trimmed text, where null markers count as blank. In a column of countries, `NA` is Namibia. */
-export function filledText(value: Value, holdsCountries = false): string {
-  const text = textOf(value).trim();
-  return NULL_MARKERS.has(text) || (text === "NA" && !holdsCountries) ? "" : text;
 }

@@ -1,6 +1,7 @@
 // Tells the columns that an earlier run added from the user's own, which may have the same prefix or even the same names.
 
-import { cellReader, filledText } from "../table/columns.js";
+import { filledText } from "../table/blanks.js";
+import { cellReader } from "../table/columns.js";
 import { positions, STATUSES, textOf } from "../table/row.js";
 import type { Field, FieldSet } from "./fields.js";
 import type { TaskInput } from "./task.js";

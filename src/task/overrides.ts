@@ -1,6 +1,7 @@
 // `--overrides`: answers that the user knows already, joined to rows by a key.
 
-import { cellReader, filledText, findColumn, matchColumn, selectColumns } from "../table/columns.js";
+import { filledText } from "../table/blanks.js";
+import { cellReader, findColumn, matchColumn, selectColumns } from "../table/columns.js";
 import type { Columns, InputRow, Row, Value } from "../table/row.js";
 import { GeosluiceError, inputError } from "../util/errors.js";
 

@@ -2,7 +2,8 @@
 
 import type { LookupCommand } from "../options/table.js";
 import type { Settings } from "../options/types.js";
-import { cellReader, filledText } from "../table/columns.js";
+import { filledText } from "../table/blanks.js";
+import { cellReader } from "../table/columns.js";
 import type { Row } from "../table/row.js";
 import { GeosluiceError } from "../util/errors.js";
 import { PRECISIONS, type Precision } from "../util/geo.js";

@@ -1,6 +1,5 @@
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
-import { findAddressColumns } from "../../dist/geocode/query/address-headers.js";
 import { assertEnds } from "../support/assertions.js";
 import { ABC, column } from "../support/cli.js";
 import { google } from "../support/server.js";
@@ -8,30 +7,6 @@ import { folder, run } from "../support/warm.js";
 
 const queries = async (input, ...flags) =>
   column((await run(["geocode", "--fields", "query", ...flags], { input })).rows, "geo_query");
-
-test("address columns are found by their headers, or not at all", () => {
-  const CASES = {
-    "id,Address": "Address",
-    "zip,State,City,Street Address,County,email_address": "Street Address|City|State|zip",
-    "nom,adresse,Code Postal,Commune,Département": "adresse|Commune|Code Postal",
-    "Name,Straße,Nr.,PLZ,Ort,Land": "Straße Nr.|Ort|PLZ|Land",
-    "Dirección,Código postal,Ciudad,Provincia,País": "Dirección|Ciudad|Provincia|Código postal|País",
-    "unit,street_no,street_name,postalCode,city": "street_no street_name|city|postalCode",
-    "No,Street,Town": "Street|Town",
-    "address_line_1,address_line_2,town_city,post_code": "address_line_1|address_line_2|town_city|post_code",
-    "shop_name,shop_address,shop_x,shop_city,owner_city": "shop_address|shop_city",
-    "full_address,street,city": "full_address",
-    "address,billing_address,billing_city": "address",
-    "ip_address,location,city_id": "location",
-    "billing_street,billing_city,shipping_street,shipping_city": undefined,
-    "id,email address,state": undefined,
-    "a,b": undefined,
-  };
-  for (const [header, expected] of Object.entries(CASES)) {
-    const found = findAddressColumns(header.split(",").map((name) => ({ name })));
-    assert.equal(found?.map((names) => names.join(" ")).join("|"), expected, header);
-  }
-});
 
 describe("addresses", { concurrency: 3 }, () => {
   const SPLIT = "id,no,street,city\n1,5,Moss St,Exampleton\n2,,Moss St,\n3,,,Exampleton\n4,NULL, ,N/A\n";
@@ -50,7 +25,7 @@ describe("addresses", { concurrency: 3 }, () => {
 
   test("the choice is printed as a flag; where unsure, the headers are", async () => {
     assertEnds(await run(["geocode"], { input: SPLIT }), 0, /--address '\{no\} \{street\}, \{city\}'/);
-    assertEnds(await run(["geocode"], { input: "a,b\n1,2\n" }), 2, /"a", "b".*--address b/);
+    assertEnds(await run(["geocode"], { input: "a,b\n1,2\n" }), 2, /"a", "b".*--address STREET,TOWN,POSTCODE/);
     assertEnds(
       await run(["geocode", "--address", "adress"], { input: ABC }),
       2,
@@ -64,6 +39,57 @@ describe("addresses", { concurrency: 3 }, () => {
     const { rows } = await run(["geocode", "--fields", "status,query"], { input });
     assert.deepEqual(column(rows, "geo_query"), ["", "", "8 Dune St, NA", "Nan, TH", "", ""]);
     assert.deepEqual([rows[0].address, rows[0].geo_status], ["nan", "skipped"]);
+  });
+
+  test("what exports write for nothing is blank, and --null takes the place of that list", async () => {
+    const input = "id,address\n1,n/a\n2,<NA>\n3,None\n4,-\n5,#REF!\n6,unknown\n7,NULL\n";
+    assert.deepEqual(await queries(input), ["", "", "", "", "", "unknown", ""]);
+    assert.deepEqual(await queries(input, "--null", "unknown,-"), ["n/a", "<NA>", "None", "", "#REF!", "", "NULL"]);
+    assert.deepEqual(await queries("city,country\nNone,IT\n"), ["None, IT"]);
+  });
+
+  test("--null holds for reverse, enrich and map too", async (t) => {
+    const server = await google(t);
+    const place = folder({
+      "in.csv": "lat,lng\n?,?\n",
+      "fn.mjs": "export default ({ values }) => values.map(String);",
+    });
+    const first = async (...args) => (await place.run([...args, "in.csv", "--null", "?"])).rows[0];
+    assert.equal((await first("reverse")).geo_status, "skipped");
+    assert.equal((await first("enrich", "--url", `${server.url}/{lat}`)).http_status, "skipped");
+    const { lat, seen } = await first("map", "--fn", "fn.mjs", "--from", "lat", "--into", "seen");
+    assert.deepEqual([lat, seen, server.requests.length], ["?", "null", 0]);
+  });
+
+  test("a query is mended where a spreadsheet damaged a cell, and the cell is not", async () => {
+    const CASES = [
+      ["12.0,Wren Ct,Boston,MA,2108,", "12 Wren Ct, Boston, MA, 02108"],
+      ["3,Wren Ct,Boston,MA,2108.0,", "3 Wren Ct, Boston, MA, 02108"],
+      ['3,Wren Ct,Boston,MA,"=""02108""",', "3 Wren Ct, Boston, MA, 02108"],
+      ["3,Wren Ct,Boston,,21081234,USA", "3 Wren Ct, Boston, 021081234, USA"],
+      ["3,Wren Ct,Adjuntas,PR,601-1234,", "3 Wren Ct, Adjuntas, PR, 00601-1234"],
+      ["3,Farnweg,Dresden,,1067,Germany", "3 Farnweg, Dresden, 01067, Germany"],
+      ["3,Rua Feto,São Paulo,SP,1310100,", "3 Rua Feto, São Paulo, SP, 01310100"],
+      ["3,Farnweg,Bern,,3011,CH", "3 Farnweg, Bern, 3011, CH"],
+      ["3,Wren Ct,Perth,WA,6000,", "3 Wren Ct, Perth, WA, 6000"],
+      ["3,Farnweg,Dresden,,1067,", "3 Farnweg, Dresden, 1067"],
+      ["3,Wren\vCt\x1a,Bos\u200bton,,,", "3 Wren Ct, Boston"],
+    ];
+    const input = `house_number,street,city,state,zip,country\n${CASES.map(([line]) => `${line}\n`).join("")}`;
+    const { rows } = await run(["geocode", "--fields", "query"], { input });
+    assert.deepEqual(
+      column(rows, "geo_query"),
+      CASES.map(([, query]) => query),
+    );
+    assert.deepEqual([rows[0].house_number, rows[0].zip, rows[2].zip], ["12.0", "2108", '="02108"']);
+    assert.deepEqual(await queries("city,plz\nDresden,1067\n", "--country", "DE"), ["Dresden, 01067"]);
+  });
+
+  test("a flag that is given twice is warned of, unless it repeats", async () => {
+    const twice = await run(["geocode", "--address", "street", "--address", "city"], { input: SPLIT });
+    assertEnds(twice, 0, /warning: --address is given more than once.*commas/);
+    const repeats = await run(["geocode", "--rate", "5/s", "--rate", "9/m"], { input: SPLIT });
+    assert.doesNotMatch(repeats.stderr, /more than once/);
   });
 
   test("bare lines are addresses, in a .txt or where the first cannot be a header", async () => {

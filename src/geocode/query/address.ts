@@ -1,18 +1,22 @@
-// Builds an address from a row, using named columns, a template, or the columns that the headers suggest.
+// Builds an address from a row, using named columns, a template, or the columns that the headers and values suggest.
 import type { Settings } from "../../options/types.js";
-import { cellReader, filledText, findColumn, listColumns, matchColumn, selectColumns } from "../../table/columns.js";
-import { isNested, leavesOf } from "../../table/nested.js";
-import type { Column, Columns, Row, Value } from "../../table/row.js";
-import { placeholdersIn, splitTemplate } from "../../table/template.js";
+import { queryTextReader, type TextReader } from "../../table/blanks.js";
+import { cellReader, findColumn } from "../../table/columns.js";
+import { OriginalValue } from "../../table/plain.js";
+import type { Columns, Row } from "../../table/row.js";
 import type { QueryReader } from "../../task/append.js";
 import { GeosluiceError } from "../../util/errors.js";
 import { describeLimit, LIMITS, longerThan } from "../../util/limits.js";
 import type { Log } from "../../util/log.js";
 import { countryCode } from "../countries.js";
-import type { Address, AddressRole } from "../place.js";
-import { findAddressColumns, roleOf } from "./address-headers.js";
+import type { Address } from "../place.js";
+import type { CellsOf } from "./columns/candidates.js";
+import { hasStreetWord, namesLocality } from "./columns/values.js";
+import { shellWord } from "./guess.js";
+import { guessedLayout, namedLayout } from "./layout.js";
+import { assembler, cellText, refsOf } from "./template.js";
 
-type AddressOptions = Pick<Settings<"geocode">, "address" | "country" | "prefix">;
+type AddressOptions = Pick<Settings<"geocode">, "address" | "country" | "prefix" | "null">;
 
 export interface QuerySource<Query> {
   /** The columns that `read` reads. */
@@ -20,111 +24,87 @@ export interface QuerySource<Query> {
   read: QueryReader<Query>;
 }
 
-interface CellRef {
-  name: string;
-  role: AddressRole | undefined;
-  read: (row: Row) => Value;
+const COLUMN_PLACEHOLDER = /^\{(.+)\}$/;
+/** These are typed in place of an address. Beside other parts they are sent, since None is a town in Italy. */
+const NO_ADDRESS = /^((None|none|-+|–|—|\?)(,? |$))+$/;
+/** The columns are judged by at most this many rows, spread over the sample. */
+const JUDGED_ROWS = 200;
+/** The gazetteer lacks many villages, so a few queries always seem to have no town. */
+const MOST_TOWNLESS = 0.7;
+const MAX_SHOWN_CHARACTERS = 120;
+
+/** A table's columns and its first rows. */
+interface SampledTable {
+  columns: Columns;
+  sample: readonly (Row & { problem?: string })[];
 }
 
-/** The fixed text and the cells between two commas of the address. */
-type AddressSegment = (string | CellRef)[];
+export function addressReader(input: SampledTable, options: AddressOptions, log: Log): QuerySource<Address> {
+  const { columns } = input;
+  const textOf = queryTextReader(options.null);
+  const readable = input.sample.filter(({ problem }) => !problem);
+  const step = Math.ceil(readable.length / JUDGED_ROWS);
+  const rows = readable.filter((_, at) => at % step === 0);
+  const withoutObjects = rows.map((row) => ({
+    columns: row.columns,
+    values: row.values.map((value) => (value instanceof OriginalValue ? null : value)),
+  }));
+  const cellsOf: CellsOf = (name, isNamed) =>
+    (isNamed ? rows : withoutObjects).map(cellReader(name)).map((value) => cellText(value, textOf, true));
 
-const COLUMN_PLACEHOLDER = /^\{(.+)\}$/;
-
-export function addressReader(columns: Columns, options: AddressOptions, log: Log): QuerySource<Address> {
-  const country = countryReader(columns, options.country);
-  const spec = options.address;
-  const segments = spec === undefined ? guessSegments(columns, options.prefix, log) : parseSpec(columns, spec);
-  const refs = segments.flat().filter((piece) => typeof piece !== "string");
+  const country = countryReader(columns, options.country, textOf);
+  const { segments, spec, doubts, widerSpec } =
+    options.address === undefined
+      ? guessedLayout(columns, options.prefix, cellsOf)
+      : namedLayout(columns, options.address, options.prefix, cellsOf);
+  const refs = refsOf(segments);
   for (const ref of refs) if (ref.name === country.column) ref.role = "country";
+  const assemble = assembler(segments, textOf);
+  const isGuess = options.address === undefined;
   const read: QueryReader<Address> = (row) => {
-    const address = assemble(segments, row);
-    const countryAlone = spec === undefined && address?.text === address?.parts.country;
-    if (!address || countryAlone) return undefined;
+    const given = country.read(row);
+    const code = given === "" ? undefined : countryCode(given);
+    const address = assemble(row, code);
+    if (!address || (isGuess && address.text === address.parts.country)) return undefined;
+    if (options.null === undefined && NO_ADDRESS.test(address.text)) return undefined;
     if (longerThan(address.text, LIMITS.queryCharacters)) {
       return { invalid: `the address is longer than ${describeLimit("queryCharacters")} characters` };
     }
-    const given = country.read(row);
-    address.country = given === "" ? undefined : countryCode(given);
-    if (given === "" || address.country) return address;
-    return { invalid: `"${given}" is no known country; use a code such as FR` };
+    if (given !== "" && !code) return { invalid: `"${given}" is no known country; use a code such as FR` };
+    address.country = code;
+    return address;
   };
+
+  const addresses = rows.map(read).filter((address) => address !== undefined && "text" in address);
+  const first = addresses[0] && quote(addresses[0]);
+  if (isGuess) log.info(`Using --address ${shellWord(spec)}${first ? `; the first query is ${first}` : ""}`);
+  for (const doubt of doubts) log.warn(doubt);
+  const townless = addresses.filter((address) => !isLocated(address));
+  if (townless[0] && townless.length > MOST_TOWNLESS * addresses.length) {
+    log.warn(
+      `The queries seem to name no town or postcode, as in ${quote(townless[0])}, so they may match anywhere. Add one, as in --address ${shellWord(widerSpec())}`,
+    );
+  }
   return { reads: refs.map(({ name }) => name).concat(country.column ?? []), read };
 }
 
-function toRef(name: string): CellRef {
-  return { name, role: roleOf(name), read: cellReader(name) };
+/** Whether an address goes on beyond its street. A state or a country alone is a whole query. */
+function isLocated({ text, parts }: Address): boolean {
+  if (parts.city ?? parts.postcode) return true;
+  const areas = [parts.county, parts.state, parts.country];
+  const local = areas.reduce<string>((rest, area) => rest.replace(`, ${area}`, ""), text);
+  return !(/\d/.test(local) || hasStreetWord(local)) || namesLocality(local);
 }
 
-function assemble(segments: AddressSegment[], row: Row): Address | undefined {
-  const parts: Address["parts"] = {};
-  const texts: string[] = [];
-  let blank = true;
-  for (const segment of segments) {
-    let text = "";
-    let [cells, filled] = [0, 0];
-    for (const piece of segment) {
-      if (typeof piece === "string") {
-        text += piece;
-        continue;
-      }
-      const cell = cellText(piece.read(row), piece.role === "country").replace(/,?[^\S\r\n]*[\r\n]\s*/g, ", ");
-      cells++;
-      if (cell === "") continue;
-      filled++;
-      text += cell;
-      if (piece.role) parts[piece.role] ??= cell;
-    }
-    blank &&= filled === 0;
-    if (filled === cells) texts.push(text.trim());
-    else if (filled > 0) texts.push(text.replace(/ {2,}/g, " ").trim());
-  }
-  return blank ? undefined : { text: texts.filter((text) => text !== "").join(", "), parts };
+function quote({ text }: Address): string {
+  return JSON.stringify(text.slice(0, MAX_SHOWN_CHARACTERS));
 }
 
-/** An object or a list is written as its values, joined by commas. */
-function cellText(value: Value, holdsCountries: boolean): string {
-  if (!isNested(value)) return filledText(value, holdsCountries);
-  const parts = leavesOf(value).map((leaf) => filledText(leaf, true));
-  return parts.filter((part) => part !== "").join(", ");
-}
-
-function parseSpec(columns: Columns, spec: string): AddressSegment[] {
-  if (placeholdersIn(spec).length === 0 || matchColumn(columns, spec) !== undefined) {
-    return selectColumns(columns, spec, "--address").map((name) => [toRef(name)]);
-  }
-  const toPiece = (text: string, index: number): string | CellRef =>
-    index % 2 ? toRef(findColumn(columns, text, "--address")) : text;
-  return spec.split(/,(?![^{}]*\})/).map((segment) => splitTemplate(segment).map(toPiece));
-}
-
-function guessSegments(columns: Columns, prefix: string, log: Log): AddressSegment[] {
-  const own = columns.filter(({ name }) => prefix === "" || !name.startsWith(prefix));
-  const groups = findAddressColumns(own.flatMap(leafColumns)) ?? findAddressColumns(own) ?? findAddressColumns(columns);
-  if (!groups) {
-    const likely = columns.find(({ name }) => roleOf(name) === "street") ?? columns.at(-1);
-    throw new GeosluiceError(
-      `cannot tell which columns hold the address. The columns are ${listColumns(columns)}. Name them, as in ` +
-        `--address ${shellWord(likely?.name ?? "")}; without a header line, add --no-header or --format text`,
-    );
-  }
-  const spec = groups.every(({ length }) => length === 1)
-    ? groups.join(",")
-    : groups.map((names) => names.map((name) => `{${name}}`).join(" ")).join(", ");
-  log.info(`Using --address ${shellWord(spec)}`);
-  return groups.map((names) => names.flatMap((name, index) => (index === 0 ? [toRef(name)] : [" ", toRef(name)])));
-}
-
-/** Replaces a column of objects by their members, so that `address.city` can be found. */
-function leafColumns(column: Column): Columns {
-  const { paths = [] } = column;
-  const leaves = paths.filter(
-    (path) => !/\.\d+(\.|$)/.test(path) && !paths.some((other) => other.startsWith(`${path}.`)),
-  );
-  return leaves.length > 0 ? leaves.map((name) => ({ name, label: name.slice(name.lastIndexOf(".") + 1) })) : [column];
-}
-
-function countryReader(columns: Columns, option = ""): { column?: string; read: (row: Row) => string } {
+function countryReader(
+  columns: Columns,
+  option = "",
+  textOf: TextReader,
+): { column?: string; read: (row: Row) => string } {
   const named = COLUMN_PLACEHOLDER.exec(option)?.[1];
   if (named === undefined) {
     const code = option && countryCode(option);
@@ -135,9 +115,5 @@ function countryReader(columns: Columns, option = ""): { column?: string; read: 
   }
   const column = findColumn(columns, named, "--country");
   const cell = cellReader(column);
-  return { column, read: (row) => filledText(cell(row), true) };
-}
-
-export function shellWord(text: string): string {
-  return /^[\p{L}\d_,./-]+$/u.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+  return { column, read: (row) => textOf(cell(row), true) };
 }

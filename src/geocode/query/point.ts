@@ -1,19 +1,21 @@
 // Builds a point from a row, using named columns, or the columns that the headers suggest.
 import type { Settings } from "../../options/types.js";
-import { cellReader, filledText, findColumn, listColumns } from "../../table/columns.js";
+import { queryTextReader, type TextReader } from "../../table/blanks.js";
+import { cellReader, findColumn, listColumns } from "../../table/columns.js";
 import type { Columns } from "../../table/row.js";
 import type { QueryReader } from "../../task/append.js";
 import { GeosluiceError } from "../../util/errors.js";
 import { MAX_DEGREES, type Point } from "../../util/geo.js";
 import type { Log } from "../../util/log.js";
-import { type QuerySource, shellWord } from "./address.js";
+import type { QuerySource } from "./address.js";
 import { isAddressHeader } from "./address-headers.js";
+import { shellWord } from "./guess.js";
 import { type Axis, axisOf, classifyHeader, findPointColumns, type PointColumns, partnersOf } from "./point-headers.js";
 import { type Angle, readAngle, readPair } from "./point-notation.js";
 
 export { isPointHeader } from "./point-headers.js";
 
-type PointOptions = Pick<Settings<"reverse">, "lat" | "lng" | "prefix">;
+type PointOptions = Pick<Settings<"reverse">, "lat" | "lng" | "prefix" | "null">;
 
 const AXIS_NAMES = { lat: "latitude", lng: "longitude" };
 const MAX_SHOWN_CHARACTERS = 80;
@@ -26,7 +28,8 @@ export function pointReader(columns: Columns, options: PointOptions, log: Log): 
   const { lat, lng } = axes;
   const named = options.lat !== undefined && options.lng !== undefined;
   if (!named && (options.lat === undefined || lat !== lng)) log.info(`Using ${flagsFor(axes)}`);
-  return { reads: [lat, lng], read: lat === lng ? oneColumnReader(lat, named) : twoColumnReader(axes) };
+  const textOf = queryTextReader(options.null);
+  return { reads: [lat, lng], read: lat === lng ? oneColumnReader(lat, named, textOf) : twoColumnReader(axes, textOf) };
 }
 
 /** Whether a cell is an angle or a pair of them. A whole number may well be a header. */
@@ -34,7 +37,7 @@ export function isCoordinate(cell: string): boolean {
   return /\d[.,°]/.test(cell) && (readAngle(cell) !== undefined || typeof readPair(cell, "lat") !== "string");
 }
 
-function twoColumnReader(axes: PointColumns): QueryReader<Point> {
+function twoColumnReader(axes: PointColumns, filledText: TextReader): QueryReader<Point> {
   const [latCell, lngCell] = [cellReader(axes.lat), cellReader(axes.lng)];
   return (row) => {
     const texts = { lat: filledText(latCell(row)), lng: filledText(lngCell(row)) };
@@ -47,7 +50,7 @@ function twoColumnReader(axes: PointColumns): QueryReader<Point> {
   };
 }
 
-function oneColumnReader(name: string, named: boolean): QueryReader<Point> {
+function oneColumnReader(name: string, named: boolean, filledText: TextReader): QueryReader<Point> {
   const cell = cellReader(name);
   const header = classifyHeader(name);
   const holdsPairs = named || header?.kind === "pair";
