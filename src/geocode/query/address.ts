@@ -46,7 +46,7 @@ export function addressReader(input: SampledTable, options: AddressOptions, log:
   const step = Math.ceil(readable.length / JUDGED_ROWS);
   const rows = readable.filter((_, at) => at % step === 0);
   const withoutObjects = rows.map((row) => ({
-    columns: row.columns,
+    ...row,
     values: row.values.map((value) => (value instanceof OriginalValue ? null : value)),
   }));
   const cellsOf: CellsOf = (name, isNamed) =>
