@@ -1,8 +1,16 @@
 // Holds what differs between geocoding and reverse geocoding, once a row has become a query.
 import type { Point } from "../util/geo.js";
 import { longerThan } from "../util/limits.js";
+import type { Log } from "../util/log.js";
 import { type Address, latLng, type Place } from "./place.js";
 import type { Endpoint, Provider } from "./provider.js";
+
+/** The queries of the input's first rows. */
+export interface Sample<Query> {
+  queries: () => Query[];
+  /** The input has no other rows. */
+  isWhole: boolean;
+}
 
 export interface Direction<Query> {
   /** Stored keys contain `name` and the result of `identify`, so changing either invalidates caches. */
@@ -12,7 +20,7 @@ export interface Direction<Query> {
   endpoint: (provider: Provider) => Endpoint<Query> | undefined;
   /** Returns the reason why the provider cannot take the query, if there is one. */
   validate?: (query: Query, provider: Provider) => string | undefined;
-  offline: { reach: string; load: () => Promise<(query: Query) => Place | undefined> };
+  offline: { reach: string; load: (sample: Sample<Query>, log: Log) => Promise<(query: Query) => Place | undefined> };
 }
 
 export const FORWARD: Direction<Address> = {
@@ -26,7 +34,11 @@ export const FORWARD: Direction<Address> = {
     if (!longerThan(address.text, maxQueryLength)) return validate?.(address);
     return `the address is too long: ${name} takes ${maxQueryLength} characters at most`;
   },
-  offline: { reach: "towns and US postcodes", load: async () => (await import("./gazetteer/index.js")).findPlace },
+  offline: {
+    reach: "towns and US postcodes",
+    load: async ({ queries, isWhole }, log) =>
+      (await import("./gazetteer/index.js")).placeFinder(queries(), isWhole, log),
+  },
 };
 
 export const REVERSE: Direction<Point> = {

@@ -9,7 +9,7 @@ import type { StoredSource } from "../store/ledger.js";
 import type { Context } from "../task/context.js";
 import { GeosluiceError, hasKind } from "../util/errors.js";
 import { type AccountOptions, keyVariables, openAccount } from "./account.js";
-import type { Direction } from "./direction.js";
+import type { Direction, Sample } from "./direction.js";
 import type { Answer } from "./fields.js";
 import { createClient } from "./network.js";
 import type { Provider } from "./provider.js";
@@ -32,11 +32,12 @@ export class ProviderUnavailableError extends GeosluiceError {}
 export async function openOffline<Query>(
   { offline, identify, show }: Direction<Query>,
   { index, count }: Position,
+  sample: Sample<Query>,
   { log, ledger }: Context,
 ): Promise<Geocoder<Query>> {
   if (count === 1)
     log.info(`The offline provider finds ${offline.reach} only; for street level, choose another --provider`);
-  const find = await offline.load();
+  const find = await offline.load(sample, log);
   const ask: Ask<Query, Answer> = async (query) => ({
     outcome: { kind: "answer", answer: { place: find(query) } },
     stats: NO_STATS,

@@ -51,18 +51,24 @@ function locating<Query extends object>(
   const choices = chooseProviders(settings);
   return async (input, context) => {
     const { reads = [], read: queryOf = () => undefined } = input.columns.length > 0 ? reader(input, context) : {};
+    const validQuery = (row: InputRow): Query | undefined => {
+      const query = queryOf(row);
+      return !query || "invalid" in query ? undefined : query;
+    };
+    const queries = (): Query[] => input.sample.flatMap((row) => (row.problem ? [] : (validQuery(row) ?? [])));
+    const sample = { queries, isWhole: input.isSampleWhole };
     const geocoders: Geocoder<Query>[] = [];
     for (const [index, { provider, account }] of choices.entries()) {
       const position = { index, count: choices.length };
       const opening = provider
         ? openNetwork(direction, provider, position, account, settings, context)
-        : openOffline(direction, position, context);
+        : openOffline(direction, position, sample, context);
       geocoders.push(await opening);
     }
     const find = chain(geocoders, direction.show, settings.minPrecision, context);
     const identify = (row: InputRow): string | undefined => {
-      const query = queryOf(row);
-      return !query || "invalid" in query ? undefined : direction.identify(query);
+      const query = validQuery(row);
+      return query && direction.identify(query);
     };
     const rowsPerCall = Math.max(...geocoders.map((geocoder) => geocoder.rowsPerCall));
     const update = updateRules(settings.minPrecision);

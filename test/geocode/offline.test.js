@@ -50,6 +50,39 @@ const TOWNS = {
     "Hartford CT USA": "Hartford US",
     "Frankfurt (Oder)": "Frankfurt (Oder) DE",
   },
+  "an article at the end of a name is moved back, unless it is a state": {
+    "Rinconada (La), Sevilla": "La Rinconada ES",
+    "HAVRE (LE)": "Le Havre FR",
+    "Hague, The": "The Hague NL",
+    "Spezia, La": "La Spezia IT",
+    "Monroe (LA)": "Monroe US",
+    "Florence, AL": "Florence US",
+  },
+  "a province's code is read in its own country": {
+    "Roma, RM": "Rome IT",
+    "Firenze, FI": "Florence IT",
+    "Via Felci 1 38052, Caldonazzo, TN": "Caldonazzo IT",
+    "Calle Helecho 1, Córdoba, Córdoba, 14006": "Córdoba ES",
+    "Milan, MI": "Milan US",
+    "Krasnodar, KDA, Russia": "Krasnodar RU",
+    "Gresik, Jawa Timur": "Gresik ID",
+  },
+  "a postcode's letters are no place, and its form rules countries out": {
+    "Varenstraat 1, 9471 SH Zuidlaren": "Zuidlaren NL",
+    "Varenstraat 1, 1861 KS Bergen": "Bergen NL",
+    "Albany 6330 WA": "Albany AU",
+    "Liverpool, 2170": "Liverpool AU",
+    "Córdoba, 14006": "Córdoba ES",
+    "97400 Saint-Denis": "Saint-Denis RE",
+  },
+  "a hyphen may join a city to its district or state": {
+    "20095 Hamburg-Xyzzy": "Hamburg DE",
+    "Campinas-SP": "Campinas BR",
+  },
+  "a town is found in its country's script": {
+    "ул. Ленина 1, г. Суздаль": "Suzdal’ RU",
+    "강원도 속초시 중앙로 1": "Sokcho KR",
+  },
   "a foreign postcode is no ZIP code": { "Unter den Linden 1, 10117 Berlin": "Berlin DE", "28013 Madrid": "Madrid ES" },
 };
 
@@ -63,6 +96,15 @@ const NO_MATCH = {
   junk: ["asdf qwerty", "N/A", "unknown", "???", "PO Box 12345"],
   "a street alone": ["1 Alder Way", "12 Washington Street", "London Road", "Via Roma 10", "Calle Benito Juárez 12"],
   "an unknown town in a known area": ["Xyzzyville, Washington", "Xyzzyville, TX", "Xyzzyville, France"],
+  "a street word": ["12 Fern Rd", "12 Mill Rd, Xyzzyville", "18400 Van Xyzzy St", "rue Saint Joseph"],
+  "an article": ["1 rue Haute, 35320, La Xyzzy", "1 Calle Helecho, Xyzzy (La)"],
+  "a part of a hyphenated name": [
+    "1 rue Haute, Xyzzy-Saint-Pierre, 1150",
+    "35680, Piré-Xyzzy",
+    "1 rue Haute, Xyzzy-lès-Nancy",
+  ],
+  "a street named after a town, before an unknown town": ["San Martín 1078, Xyzzyville, Santa Fe"],
+  "five digits before an unknown town": ["Via Felci 1 38034, Xyzzy, TN"],
   "a town in the wrong country": ["Paris, Germany"],
   "five digits with no sign of the US": ["10115", "Hauptstr. 5, 10115 Xyzdorf"],
 };
@@ -114,6 +156,27 @@ test("a British postcode alone is placed only where its area is one city", () =>
   const { city, precision, partial } = fromText("M1 1AE");
   assert.deepEqual([city, precision, partial], ["Manchester", "locality", true]);
   assert.equal(fromText("IV27 4HW"), undefined);
+});
+
+test("an Australian postcode rules out the other states, and Toronto's postcodes place an unknown district", () => {
+  assert.equal(fromCells({ city: "Richmond", postcode: "2753" }, "AU").state, "New South Wales");
+  assert.equal(fromText("1 Fern St, Xyzzy M2K 1E1").city, "Toronto");
+});
+
+test("a country cell is an ISO code before it is a name", () => {
+  const cities = { MY: "Kuala Lumpur", BI: "Bujumbura", NGA: "Lagos", ao: "Luanda", UK: "Leeds", Україна: "Lviv" };
+  const found = Object.entries(cities).map(([country, city]) => fromCells({ city, country })?.country_code);
+  assert.deepEqual(found, ["MY", "BI", "NG", "AO", "GB", "UA"]);
+  assert.equal(fromCells({ city: "Xyzzyville", postcode: "40460", country: "MY" }), undefined);
+});
+
+test("the town's cell outranks a suburb's, which serves where the town is blank", () => {
+  assert.equal(townOf(fromCells({ suburb: "Rotherham", city: "Christchurch" })), "Christchurch NZ");
+  assert.equal(townOf(fromCells({ suburb: "Dubbo" })), "Dubbo AU");
+});
+
+test("a street cell that repeats the town and goes on to its state is believed", () => {
+  assert.equal(fromCells({ street: "1 Fern St, Athens, GA", city: "Athens" }).state, "Georgia");
 });
 
 test("an area is the answer when nothing finer is named", () => {

@@ -1,15 +1,27 @@
 // Handles an address that names only a country, state or county.
 
 import type { TownMatch } from "./evidence.js";
-import { NONE } from "./gazetteer.js";
+import { LOG_POPULATION, NONE } from "./gazetteer.js";
 import { keyOf } from "./normalize.js";
-import { LOG_POPULATION } from "./plausibility.js";
-import type { Query } from "./query.js";
+import { assumedCountry, type Query } from "./query.js";
 import { joinTokens } from "./tokens.js";
-import { PLACEHOLDERS, STOP_WORDS } from "./vocabulary.js";
+import { COUNTY_WORDS, PLACEHOLDERS, STOP_WORDS } from "./vocabulary.js";
+
+/** A lone name is more likely a town that we cannot place than a county, or a little-known state abroad. */
+function isUnlikely(query: Query, area: number): boolean {
+  const { gazetteer, tokens, qualifiers } = query;
+  const kind = gazetteer.kind(area);
+  const [only] = qualifiers;
+  if (!only || qualifiers.length > 1 || kind === "country") return false;
+  if (tokens.some(({ text }) => COUNTY_WORDS.has(text))) return false;
+  const isCityCell = tokens[only.start]?.role === "city";
+  if (assumedCountry(query) === NONE) return kind === "county" && isCityCell && only.towns.length > 1;
+  return kind === "county" || isCityCell || gazetteer.logPopulation(area) < LOG_POPULATION.metropolis;
+}
 
 /** Returns the smallest area that fits every name, or `NONE` if the address holds anything but areas. */
-export function chooseArea({ gazetteer, tokens, qualifiers, knownCountry }: Query): number {
+export function chooseArea(query: Query): number {
+  const { gazetteer, tokens, qualifiers, knownCountry } = query;
   const isOnlyAreas = tokens.every(
     ({ text }, index) => STOP_WORDS.has(text) || qualifiers.some(({ start, end }) => start <= index && index < end),
   );
@@ -19,10 +31,12 @@ export function chooseArea({ gazetteer, tokens, qualifiers, knownCountry }: Quer
   const fits = (area: number): boolean =>
     (knownCountry === NONE || gazetteer.belongsTo(area, knownCountry)) &&
     qualifiers.every(({ areas }) => areas.some((outer) => gazetteer.belongsTo(area, outer)));
+  const assumed = assumedCountry(query);
   for (const { areas, isCode, start, end } of qualifiers) {
+    const local = areas.filter((area) => fits(area) && gazetteer.country(area) === assumed);
     // A lone abbreviation could be any of several countries and states.
-    if (isCode && areas.length > 1 && qualifiers.length === 1 && knownCountry === NONE) continue;
-    const fitting = areas.filter(fits);
+    if (isCode && areas.length > 1 && qualifiers.length === 1 && knownCountry === NONE && local.length === 0) continue;
+    const fitting = local.length > 0 ? local : areas.filter((area) => fits(area) && !isUnlikely(query, area));
     // "England" is a state's primary name, and only an informal one for the country.
     const name = joinTokens(tokens, start, end);
     const area =
@@ -41,6 +55,7 @@ export function outranksArea({ gazetteer, tokens }: Query, match: TownMatch, are
   if (role === "state" || role === "county") return false;
   if (role === "city") return true;
   const kind = gazetteer.kind(area);
+  if (match.evidence.home && kind !== "country" && gazetteer.country(area) !== gazetteer.country(town)) return true;
   const isInside = gazetteer.contains(area, town);
   if (kind === "country") return !isAlternateName && isInside && gazetteer.logPopulation(town) >= LOG_POPULATION.city;
   // A county is seldom named alone, and a state is often named after its city, so there a far smaller town wins.

@@ -1,14 +1,18 @@
 // Gathers what the rest of an address says for or against one candidate town.
 
+import { TERRITORIES } from "../countries.js";
 import { NONE } from "./gazetteer.js";
 import { featureOf } from "./index-file.js";
 import { isDelimited, type Mention } from "./mentions.js";
+import { contradictsPostcode, hasDutchPostcode } from "./postcode-shapes.js";
 import { followsPostcode } from "./postcodes.js";
-import type { Query } from "./query.js";
+import { assumedCountry, type Query } from "./query.js";
 
 /** The parts of the address that agree with the town. */
 export interface TownEvidence {
   country: boolean;
+  /** The address names no country, and the town is in the one that the file's rows agree on. */
+  home: boolean;
   state: boolean;
   county: boolean;
   /** The town lies in the zone of a postcode that has no coordinates. */
@@ -36,13 +40,30 @@ const MAX_NEIGHBOUR_KM = 25;
 const MAX_NEIGHBOURS_TRIED = 6;
 /** Addresses often give a small area for a town that is just outside it. */
 const SMALL_AREA_KM = 30;
+/** These countries' states are known by their codes even abroad. */
+const WELL_KNOWN_CODES = new Set(["US", "CA", "AU", "BR"]);
+/** Saint-Martin and Saint-Barthélemy are left out, because they share Guadeloupe's postcodes. */
+const FRANCE = new Set(["FR", ...(TERRITORIES.FR ?? []).filter((code) => code !== "MF" && code !== "BL")]);
 
 export function confirmsCountry({ country, state, zone }: TownEvidence): boolean {
   return country || state || zone;
 }
 
-function areApart(a: Mention, b: Mention): boolean {
+/** Unlike `confirmsCountry`, this also believes the rest of the file. */
+export function knowsCountry(evidence: TownEvidence): boolean {
+  return confirmsCountry(evidence) || evidence.home;
+}
+
+export function isLocated({ county, neighbour }: TownEvidence): boolean {
+  return county || neighbour !== NONE;
+}
+
+export function areApart(a: Mention, b: Mention): boolean {
   return a.end <= b.start || b.end <= a.start;
+}
+
+function isInAreaCell({ tokens }: Query, { start }: Mention): boolean {
+  return tokens[start]?.role === "state" || tokens[start]?.role === "county";
 }
 
 function neighbourIn({ gazetteer }: Query, other: Mention, town: number): number {
@@ -59,11 +80,17 @@ function rulesOut(query: Query, qualifier: Mention, town: number, isCountryKnown
   const { gazetteer } = query;
   const country = gazetteer.country(town);
   const isAdjacent = (area: number): boolean =>
-    gazetteer.radiusKm(area) < SMALL_AREA_KM && gazetteer.km(area, town) < SMALL_AREA_KM;
+    gazetteer.kind(area) === "county"
+      ? gazetteer.km(area, town) < 3 * (gazetteer.radiusKm(area) + SMALL_AREA_KM)
+      : gazetteer.radiusKm(area) < SMALL_AREA_KM && gazetteer.km(area, town) < SMALL_AREA_KM;
+  const isAtHome = country === assumedCountry(query);
   const isElsewhere = qualifier.areas.some((area) => {
     const kind = gazetteer.kind(area);
-    if (kind === "county") return false;
+    // Many counties share a name with a town, so one counts only in a cell of its own.
+    if (kind === "county") return isInAreaCell(query, qualifier) && gazetteer.country(area) === country;
     if (kind === "state" && gazetteer.country(area) === country) return true;
+    if (isAtHome && qualifier.isCode && kind === "state") return WELL_KNOWN_CODES.has(gazetteer.countryCode(area));
+    if (isAtHome && kind === "state" && qualifier.areas.some((id) => gazetteer.country(id) === country)) return false;
     // The index lacks many abbreviations, so a foreign match may be a local area that it does not know.
     return !isCountryKnown;
   });
@@ -77,7 +104,8 @@ function namesForeignCountry({ gazetteer, tokens }: Query, qualifier: Mention): 
 
 /** Returns `true` inside the postcode's zone, `false` well outside it, and `undefined` if that is unclear. */
 function isInZone({ gazetteer, zone, department }: Query, town: number): boolean | undefined {
-  const anchor = zone?.anchor ?? (department !== NONE && gazetteer.countryCode(town) === "FR" ? department : NONE);
+  const isFrench = department !== NONE && FRANCE.has(gazetteer.countryCode(town));
+  const anchor = zone?.anchor ?? (isFrench ? department : NONE);
   if (anchor === NONE) return undefined;
   if (gazetteer.contains(anchor, town)) return true;
   const km = gazetteer.km(anchor, town);
@@ -86,8 +114,10 @@ function isInZone({ gazetteer, zone, department }: Query, town: number): boolean
   return km < POST_TOWN_KM.outside && !zone?.isCity ? undefined : false;
 }
 
-function agreesWithZip({ gazetteer, zip, knownCountry }: Query, mention: Mention, town: number): boolean {
+function agreesWithZip(query: Query, mention: Mention, town: number): boolean {
+  const { gazetteer, zip, knownCountry } = query;
   if (!zip || !gazetteer.belongsTo(town, zip.country)) return false;
+  if (![NONE, zip.country].includes(assumedCountry(query)) && !isDelimited(mention)) return false;
   // In "Unter den Linden 1, 10117 Berlin" the code is Berlin's, though New York's 10117 is near a Linden.
   const isChance =
     knownCountry === NONE && (!mention.hasClearEnd || (zip.nextNameAt ?? mention.start) !== mention.start);
@@ -99,7 +129,9 @@ export function gatherEvidence(query: Query, mention: Mention, town: number): To
   const { gazetteer } = query;
   const zone = isInZone(query, town);
   const evidence: TownEvidence = {
-    country: query.knownCountry !== NONE,
+    country: query.knownCountry !== NONE || hasDutchPostcode(query, mention, town),
+    home:
+      query.home !== undefined && query.knownCountry === NONE && gazetteer.country(town) === query.home.country.area,
     state: false,
     county: false,
     zone: zone === true,
@@ -107,16 +139,24 @@ export function gatherEvidence(query: Query, mention: Mention, town: number): To
     neighbour: NONE,
   };
   const unmet: Mention[] = [];
+  const assumed = assumedCountry(query);
+  const isAtHome = (area: number): boolean => area !== assumed && gazetteer.country(area) === assumed;
   for (const qualifier of query.qualifiers) {
-    if (!areApart(qualifier, mention)) continue;
     const area = qualifier.areas.find((id) => gazetteer.belongsTo(town, id));
+    const isLocal = !evidence.home && qualifier.areas.some(isAtHome);
+    // A province of the file's country, in a cell of its own, rules out the rest of the world.
+    if (isLocal && isInAreaCell(query, qualifier) && (area === undefined || qualifier === mention)) return undefined;
+    if (!areApart(qualifier, mention)) continue;
     const isAfter = qualifier.start >= mention.end;
     if (area === undefined && isAfter) unmet.push(qualifier);
-    if (area !== undefined && (isAfter || !qualifier.isCode)) {
+    // In a Spanish file, "Córdoba, Córdoba" says nothing for the province in Argentina.
+    const isTaken = isLocal && area !== undefined && gazetteer.kind(area) !== "country";
+    if (area !== undefined && !isTaken && (isAfter || !qualifier.isCode)) {
       evidence[gazetteer.kind(area) as "country" | "state" | "county"] = true;
     }
   }
   if (zone === false && !evidence.state && !evidence.county) return undefined;
+  if (contradictsPostcode(query, mention, town, evidence.state || evidence.zone || evidence.county)) return undefined;
   if (unmet.length > 0 && !evidence.zip) {
     // "20121 Milano MI" is in the European order, so its "MI" is not Michigan.
     const isCountryKnown = confirmsCountry(evidence) || followsPostcode(query.tokens, mention);
@@ -127,6 +167,8 @@ export function gatherEvidence(query: Query, mention: Mention, town: number): To
   }
   for (const other of query.mentions) {
     if (!isDelimited(other) || other.isNested || !areApart(other, mention)) continue;
+    // A name that comes twice, as town and as province, is one place.
+    if (other.towns[0] === mention.towns[0]) continue;
     const neighbour = neighbourIn(query, other, town);
     const isLarger = gazetteer.logPopulation(neighbour) > gazetteer.logPopulation(evidence.neighbour);
     if (neighbour !== town && isLarger) evidence.neighbour = neighbour;

@@ -16,6 +16,8 @@ import {
 
 /** The id that stands for no feature. */
 export const NONE = 0;
+/** A large town has about 16,000 people, a city has 100,000, and a metropolis has 800,000. */
+export const LOG_POPULATION = { largeTown: 4.2, city: 5, metropolis: 5.9 };
 
 function degrees(units = 0): number {
   return units / SCALE.degrees;

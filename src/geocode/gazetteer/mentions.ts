@@ -2,9 +2,16 @@
 
 import { type Gazetteer, NONE } from "./gazetteer.js";
 import { featureOf, KeyHash, NAME_TYPE, nameTypeOf } from "./index-file.js";
-import { isClearStart, isInStreetName, type Span, textBeside } from "./streets.js";
+import { beside, isClearStart, isInStreetName, type Span, textBeside } from "./streets.js";
 import { joinTokens, type Token } from "./tokens.js";
-import { COUNTY_WORDS, PLACEHOLDERS, STOP_WORDS } from "./vocabulary.js";
+import {
+  COUNTY_WORDS,
+  PLACEHOLDERS,
+  STOP_WORDS,
+  STREET_PREFIXES,
+  STREET_SUFFIXES,
+  TOWN_PREFIXES,
+} from "./vocabulary.js";
 
 export interface Mention extends Span {
   /** The postings of the towns that it may mean, the largest first. */
@@ -33,10 +40,32 @@ export function isDelimited(mention: Mention): boolean {
   return mention.hasClearStart && mention.hasClearEnd;
 }
 
+/** Tests for the "SH" of "9471 SH Zuidlaren". In "Albany 6330 WA" the letters are an Australian state. */
+export function isPostcodeLetters(tokens: Token[], index: number): boolean {
+  if (index < 1) return false;
+  const { text, role } = tokens[index] as Token;
+  if (text.length !== 2 || !/^[1-9]\d{3}$/.test(textBeside(tokens, index, -1))) return false;
+  return role === "postcode" || beside(tokens, index, 1) !== undefined || !/^(?:wa|sa|nt|au|nz)$/.test(text);
+}
+
+/** Tests whether a word on its own has another job in the address than to name a town. */
+function isNoTown(tokens: Token[], index: number): boolean {
+  const token = tokens[index] as Token;
+  if (token.role === "postcode") return token.text.length <= 3;
+  if (TOWN_PREFIXES.has(token.text)) return beside(tokens, index, 1)?.type === "word";
+  // Street and Hall are towns, but only where they stand alone.
+  return (
+    (STREET_SUFFIXES.has(token.text) || STREET_PREFIXES.has(token.text)) &&
+    token.role !== "city" &&
+    (beside(tokens, index, -1)?.type === "word" || beside(tokens, index, 1)?.type === "word" || tokens.length === 1)
+  );
+}
+
 function toMention({ gazetteer, tokens, knownCountry }: SearchInput, { start, end }: Span, postings: number[]) {
   const role = tokens[start]?.role;
   const isCounty = COUNTY_WORDS.has(textBeside(tokens, start, -1)) || tokens[end]?.text === "county";
-  const mayBeTown = role !== "country" && !(isCounty && role !== "city");
+  const mayBeTown =
+    role !== "country" && !(isCounty && role !== "city") && !(end === start + 1 && isNoTown(tokens, start));
   const towns: number[] = [];
   const areas: number[] = [];
   let isCode = true;
@@ -45,7 +74,7 @@ function toMention({ gazetteer, tokens, knownCountry }: SearchInput, { start, en
     const matchesCode = nameTypeOf(posting) === NAME_TYPE.code;
     const isForeign = knownCountry !== NONE && !gazetteer.belongsTo(id, knownCountry);
     // The name of a foreign country is kept, because it can rule out a town in the known country.
-    if (isForeign && (matchesCode || gazetteer.parent(id) !== NONE)) continue;
+    if (isForeign && (matchesCode || role === "country" || gazetteer.parent(id) !== NONE)) continue;
     const kind = gazetteer.kind(id);
     if (kind === "town") {
       if (mayBeTown) towns.push(posting);
@@ -75,7 +104,7 @@ function findNames(input: SearchInput): Mention[] {
       const key = end === start + 1 ? first.text : joinTokens(tokens, start, end);
       // "Co" is short for County, but also for Colorado.
       if (STOP_WORDS.has(key) && key !== "co") continue;
-      if (isInStreetName(tokens, { start, end })) continue;
+      if (isInStreetName(tokens, { start, end }) || (end === start + 1 && isPostcodeLetters(tokens, start))) continue;
       const mention: Mention = toMention(input, { start, end }, postings);
       if (PLACEHOLDERS.has(key)) mention.towns = [];
       if (mention.towns.length + mention.areas.length > 0) mentions.push(mention);
@@ -103,7 +132,7 @@ export function findMentions(input: SearchInput): Mention[] {
   const mentions = findNames(input);
   markEnds(tokens, mentions);
   for (const mention of mentions) {
-    mention.hasClearStart = isClearStart(tokens, mention.start);
+    mention.hasClearStart = isClearStart(tokens, mention.start) || isPostcodeLetters(tokens, mention.start - 1);
     mention.isNested = mentions.some(
       (other) => other !== mention && other.hasClearEnd && other.start <= mention.start && other.end >= mention.end,
     );

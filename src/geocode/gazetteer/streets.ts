@@ -4,10 +4,13 @@ import type { Token } from "./tokens.js";
 import {
   COMPASS_POINTS,
   COMPOUND_STREET,
+  ENGLISH_STREET_SUFFIXES,
   PARTICLES,
+  SAINTS,
   STOP_WORDS,
   STREET_PREFIXES,
   STREET_SUFFIXES,
+  TOWN_PREFIXES,
 } from "./vocabulary.js";
 
 /** A range of tokens. `end` is exclusive. */
@@ -32,7 +35,7 @@ export function isStreetWord({ text }: Token): boolean {
 }
 
 function followsStreetPrefix(tokens: Token[], start: number): boolean {
-  let offset = -1;
+  let offset = SAINTS.has(textBeside(tokens, start, -1)) ? -2 : -1;
   while (PARTICLES.has(textBeside(tokens, start, offset))) offset--;
   const word = textBeside(tokens, start, offset);
   if (!STREET_PREFIXES.has(word)) return false;
@@ -49,6 +52,15 @@ function followsHouseNumber(tokens: Token[], start: number): boolean {
   return !beside(tokens, start, offset - 1) && !tokens.slice(0, start).some(isStreetWord);
 }
 
+/** This holds for "Van" in "18438 Van Dyke St". */
+function opensStreetName(tokens: Token[], { start, end }: Span): boolean {
+  if (beside(tokens, start, -1)?.type !== "number" || beside(tokens, start, -2)) return false;
+  const suffix = textBeside(tokens, end - 1, 2);
+  // In "75001 Paris St Honoré" the word means "Saint".
+  const isDoubtful = suffix === "ct" || (suffix === "st" && beside(tokens, end - 1, 3)?.type === "word");
+  return ENGLISH_STREET_SUFFIXES.has(suffix) && !isDoubtful;
+}
+
 /** Tests whether only a postcode or "USA" comes after this position. */
 function endsAddress(tokens: Token[], index: number): boolean {
   return tokens.slice(index + 1).every(({ type, text }) => type !== "word" || /^(?:usa?|united|states)$/.test(text));
@@ -60,14 +72,16 @@ export function isInStreetName(tokens: Token[], { start, end }: Span): boolean {
   const next = textBeside(tokens, end - 1, 1);
   // "Hartford CT" ends in a state, not in a court.
   if (STREET_SUFFIXES.has(next) && !(next === "ct" && endsAddress(tokens, end))) return true;
-  return followsStreetPrefix(tokens, start) || followsHouseNumber(tokens, start);
+  return (
+    followsStreetPrefix(tokens, start) || followsHouseNumber(tokens, start) || opensStreetName(tokens, { start, end })
+  );
 }
 
 /** Tests whether a comma, a number or the end of a street name comes before this position. */
 export function isClearStart(tokens: Token[], start: number): boolean {
   const previous = beside(tokens, start, -1);
   if (previous?.type !== "word") return true;
-  if (STOP_WORDS.has(previous.text)) return isClearStart(tokens, start - 1);
+  if (STOP_WORDS.has(previous.text) || TOWN_PREFIXES.has(previous.text)) return isClearStart(tokens, start - 1);
   if (COMPASS_POINTS.has(previous.text))
     return beside(tokens, start, -2) !== undefined && isClearStart(tokens, start - 1);
   if (COMPOUND_STREET.test(previous.text)) return true;

@@ -13,6 +13,8 @@ export interface Token {
   role: AddressRole | undefined;
   /** The token's segment starts with a bracket or a slash. */
   isParenthetical: boolean;
+  /** A hyphen joins this word to the word before it. */
+  followsHyphen: boolean;
 }
 
 /** Only the end of a longer cell is read, because that is where the town would be. */
@@ -27,9 +29,9 @@ const TOKEN = new RegExp(
   [SEPARATOR, BRITISH, CANADIAN, NUMBER, INITIALS, WORD].map(({ source }) => `(${source})`).join("|"),
   "gu",
 );
-const HAN = /[\u4e00-\u9fff]/;
-/** Chinese and Japanese addresses have no spaces; a suffix closes each province, city and ward. */
-const HAN_DIVISION = /[\u4e00-\u9fff]{2,}?[都道府県省市区區]/g;
+export const EAST_ASIAN = /[\u4e00-\u9fff\uac00-\ud7a3]/;
+/** Chinese, Japanese and Korean addresses have no commas; a suffix closes each province, city and ward. */
+const DIVISION = /[\u4e00-\u9fff]{2,}?[都道府県縣县省市区區]|[\uac00-\ud7a3]+[도시군구읍면](?= )/g;
 
 /** Returns the pieces of `text` that do not come from a cell with a known role. */
 function otherCells({ text, parts }: Address): string {
@@ -49,8 +51,9 @@ export function tokenize(address: Address, skipStreet: boolean): Token[] {
   const addCell = (cell: string | undefined, role?: AddressRole): void => {
     if (!cell) return;
     const folded = fold(cell.slice(-MAX_CHARACTERS));
-    const text = HAN.test(folded) ? folded.replace(HAN_DIVISION, "$&,") : folded;
+    const text = EAST_ASIAN.test(folded) ? folded.replace(DIVISION, "$&,") : folded;
     let isParenthetical = false;
+    let wordEnd = Number.NaN;
     for (let match = TOKEN.exec(text); match; match = TOKEN.exec(text)) {
       const { 0: whole, 1: separator, 2: british, 3: canadian, 4: number, 6: word } = match;
       if (separator) {
@@ -59,15 +62,19 @@ export function tokenize(address: Address, skipStreet: boolean): Token[] {
         continue;
       }
       const type = british ? "british" : canadian ? "canadian" : number ? "number" : "word";
-      tokens.push({ text: word ? shortForm(word) : whole.replaceAll(".", ""), type, role, segment, isParenthetical });
+      const followsHyphen = word !== undefined && match.index === wordEnd + 1 && text[wordEnd] === "-";
+      if (word) wordEnd = TOKEN.lastIndex;
+      const plain = word ? shortForm(word) : whole.replaceAll(".", "");
+      tokens.push({ text: plain, type, role, segment, isParenthetical, followsHyphen });
     }
     segment++;
   };
-  const { number, street } = address.parts;
+  const { number, street, suburb, city } = address.parts;
   if (!skipStreet) {
     addCell(number && street ? `${number} ${street}` : street, "street");
     addCell(otherCells(address));
   }
+  addCell(suburb, city ? "suburb" : "city");
   for (const role of ["city", "county", "state", "postcode", "country"] as const) addCell(address.parts[role], role);
   return tokens;
 }

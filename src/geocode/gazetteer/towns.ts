@@ -2,16 +2,20 @@
 // so one point is worth as much as being ten times larger.
 
 import { confirmsCountry, gatherEvidence, type TownEvidence, type TownMatch } from "./evidence.js";
-import { NONE } from "./gazetteer.js";
+import { LOG_POPULATION, NONE } from "./gazetteer.js";
+import { homePoints, isStray } from "./home.js";
 import { featureOf, NAME_TYPE, nameTypeOf } from "./index-file.js";
 import { isDelimited, type Mention } from "./mentions.js";
-import { isPlausible, LOG_POPULATION } from "./plausibility.js";
+import { isPlausible } from "./plausibility.js";
 import type { Query } from "./query.js";
+import { EAST_ASIAN } from "./tokens.js";
 
 const POINTS = {
   country: 3,
   state: 3,
   county: 2.5,
+  /** The county bears the town's name, as a province does its capital's. */
+  countySeat: 1.5,
   zone: 3,
   zip: 6,
   neighbour: 2,
@@ -27,9 +31,14 @@ const POINTS = {
 const AMBIGUITY = { minKm: 30, margin: 0.2 };
 
 function scoreMention({ tokens, mentions, qualifiers }: Query, mention: Mention): number {
+  // East Asian addresses run the other way, from the city to the building.
+  const isReversed = EAST_ASIAN.test(tokens[mention.start]?.text ?? "");
   const hasLaterTown = mentions.some(
     (other) =>
-      other.start >= mention.end && isDelimited(other) && !qualifiers.includes(other) && other.towns.length > 0,
+      (isReversed ? other.end <= mention.start : other.start >= mention.end) &&
+      isDelimited(other) &&
+      !qualifiers.includes(other) &&
+      other.towns.length > 0,
   );
   return (
     (tokens[mention.start]?.role === "city" ? POINTS.cityCell : 0) +
@@ -41,46 +50,57 @@ function scoreMention({ tokens, mentions, qualifiers }: Query, mention: Mention)
   );
 }
 
-function scoreTown({ gazetteer }: Query, town: number, evidence: TownEvidence): number {
+function scoreTown(query: Query, town: number, evidence: TownEvidence): number {
+  const { gazetteer } = query;
   // A district scores just above the city named with it, because it is the more precise answer.
   const own = gazetteer.logPopulation(town);
   const city = gazetteer.logPopulation(evidence.neighbour);
   return (
     (city > own ? city + 0.1 - POINTS.laterTown : own) +
     (confirmsCountry(evidence) ? POINTS.country : 0) +
+    homePoints(query, town) +
     (evidence.state ? POINTS.state : 0) +
     (evidence.county ? POINTS.county : 0) +
+    (evidence.county && gazetteer.areaLabel(gazetteer.parent(town)).endsWith(gazetteer.label(town))
+      ? POINTS.countySeat
+      : 0) +
     (evidence.zone ? POINTS.zone : 0) +
     (evidence.zip ? POINTS.zip : 0) +
     (evidence.neighbour === NONE ? 0 : POINTS.neighbour)
   );
 }
 
-export function chooseTown(query: Query): TownMatch | undefined {
-  const { gazetteer } = query;
+/** Returns the plausible towns that score within `margin` of the best one, the best first. */
+export function rankTowns(query: Query, margin: number): TownMatch[] {
   const matches: TownMatch[] = [];
-  let best: TownMatch | undefined;
+  let best = Number.NEGATIVE_INFINITY;
   for (const mention of query.mentions) {
     if (mention.towns.length === 0) continue;
     const mentionScore = scoreMention(query, mention);
+    // The index has its primary names in Latin letters, so a name in another script is no second best.
+    const isLatin = /^[a-z]/.test(query.tokens[mention.start]?.text ?? "");
     for (const posting of mention.towns) {
       const town = featureOf(posting);
       const evidence = gatherEvidence(query, mention, town);
       if (!evidence) continue;
-      const isAlternateName = nameTypeOf(posting) !== NAME_TYPE.primary;
+      const isAlternateName = isLatin && nameTypeOf(posting) !== NAME_TYPE.primary;
       const score = mentionScore + scoreTown(query, town, evidence) + (isAlternateName ? POINTS.alternateName : 0);
-      if (best && score < best.score - AMBIGUITY.margin) continue;
+      if (score <= best - margin) continue;
       const match = { town, mention, evidence, isAlternateName, score, isAmbiguous: false };
-      if (!isPlausible(query, match)) continue;
+      if (!isPlausible(query, match) || isStray(query, match)) continue;
       matches.push(match);
-      if (!best || score > best.score) best = match;
+      best = Math.max(best, score);
     }
   }
+  return matches.filter(({ score }) => score > best - margin).sort((a, b) => b.score - a.score);
+}
+
+export function chooseTown(query: Query): TownMatch | undefined {
+  const { gazetteer } = query;
+  const [best, ...rivals] = rankTowns(query, AMBIGUITY.margin);
   if (!best) return undefined;
-  const { town, score, evidence } = best;
-  best.isAmbiguous = matches.some(
-    (other) => other.score > score - AMBIGUITY.margin && gazetteer.km(other.town, town) > AMBIGUITY.minKm,
-  );
+  const { town, evidence } = best;
+  best.isAmbiguous = rivals.some((other) => gazetteer.km(other.town, town) > AMBIGUITY.minKm);
   // A city is a fair answer even if the match is ambiguous.
   return best.isAmbiguous && !evidence.zip && gazetteer.logPopulation(town) < LOG_POPULATION.city ? undefined : best;
 }

@@ -13,8 +13,14 @@ const MAX_SPELLING_GAP = 0.34;
 
 /** These local names and short forms cannot be matched to GeoNames' English name by spelling or by code. */
 const OTHER_NAMES: Record<string, string[]> = {
+  "AR.07": ["Ciudad Autónoma de Buenos Aires", "Capital Federal", "CABA"],
+  "AT.02": ["Kärnten"],
+  "AT.03": ["Niederösterreich"],
+  "AT.04": ["Oberösterreich"],
+  "AT.06": ["Steiermark"],
   "BE.VLG": ["Vlaanderen"],
   "BE.WAL": ["Wallonie"],
+  "BR.07": ["Distrito Federal"],
   "CA.05": ["Newfoundland"],
   "CA.09": ["PEI"],
   "CA.10": ["PQ"],
@@ -25,29 +31,80 @@ const OTHER_NAMES: Record<string, string[]> = {
   "DE.13": ["Sachsen"],
   "DE.14": ["Sachsen-Anhalt"],
   "DE.15": ["Thüringen"],
+  "ES.53": ["Canarias"],
+  "ES.59": ["País Vasco", "Euskadi"],
+  "ES.60": ["Comunidad Valenciana"],
+  "FR.53": ["Bretagne"],
+  "FR.75": ["Nouvelle-Aquitaine"],
+  "FR.94": ["Corse"],
   "IT.13": ["Puglia"],
+  "IT.14": ["Sardegna"],
   "IT.16": ["Toscana"],
   "MX.09": ["Ciudad de México", "CDMX", "DF"],
+  "MY.09": ["Pulau Pinang"],
+  "PL.72": ["Dolnośląskie"],
+  "PL.75": ["Lubelskie"],
+  "PL.76": ["Lubuskie"],
+  "PL.77": ["Małopolskie"],
+  "PL.78": ["Mazowieckie"],
+  "PL.79": ["Opolskie"],
+  "PL.80": ["Podkarpackie"],
+  "PL.82": ["Pomorskie"],
+  "PL.83": ["Śląskie"],
+  "PL.85": ["Warmińsko-Mazurskie"],
+  "PL.86": ["Wielkopolskie"],
+  "PL.87": ["Zachodniopomorskie"],
+};
+
+/** GeoNames translates these words, so "Jawa Timur" is "East Java". */
+const DIRECTIONS: Record<string, string> = {
+  barat: "west",
+  timur: "east",
+  utara: "north",
+  selatan: "south",
+  tengah: "central",
+  tenggara: "southeast",
+  noord: "north",
+  zuid: "south",
+  pohjois: "north",
+  etela: "south",
+  keski: "central",
 };
 
 /** Drops stop words, so that "Provincia di Roma" is also found as "Roma". */
 function bareKey(name: string): string {
-  const words = nameWords(name.replace(/\s*[[(].*/, "")).filter((word) => !STOP_WORDS.has(word));
+  const words = nameWords(name.replace(/\s*[[(,].*/, "")).filter((word) => !STOP_WORDS.has(word));
   return (/^(?:de|di|du)$/.test(words[0] ?? "") ? words.slice(1) : words).join("");
 }
 
 function addName(area: Feature, name: string): void {
-  addKey(area, keyOf(name), NAME_TYPE.primary);
-  addKey(area, bareKey(name), NAME_TYPE.primary);
+  // Two letters, such as what is left of "La District", say no more than an abbreviation does.
+  for (const key of [keyOf(name), bareKey(name)])
+    addKey(area, key, /^[a-z]{1,2}$/.test(key) ? NAME_TYPE.code : NAME_TYPE.primary);
+}
+
+/** Returns the share of letters that differ between an ISO name and a GeoNames label. */
+function spellingGap(name: string, label: string): number {
+  const words = nameWords(name);
+  const [first = ""] = nameWords(label);
+  const direction = words.findLast((word) => word in DIRECTIONS);
+  if (direction) {
+    const english = keyOf([DIRECTIONS[direction], ...words.filter((word) => word !== direction)].join(" "));
+    return first === keyOf(DIRECTIONS[direction] ?? "")
+      ? distance(english, keyOf(label)) / english.length
+      : Number.POSITIVE_INFINITY;
+  }
+  const key = bareKey(name);
+  // Names differ most in their endings: "Krasnodarskiy kray" is Krasnodar Krai, and not Krasnoyarsk Krai.
+  const weight = first.length > 3 && key.startsWith(first) ? 0.5 : 1;
+  return (weight * distance(key, bareKey(label))) / key.length;
 }
 
 function closestInSpelling(name: string, areas: Feature[]): Feature | undefined {
   const key = bareKey(name);
   const sameName = areas.find((area) => area.keys.has(key));
   if (sameName) return sameName;
-  const gaps = areas.map((area) =>
-    area.kind === "state" ? distance(key, bareKey(area.label)) / key.length : Number.POSITIVE_INFINITY,
-  );
+  const gaps = areas.map((area) => (area.kind === "state" ? spellingGap(name, area.label) : Number.POSITIVE_INFINITY));
   const smallest = gaps.reduce((a, b) => Math.min(a, b), MAX_SPELLING_GAP);
   return areas[gaps.indexOf(smallest)];
 }
@@ -63,13 +120,17 @@ function addIsoNames(areas: Map<string, Feature>): void {
       byCountry.get(country)?.push(area);
     }
   }
-  for (const { code, name } of iso31662) {
+  for (const { code, name, parent } of iso31662) {
     const [country = "", abbreviation = ""] = code.split("-");
     const isLetters = /^[A-Z]{2,}$/.test(abbreviation);
+    const local = byCountry.get(country) ?? [];
     const sameCode = isLetters ? areas.get(`${country}.${abbreviation}`) : undefined;
+    // GeoNames knows the provinces of Italy and Spain by their ISO codes.
+    const county =
+      isLetters && parent !== country ? local.find(({ path }) => path?.split(".")[2] === abbreviation) : undefined;
     // A US territory is a country here, though a county may have the same name.
     const territory = country === "US" ? areas.get(abbreviation) : undefined;
-    const area = sameCode ?? territory ?? closestInSpelling(name, byCountry.get(country) ?? []);
+    const area = sameCode ?? territory ?? county ?? closestInSpelling(name, local);
     if (!area) continue;
     addName(area, name);
     if (isLetters) addKey(area, keyOf(abbreviation), NAME_TYPE.code);
@@ -82,7 +143,9 @@ export function nameAreas(areas: Map<string, Feature>): void {
   for (const [name, code] of countryNames()) {
     const country = areas.get(code);
     const key = keyOf(name);
-    if (country && !seen.has(key)) addKey(country, key, NAME_TYPE.primary);
+    // Without their accents, names such as the Vietnamese "Mỹ" and "Áo" are other countries' codes.
+    const isTooShort = /^[a-z]{1,3}$/.test(key) && !/^[A-Z. ]{2,}$/.test(name);
+    if (country && !seen.has(key) && !isTooShort) addKey(country, key, NAME_TYPE.primary);
     seen.add(key);
   }
   for (const [path, area] of areas) {

@@ -19,9 +19,11 @@ export interface Feature extends Point {
   keys: Map<string, number>;
 }
 
-/** Names in other scripts are most of the data, so only towns this large keep them. */
+/** Names in foreign scripts are most of the data, so only towns this large keep them. */
 const MIN_POPULATION_FOR_OTHER_SCRIPTS = 100_000;
 const MIN_POPULATION_FOR_INITIALS = 800_000;
+/** Unicode's names for the scripts that ISO 15924 names by their use. */
+const MIXED_SCRIPTS: Record<string, string> = { Jpan: "Han", Hans: "Han", Hant: "Han", Kore: "Hangul" };
 const DIGRAPHS: Record<string, string> = { ä: "ae", ö: "oe", ü: "ue", ø: "oe", å: "aa" };
 
 /** A key keeps the name type that it was first added with. */
@@ -31,9 +33,25 @@ export function addKey(feature: Feature, key: string, nameType: number): void {
 
 function addName(town: Feature, name: string, nameType: number): void {
   addKey(town, keyOf(name), nameType);
+  // Korean addresses add "city" or "county" to the name.
+  if (/^\p{sc=Hangul}{2}$/u.test(name)) for (const suffix of "시군") addKey(town, keyOf(name + suffix), nameType);
   if (!/[äöüøå]/i.test(name)) return;
   const spelledOut = name.toLowerCase().replace(/[äöüøå]/g, (letter) => DIGRAPHS[letter] ?? letter);
   addKey(town, keyOf(spelledOut), nameType);
+}
+
+const localScripts = new Map<string, RegExp>();
+
+/** Matches a name in the main script of the town's country. */
+function localScript({ parent }: Feature): RegExp {
+  const country = parent?.path?.slice(0, 2) ?? "US";
+  let pattern = localScripts.get(country);
+  if (!pattern) {
+    const { script = "Latn" } = new Intl.Locale("und", { region: country }).maximize();
+    pattern = new RegExp(`^\\p{sc=${MIXED_SCRIPTS[script] ?? script}}`, "u");
+    localScripts.set(country, pattern);
+  }
+  return pattern;
 }
 
 function isWorthKeeping(town: Feature, alternate: string): boolean {
@@ -42,7 +60,12 @@ function isWorthKeeping(town: Feature, alternate: string): boolean {
   if (/^[A-Z]{1,4}$/.test(alternate)) {
     return town.population >= MIN_POPULATION_FOR_INITIALS && alternate === town.label.replace(/[^A-Z]/g, "");
   }
-  return town.population >= MIN_POPULATION_FOR_OTHER_SCRIPTS || /^\P{L}*\p{sc=Latin}/u.test(alternate);
+  const isLatin = /^\P{L}*\p{sc=Latin}/u.test(alternate);
+  // Transliterations that lost their vowels, such as "Rd" for Arad, collide with abbreviations.
+  if (isLatin) return !/^(?:.{1,2}|[b-df-hj-np-tv-xz]+)$/.test(keyOf(alternate));
+  if (town.population >= MIN_POPULATION_FOR_OTHER_SCRIPTS) return true;
+  // Every city has wards of the same few names.
+  return localScript(town).test(alternate) && !/[区區구]$/.test(alternate);
 }
 
 export function createTown(fields: Omit<Feature, "kind" | "keys">, alternates: string[] = []): Feature {
