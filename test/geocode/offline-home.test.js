@@ -41,6 +41,12 @@ test("a province that the file's country has is not read as a foreign one", asyn
   assert.ok(rows.every((row) => ["ES", ""].includes(row.geo_country_code)));
 });
 
+test("a suburb named after a distant city is no match", async () => {
+  const input = `street,suburb,city\n1 Fern St,Tokyo,Xyzzyville\n${AUSTRALIAN.map((town) => `1 Fern St,,${town}\n`).join("")}`;
+  const { rows } = await run(["geocode", "--address", "street,suburb,city"], { input });
+  assert.equal(rows[0].geo_status, "no_match");
+});
+
 test("a worldwide file prefers no country", async () => {
   const towns = ["Chicago", "Seattle", "Milwaukee", "Tokyo", "Nairobi", "Paris", "Athens", "Tintagel"];
   const { countries, stderr } = await locate(towns);

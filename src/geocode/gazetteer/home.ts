@@ -4,6 +4,7 @@
 import { distance } from "fastest-levenshtein";
 import { areApart, type TownMatch } from "./evidence.js";
 import { LOG_POPULATION, NONE } from "./gazetteer.js";
+import { isDelimited } from "./mentions.js";
 import { keyOf } from "./normalize.js";
 import type { Query } from "./query.js";
 import { joinTokens } from "./tokens.js";
@@ -41,13 +42,18 @@ function isObscureName({ gazetteer, tokens }: Query, { town, mention }: TownMatc
 /** A small town far from home, with only its name to speak for it, is likely the namesake of one that the index lacks. */
 export function isStray(query: Query, match: TownMatch): boolean {
   const { gazetteer, home, knownCountry } = query;
-  const { town, evidence, isAlternateName } = match;
-  if (!home || evidence.zip || evidence.zone) return false;
+  const { town, mention, evidence, isAlternateName } = match;
+  if (!home || evidence.zip) return false;
   const isInCountry = gazetteer.country(town) === home.country.area;
   const preference = isInCountry ? home.state : knownCountry === NONE ? home.country : undefined;
   if (!preference || gazetteer.contains(preference.area, town)) return false;
   const size = Math.max(gazetteer.logPopulation(town), gazetteer.logPopulation(evidence.neighbour));
-  if (size >= preference.minLogPopulation && !(isAlternateName && isObscureName(query, match))) return false;
+  // Streets and suburbs are often named after distant cities.
+  const isOutOfPlace = query.hasCityCell && query.tokens[mention.start]?.role !== "city";
+  if (isOutOfPlace && !isDelimited(mention)) return true;
+  if (evidence.zone) return false;
+  const isDoubtful = isOutOfPlace || (isAlternateName && isObscureName(query, match));
+  if (size >= preference.minLogPopulation && !isDoubtful) return false;
   const isQualified = evidence.country || evidence.state || evidence.county;
   if (isQualified && namesItsArea(query, match, preference.area)) return false;
   return isAlternateName || !preference.towns.some((known) => gazetteer.km(known, town) < NEARBY_KM);
