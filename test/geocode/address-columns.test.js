@@ -132,6 +132,26 @@ describe("the whole address is sent, and the printed flag sends the same", { con
       "qa|qb|qc|qd|qe|qf / Oak|Farnstraße|12a|Leipzig|04109|7 / Elm|Moosweg|3|Dresden|01067|9 / Ash|Erlenallee|8|Erfurt|99084|2",
       "Farnstraße 12a, Leipzig, 04109",
     ],
+    "a label beside the first line": [
+      "address1_name|address1_line1|address1_city / HQ|12 Fern St|Boston",
+      "12 Fern St, Boston",
+    ],
+    "a firm among the address's columns": [
+      "Default Address Company|Default Address Address1|Default Address City / Acme|12 Fern St|Boston",
+      "12 Fern St, Boston",
+    ],
+    "lines in words": [
+      "First Line Practice Address|Second Line Practice Address|Practice City / 12 Fern St|Ste 2|Boston",
+      "12 Fern St, Ste 2, Boston",
+    ],
+    "a numbered street": ["id|BUILDING|STREET|ZIPCODE / 1|351|WEST 57 STREET|10019", "351 WEST 57 STREET, 10019"],
+    "a number for the streets that lack one": [
+      "street|number|city / Moosweg|4|Bonn / Farnweg 12||Ulm / Erlenweg 1||Ulm",
+      "Moosweg 4, Bonn",
+    ],
+    "a ticket's number": ["Number|Opened|Street|City / 1841|Monday|Oak Ave|Boston", "Oak Ave, Boston"],
+    "ids that are names": ["street|city|country_id / Rue Neuve 4|Namur|Belgium", "Rue Neuve 4, Namur, Belgium"],
+    "firms that are named like villages": ["maker|address / Oak|1 Alder Way / Ash|3 Cedar Way", "1 Alder Way"],
     "no headers": [
       "Oak|1 Fern St|Boston|MA|2108 / Elm|2 Moss Ave|Austin|TX|78701 / Ash|3 Wren Ct|Denver|CO|80202",
       "1 Fern St, Boston, MA, 02108",
@@ -147,6 +167,24 @@ describe("the whole address is sent, and the printed flag sends the same", { con
       const again = await geocode(table, ...flags, "--address", spec);
       assert.deepEqual(column(again.rows, "geo_query"), column(rows, "geo_query"));
     });
+  }
+});
+
+test("members of objects are found by their last keys, and a list is one member", async () => {
+  const CASES = [
+    [{ at: { street: { number: 12, name: "Fern St" }, city: { id: 4, name: "Boston" } } }, "12 Fern St, Boston"],
+    [{ shipping: { street: ["12 Fern St", "Apt 4"], city: "Boston" } }, "12 Fern St, Apt 4, Boston"],
+    [
+      {
+        postadresse: { adresse: ["Postboks 4"], poststed: "Oslo" },
+        forretningsadresse: { adresse: ["Bregneveien 3"], poststed: "Bergen" },
+      },
+      "Bregneveien 3, Bergen",
+    ],
+  ];
+  for (const [row, expected] of CASES) {
+    const { stdout } = await run(["geocode", "--fields", "query"], { input: JSON.stringify(row) });
+    assert.equal(JSON.parse(stdout).geo_query, expected);
   }
 });
 

@@ -1,14 +1,13 @@
 // The offline provider. It finds an address's ZIP code, town, region or country, and a point's nearest town.
 
-import { readFileSync } from "node:fs";
 import type { Point } from "../../util/geo.js";
 import type { Log } from "../../util/log.js";
 import type { Address, Place } from "../place.js";
 import { chooseArea, outranksArea } from "./areas.js";
 import { findHome } from "./election.js";
 import type { TownMatch } from "./evidence.js";
-import { Gazetteer, NONE } from "./gazetteer.js";
-import { INDEX_FILE } from "./index-file.js";
+import { type Gazetteer, NONE } from "./gazetteer.js";
+import { loadGazetteer } from "./load.js";
 import { isDelimited } from "./mentions.js";
 import { nearestTownFinder } from "./nearest.js";
 import { type Home, parseQuery, type Query, wholeInStreet } from "./query.js";
@@ -16,16 +15,7 @@ import { CONFIDENCE, toPartialPlace, toPlace } from "./to-place.js";
 import { chooseTown } from "./towns.js";
 import { placeByZip } from "./zips.js";
 
-let loaded: Gazetteer | undefined;
 let findNearest: ReturnType<typeof nearestTownFinder> | undefined;
-
-function load(): Gazetteer {
-  try {
-    return new Gazetteer(readFileSync(INDEX_FILE));
-  } catch (cause) {
-    throw new Error('The offline gazetteer is missing or damaged. Run "npm run build", or reinstall.', { cause });
-  }
-}
 
 function townConfidence({ mention, evidence, isAmbiguous }: TownMatch): number {
   if (isAmbiguous || !isDelimited(mention)) return CONFIDENCE.doubtful;
@@ -43,16 +33,16 @@ function choosePlace(query: Query): Place | undefined {
 
 /** Returns the best place for an address, or `undefined` if any answer would be a guess. */
 export function findPlace(address: Address, home?: Home): Place | undefined {
-  loaded ??= load();
+  const gazetteer = loadGazetteer();
   const whole = wholeInStreet(address);
   const fromWhole = whole && findPlace(whole, home);
   if (fromWhole && (fromWhole.confidence ?? 0) >= CONFIDENCE.qualified) return fromWhole;
   const fromCity = address.parts.city
-    ? choosePlace(parseQuery(loaded, address, { skipStreet: true, home }))
+    ? choosePlace(parseQuery(gazetteer, address, { skipStreet: true, home }))
     : undefined;
   if (fromCity) return fromCity;
-  const query = parseQuery(loaded, address, { skipStreet: false, home });
-  return choosePlace(query) ?? (query.zone?.isCity ? toPartialPlace(loaded, query.zone.anchor) : undefined);
+  const query = parseQuery(gazetteer, address, { skipStreet: false, home });
+  return choosePlace(query) ?? (query.zone?.isCity ? toPartialPlace(gazetteer, query.zone.anchor) : undefined);
 }
 
 function describeHome(gazetteer: Gazetteer, { country, state }: Home, sample: Address[]): string | undefined {
@@ -69,16 +59,16 @@ function describeHome(gazetteer: Gazetteer, { country, state }: Home, sample: Ad
 
 /** Returns `findPlace` for a file that begins with these addresses. `isWhole` says that it has no others. */
 export function placeFinder(sample: Address[], isWhole: boolean, log: Log): (address: Address) => Place | undefined {
-  loaded ??= load();
-  const home = findHome(loaded, sample, isWhole);
-  const note = home && describeHome(loaded, home, sample);
+  const gazetteer = loadGazetteer();
+  const home = findHome(gazetteer, sample, isWhole);
+  const note = home && describeHome(gazetteer, home, sample);
   if (note) log.info(note);
   return (address) => findPlace(address, home);
 }
 
 /** Returns the nearest town, or `undefined` if none is near. The first call builds the spatial index. */
 export function nearestPlace(point: Point): Place | undefined {
-  loaded ??= load();
-  findNearest ??= nearestTownFinder(loaded);
+  const gazetteer = loadGazetteer();
+  findNearest ??= nearestTownFinder(gazetteer);
   return findNearest(point);
 }

@@ -82,7 +82,7 @@ export function addressReader(input: SampledTable, options: AddressOptions, log:
   const townless = addresses.filter((address) => !isLocated(address));
   if (townless[0] && townless.length > MOST_TOWNLESS * addresses.length) {
     log.warn(
-      `The queries seem to name no town or postcode, as in ${quote(townless[0])}, so they may match anywhere. Add one, as in --address ${shellWord(widerSpec())}`,
+      `The queries seem to name no town or postcode, as in ${quote(townless[0])}, so they may match anywhere. Add a column, or the town's name, as in --address ${shellWord(widerSpec())}`,
     );
   }
   return { reads: refs.map(({ name }) => name).concat(country.column ?? []), read };

@@ -23,6 +23,7 @@ export interface Guess {
 /** Two readings whose ranks are closer than this are about as likely. */
 const CLEAR_LEAD = 0.5;
 const MAX_OFFERED_COLUMNS = 6;
+const LABEL_KEYS = 3;
 
 export function shellWord(text: string): string {
   return /^[\p{L}\d_,./-]+$/u.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
@@ -38,13 +39,18 @@ export function specOf(parts: Candidate[][], columns: Columns): string {
     .join(isList ? "," : ", ");
 }
 
-/** Replaces a column of objects by their members, so that `address.city` can be found. */
+/** Replaces a column of objects by their members, so that `address.city` can be found. A list is one member. */
 function leafColumns(column: Column): Columns {
-  const { paths = [] } = column;
-  const leaves = paths.filter(
-    (path) => !/\.\d+(\.|$)/.test(path) && !paths.some((other) => other.startsWith(`${path}.`)),
-  );
-  return leaves.length > 0 ? leaves.map((name) => ({ name, label: name.slice(name.lastIndexOf(".") + 1) })) : [column];
+  const paths = column.paths?.filter((path) => !/\.\d+(\.|$)/.test(path)) ?? [];
+  const leaves = paths.filter((path) => !paths.some((other) => other.startsWith(`${path}.`)));
+  // The last keys tell the part and its group, as in `billing.street.name`. Under `geo`, a `city` is still a town.
+  const labelOf = (path: string): string =>
+    path
+      .split(".")
+      .slice(-LABEL_KEYS)
+      .filter((key) => key !== "geo")
+      .join(" ");
+  return leaves.length > 0 ? leaves.map((name) => ({ name, label: labelOf(name) })) : [column];
 }
 
 /** The columns that an earlier run added are the address only if no other is. */
@@ -92,14 +98,23 @@ function doubtsOf(
       parts.map((part) => (part.includes(main) ? joined(part) : part)),
     );
   }
-  const street = parts.flat().some(({ values }) => values.streetScore >= 0.15) ? undefined : streetByValues(unused);
-  if (street && !rival) leftOut(street, "the street", [[street], ...parts]);
+  const street = parts.flat().some(({ values }) => values.streetScore >= 0.15)
+    ? undefined
+    : (streetByValues(unused) ??
+      unused.find(
+        (column) =>
+          isFirstLine(column) &&
+          column.values.streetScore >= 0.4 &&
+          !others.some(({ main }) => main.index === column.index),
+      ));
+  if (street && !rival && !main.values.isWithin(street.values)) leftOut(street, "the street", [[street], ...parts]);
   const between = unused.find(
     (column) =>
       column !== street &&
       indexes.includes(column.index - 1) &&
       indexes.includes(column.index + 1) &&
       isUnknown(column) &&
+      !parts.flat().some(({ values }) => column.values.isWithin(values)) &&
       (column.values.streetScore >= 0.3 ||
         (holdsPostcodes(column.values) && !parts.flat().some(({ kind }) => kind === "postcode")) ||
         (mayBePlace(column) && column.values.townShare >= 0.4)),

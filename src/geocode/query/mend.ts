@@ -39,6 +39,8 @@ export function mendPostcode(code: string, state: string | undefined, countryOf:
   const [, digits, plusFour = ""] = /^([1-9]\d{1,7})(-\d{4})?$/.exec(code) ?? [];
   if (digits === undefined) return code;
   const country = countryOf() ?? STATES_WITH_ZEROS.find(([, states]) => states.test(state ?? ""))?.[0] ?? "";
+  // A short code in Texas is a slip of another kind.
+  if (country === "US" && /^[A-Z]{2}$/.test(state ?? "") && !STATES_WITH_ZEROS[0]?.[1].test(state ?? "")) return code;
   const isLongZip = country === "US" && digits.length > 6;
   const width = isLongZip ? ZIP_PLUS_FOUR_DIGITS : (POSTCODE_DIGITS.get(country) ?? 0);
   return width - digits.length > MOST_LOST_ZEROS ? code : digits.padStart(width, "0") + plusFour;

@@ -20,7 +20,8 @@ export interface Candidate extends Omit<Meaning, "kind"> {
 /** The cells of a column in the first rows, as they would be sent. A library caller's objects are read only if `isNamed`. */
 export type CellsOf = (name: string, isNamed: boolean) => string[];
 
-const NOT_A_PLACE = /name|nom|title|owner|contact|manager|director|person|customer|comment|note|descr/;
+const NOT_A_PLACE =
+  /name|nom|title|owner|contact|manager|director|person|customer|comment|note|descr|firm|company|brand|suite|unit|apt|floor|room/;
 const AREA_KINDS = /^(city|municipality|suburb|district|county|state|region|country)$/;
 const ROLES: Partial<Record<Kind, AddressRole>> = {
   whole: "street",
@@ -69,7 +70,7 @@ function fits({ kind, isSure }: Meaning, values: Values): boolean {
       if (isNumeric || values.streetScore > 0.6) return false;
       return isSure || values.townShare >= 0.3;
     case "postcode":
-      return isSure ? values.share(/\d/) > 0.3 && !values.mostly(/^\d\d?$/) : holdsPostcodes(values);
+      return isSure || holdsPostcodes(values);
     case "country":
       return isSure ? !isNumeric : values.countryShare > 0.7;
     case "state":
@@ -80,7 +81,7 @@ function fits({ kind, isSure }: Meaning, values: Values): boolean {
     case "place":
       return true;
     default:
-      return isSure || values.streetScore >= 0.25;
+      return (isSure && !holdsStreetTypes(values)) || values.streetScore >= 0.25;
   }
 }
 

@@ -56,11 +56,13 @@ function membersOf(group: string, groups: Set<string>, all: Candidate[]): Candid
   const order = (column: Candidate): number =>
     10 * Number(column.values.isEmpty) + (tiers.get(column) ?? 0) + Number(!column.isSure) / 2;
   const members = all.filter((column) => tiers.get(column) !== undefined).sort((a, b) => order(a) - order(b));
-  // The town may be of another group than the street. Its state and country are then of that group too.
+  // A state or a country of another group belongs if it is the town's group, or stands beside the address.
   const town = members.find(({ kind }) => kind === "city");
-  const isTowns = (column: Candidate): boolean =>
-    column.group === town?.group && (column.kind === "state" || column.kind === "country") && !members.includes(column);
-  return [...members, ...all.filter(isTowns)];
+  const isBeside = ({ index, group: other }: Candidate): boolean =>
+    !isRival(other) && !SECONDARY.test(other) && members.some((member) => Math.abs(member.index - index) === 1);
+  const isArea = (column: Candidate): boolean =>
+    (column.kind === "state" || column.kind === "country") && !members.includes(column);
+  return [...members, ...all.filter((column) => isArea(column) && (column.group === town?.group || isBeside(column)))];
 }
 
 function partsOf(members: Candidate[], all: Candidate[]): Candidate[][] {
@@ -120,7 +122,12 @@ export function findReadings(candidates: Candidate[]): Reading[] {
   };
   const isMain = (column: Candidate): boolean =>
     isFirstLine(column) && !SECONDARY.test(column.group) && !column.values.isEmpty;
-  if (!all.some(isMain)) use(streetByValues(all));
+  // A name without its type or number looks like no street, but the column of types stands before it.
+  const afterTypes = (): Candidate | undefined =>
+    all.find(
+      (column) => all[column.index - 1]?.kind === "streetType" && !column.kind && column.values.mostly(/\p{L}/u),
+    );
+  if (!all.some(isMain)) use(streetByValues(all) ?? afterTypes());
   if (!all.some((column) => isFirstLine(column) || TOWN_KINDS.includes(column.kind)))
     use(all.find(({ kind, group }) => kind === "place" && group === ""));
   // Numbers, as under `voie_generale`, are the address only if nothing else is.
@@ -135,7 +142,9 @@ export function findReadings(candidates: Candidate[]): Reading[] {
 
   // A column that is mostly blank, or that repeats a few addresses such as the owners', is not the rows' own.
   const most = Math.max(...readings.map(({ main }) => main.values.distinct.length));
+  const hasStreets = readings.some(({ main }) => main.values.streetScore >= LEAST_STREET_SCORE);
   for (const reading of readings) {
+    if (hasStreets && reading.main.values.streetScore < 0.1) reading.rank += RANKS.incomplete;
     const { length } = reading.main.values.distinct;
     if (length < most / 3 || (length === 0 && most > 0))
       reading.rank += reading.isSecondary || length === 0 ? RANKS.sparse : RANKS.named;

@@ -1,6 +1,6 @@
 // Reads a header: which parts of an address it may name, and which group of columns it belongs to.
 import { fold } from "../../gazetteer/normalize.js";
-import { DOUBTFUL, FILLER, type Kind, OTHER_MEANING, TERMS } from "./terms.js";
+import { CODE, DOUBTFUL, FILLER, type Kind, OTHER_MEANING, TERMS } from "./terms.js";
 
 export interface Meaning {
   kind: Kind;
@@ -29,6 +29,8 @@ const MAX_HEADER_CHARACTERS = 80;
 const MAX_TERM_WORDS = 4;
 const MAX_GROUP_WORDS = 2;
 const MAX_LINE = 6;
+const ORDINALS = ["first", "second", "third"];
+const ORDINAL_LINE = /(first|second|third)[ _]line(.*)/i;
 const KINDS = Object.keys(TERMS);
 /** These scripts have no spaces, so a term within a word is as good as a word. */
 const UNSPACED = /[\p{sc=Han}\p{sc=Hangul}\p{sc=Thai}]/u;
@@ -57,7 +59,10 @@ function termsFor(text: string): Term[] {
 
 export function headerWords(header: string): string[] {
   if (header.length > MAX_HEADER_CHARACTERS) return [];
-  const spaced = header.replace(/(\p{Ll})(\p{Lu})/gu, "$1 $2").replace(/[#№]/g, " no ");
+  const spaced = header
+    .replace(ORDINAL_LINE, (_, ordinal, rest) => `${rest} line ${ORDINALS.indexOf(ordinal.toLowerCase()) + 1}`)
+    .replace(/(\p{Ll})(\p{Lu})/gu, "$1 $2")
+    .replace(/[#№]/g, " no ");
   return fold(spaced).match(/[\p{L}\p{M}]+|\d+/gu) ?? [];
 }
 
@@ -127,7 +132,7 @@ function meaningOf(match: Match, matches: Match[], words: string[]): Meaning {
   return {
     kind: isOfStreet ? "number" : match.kind === "addition" ? "address" : match.kind,
     isSure: match.isSure && isPlain && !isOfStreet,
-    group: group.join(" "),
+    group: group.filter((word) => !CODE.test(word)).join(" "),
     line: match.kind === "addition" ? 2 : Math.max(1, line ?? 1),
   };
 }

@@ -6,6 +6,8 @@ import { namesLocality, PATTERNS } from "./values.js";
 
 /** The shares of a column's values that must be known places, where its header says nothing. */
 const BY_VALUES = { town: 0.5, state: 0.8, country: 0.9 };
+/** Fewer names than this may all be small towns by chance. */
+const NAMES_TO_JUDGE = 10;
 
 function nearest(columns: Candidate[], anchors: (Candidate | undefined)[], reach: number): Candidate[] {
   const distance = ({ index }: Candidate): number =>
@@ -18,12 +20,14 @@ const as = (kind: Kind, column: Candidate | undefined): Candidate | undefined =>
 /** The nearer a column is to the street and the more of it are towns, the likelier. States are often towns too. */
 function townByValues(free: Candidate[], street: Candidate | undefined): Candidate | undefined {
   const score = ({ index, values }: Candidate): number =>
+    (street && index > street.index ? 0.3 : 0) +
     values.townShare +
     (values.share(isWellKnownTown) - values.stateShare) / 3 -
     0.03 * Math.min(10, Math.abs(index - (street?.index ?? index)));
   return free
     .filter((column) => mayBePlace(column) && column.values.streetScore < 0.3)
     .filter(({ values }) => values.townShare >= BY_VALUES.town && values.countryShare < 0.5)
+    .filter(({ values }) => values.distinct.length >= NAMES_TO_JUDGE || values.share(isWellKnownTown) >= 0.5)
     .sort((a, b) => score(b) - score(a))[0];
 }
 

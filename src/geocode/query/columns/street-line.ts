@@ -32,19 +32,17 @@ function findNumber(street: Candidate, own: Candidate[], all: Candidate[]): Cand
   if (named) return named.values.isWithin(street.values) ? undefined : { ...named, kind: "number" };
   const isBeside = (column: Candidate): boolean => {
     const between = all.slice(Math.min(column.index, street.index) + 1, Math.max(column.index, street.index));
-    return (
-      between.length < NEAR &&
-      between.every(
-        ({ kind, values }) => kind !== undefined || values.isEmpty || (column.isSure && !column.values.isEmpty),
-      )
-    );
+    const followsStreet = column.isSure && !column.values.isEmpty && column.index > street.index;
+    return between.length < NEAR && (followsStreet || between.every(({ kind, values }) => kind || values.isEmpty));
   };
   // A first column called `no` is a row number.
   const isRowNumber = ({ index, name, values }: Candidate): boolean =>
-    values.isCounter || (index === 0 && !/^(number|building|house)$/i.test(name));
-  const mayLackNumbers = !hasNumbers(street) && (street.kind === "street" || !street.values.isEmpty);
+    values.isCounter || (index === 0 && !/number$|building|house/i.test(name));
+  const fillsGaps = ({ values }: Candidate): boolean =>
+    (street.kind === "street" || !street.values.isEmpty) &&
+    values.shareWith(street.values, (_, cell) => hasHouseNumber(cell)) < 0.5;
   const [bare] = own
-    .filter((column) => column.kind === "bareNumber" && mayLackNumbers && isBeside(column) && !isRowNumber(column))
+    .filter((column) => column.kind === "bareNumber" && fillsGaps(column) && isBeside(column) && !isRowNumber(column))
     .sort((a, b) => distance(a, street) - distance(b, street));
   const unknown = bare ? undefined : possibleNumber(street, all);
   // Counts and sizes look like house numbers too, but they have no letters, and their headers are in a language that we know.
@@ -58,7 +56,9 @@ function findNumber(street: Candidate, own: Candidate[], all: Candidate[]): Cand
 function chooseStreets(own: Candidate[], hasLocality: boolean): Candidate[] {
   const firstLines = own.filter(({ kind, line }) => isStreetKind(kind) && line === 1);
   const usable = firstLines.filter((column) => !column.values.isEmpty && !holdsNumbers(column));
-  const choices = (usable.length > 0 ? usable : firstLines).toSorted((a, b) => Number(b.isSure) - Number(a.isSure));
+  // Of `address1_name` and `address1_line1`, only one holds streets.
+  const merit = ({ isSure, values }: Candidate): number => 2 * Number(values.streetScore >= 0.15) + Number(isSure);
+  const choices = (usable.length > 0 ? usable : firstLines).toSorted((a, b) => merit(b) - merit(a));
   const street = choices.find(({ kind }) => kind === "street");
   const address = choices.find(({ kind }) => kind === "address") ?? choices.find(({ kind }) => kind === "whole");
   if (!street || !address) return choices.slice(0, 1);

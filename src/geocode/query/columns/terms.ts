@@ -18,20 +18,20 @@ export const TERMS = {
   number: {
     sure: `housenumber houseno housenum housenr streetnumber streetno streetnum stnumber stnum stno buildingnumber
       buildingno bldgno civicnumber addressnumber addrnum addressno paon hausnummer hausnr hnr numerovoie numvoie
-      numerorue numeroexterior numexterior numext noexterior numerocivico civico huisnummer huisnr husnummer husnr gatunummer
+      numerorue numeroexterior numexterior numeroext numext noexterior numerocivico civico huisnummer huisnr husnummer husnr gatunummer
       numerdomu nrdomu numerbudynku nrbudynku čísloorientační číslopopisné číslodomovní súpisnéčíslo házszám kapıno
       номердома 番地 门牌号 門牌號 건물번호 เลขที่ sốnhà`,
   },
   /** A house number only beside a street. */
   bareNumber: {
     sure: "number no num nr numero nummer n",
-    weak: "nbr nro numer numar číslo szám broj αριθμός building bldg house haus civic altura porta дом будинок",
+    weak: "nbr nro nu block numer numar číslo szám broj αριθμός building bldg house haus civic altura porta дом будинок",
   },
   preDirection: { sure: "predir predirection predirectional", weak: "prefix pfx pre prd" },
   postDirection: { sure: "postdir postdirection postdirectional sufdir suffixdirection", weak: "suffix post pod" },
   direction: { weak: "direction directional dir quadrant quad" },
   streetType: {
-    sure: `streettype sttype streetsuffix roadtype typevoie typvoie tipovia tipovialidad tipologradouro tipusvia
+    sure: `streettype sttype streetsuffix roadtype typevoie typvoie tipovia tipovial tipovialidad tipologradouro tipusvia
       közterületjellege`,
     weak: "type typ tipo suffix suf sfx mode st dug toponimo",
   },
@@ -39,9 +39,9 @@ export const TERMS = {
     sure: `city town posttown postaltown postalcity towncity citytown ville stadt ort wohnort ciudad población città
       cidade plaats woonplaats plaatsnaam vestigingsplaats poststed postort postdistrikt postnrby bynavn kaupunki
       postitoimipaikka miasto miejscowość město település város oraș localitate localitatea şehir πόλη город місто
-      населённыйпункт населенийпункт населеномясто ciutat població miestas pilsēta thànhphố kabupaten kabkota
+      населённыйпункт населенийпункт населеномясто ciutat població miestas pilsēta thànhphố tỉnhthànhphố 市 kabupaten kabkota
       عنوانالمدينة المدينة مدينة עיר ישוב יישוב शहर 市区町村 市町村 市区郡 城市 縣市 시군구 시군 도시 อำเภอ`,
-    weak: "cty by sted stad kota kab ilçe grad linn mjesto orte poczta град 市",
+    weak: "cty by sted stad kota kab ilçe grad linn mjesto orte poczta град",
   },
   municipality: {
     sure: `municipality commune gemeinde municipio municipi comune comuna concelho gemeente gemeentenaam kommune kommun
@@ -51,9 +51,9 @@ export const TERMS = {
   /** A suburb beside a town, and otherwise the town. */
   suburb: {
     sure: `suburb locality village localité localidad localidade località ortschaft ortsteil frazione bairro colonia
-      asentamiento asentamientohumano lieudit částobce mahalle kelurahan kecamatan barangay phường quận quậnhuyện ตำบล แขวง เขต 区县 區縣
+      asentamiento asentamientohumano lieudit částobce mahalle kelurahan kecamatan barangay phường phườngxã 区 區 quận quậnhuyện ตำบล แขวง เขต 区县 區縣
       鄉鎮市區 行政區 읍면동`,
-    weak: "desa 区 區",
+    weak: "desa asent",
   },
   /** It stands in for a town that the file lacks. */
   district: {
@@ -74,14 +74,14 @@ export const TERMS = {
   state: {
     sure: `state province stateprovince provincestate stateorprovince stateregion prov état bundesland kanton canton estado
       provincia provinsi propinsi prefecture entidadfederativa uf województwo județ megye vármegye область 都道府県
-      省份 시도 จังหวัด tỉnh tỉnhthành`,
-    weak: "st stalp stabbr entidad il negeri 省",
+      省 省份 시도 จังหวัด tỉnh tỉnhthành`,
+    weak: "st stalp stabbr entidad il negeri",
   },
   region: { sure: "region comunidadautónoma", weak: "regione provincie departamento fylke län kraj регион" },
   county: { sure: "county département landkreis kreis" },
   street: {
     sure: `street streetname stname streetline road roadname thoroughfare rue voie nomvoie straße str straßenname
-      straßehausnummer straßeundhausnummer straßenr straßehausnr calle via vialidad carrer rua logradouro straat
+      straßehausnummer straßeundhausnummer straßenr straßehausnr calle via vial vialidad carrer rua logradouro straat
       straatnaam ulica ulice utca közterület strada sokak cadde vejnavn gatenavn gatunamn улица вулиця οδός רחוב 町名 도로명
       ถนน`,
     weak: "st strt gate gata vej vei katu jalan đường 路",
@@ -103,7 +103,7 @@ export type Kind = keyof typeof TERMS;
 
 /** These words add nothing to a header: `city_name` is `city`. */
 export const FILLER =
-  /^(name|names|nm|nom|nome|nombre|naam|navn|namn|nazwa|nazev|libelle|lib|text|txt|desc|de|du|do|da|del|di|d|l?a|of|the|or|and|und|et|y|e|en|eng|english|abbr|abbrev|sigla|名|名称|명)$/;
+  /^(name|names|nm|nom|nome|nombre|naam|navn|namn|nazwa|nazev|libelle|lib|text|txt|desc|de|du|do|da|del|di|d|l?a|of|the|or|and|und|et|y|e|en|eng|english|abbr|abbrev|sigla|sg|ds|dsc|nomb|名|名称|명)$/;
 
 /** With one of these words a header is never a part of the address: `email_address`, `city_of_birth`. */
 export const OTHER_MEANING =
@@ -113,8 +113,11 @@ export const OTHER_MEANING =
 export const DOUBTFUL =
   /^(mail|id|key|insee|fips|type|status|count|population|size|area|valid|verified|market|council|code|cod|codigo|codice|kod|cve)$/;
 
+/** These doubtful words are no group: where the values bear it out, `state_id` is the state. */
+export const CODE = /^(id|code|cod|co|codigo|codice|kod|cve)$/;
+
 /** The groups of columns that hold the place itself, and those that hold where its post goes or its owner is. */
 export const VISITING =
-  /\b(phys?|physical|visit\w*|site|situs|location|loc|l|premises?|property|prop|facility|practice|branch|br|besoks?|besogs?|besuchs?|besucher|bezoek|vestigings?|kaynti|forretnings?|beliggenhets?|standort|fakticheskij|фактический)\b/;
+  /\b(phys?|physical|visit\w*|site|situs|location|loc|l|premises?|property|prop|facility|practice|branch|br|besoks?|besogs?|besuchs?|besucher|bezoek|vestigings?|kaynti|forretnings?|beliggenhets?|standort|fakticheskij|фактический)(adr\w+)?\b/;
 export const SECONDARY =
-  /\b(mail\w*|m|post|postal[e]?|posti|po|box|postbus|postfach|corr\w*|korr\w*|owners?|own|contact|agent|contractor|applicant|hq|head|headquarters|registered|legal|parent|office|operator|old|former|previous|alt|cross|entre|nearest|[2-9])\b|юридич|지번|カナ/;
+  /\b(mail\w*|m|post(adr\w+)?|postal[e]?|posti|po|box|postbus|postfach|corr\w*|korr\w*|owners?|own|contact|agent|contractor|applicant|hq|head|headquarters|registered|legal|parent|office|operator|old|former|previous|alt|cross|entre|nearest|suite|unit|apt|[2-9])\b|юридич|지번|カナ/;

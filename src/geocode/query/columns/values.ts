@@ -37,9 +37,9 @@ export const PATTERNS = {
 export const followsName = (type: string): boolean => ENGLISH_STREET_SUFFIXES.has(nameWords(type).join(""));
 export const precedesName = (type: string): boolean => STREET_PREFIXES.has(nameWords(type).join(""));
 
-/** In `96 Ave` and `Route 66` the number is the street's name. */
+/** In `West 96 Ave` and `Route 66` the number is the street's name. */
 export function hasHouseNumber(cell: string): boolean {
-  const words = nameWords(cell);
+  const words = nameWords(cell).filter((word) => !/^[nsew]$/.test(word));
   if (words.length === 2 && words.some(isStreetType) && !words.some((word) => COMPOUND_STREET.test(word))) return false;
   return STREET_ADDRESS.test(cell) || (PATTERNS.unspaced.test(cell) && /\p{Nd}/u.test(cell));
 }
