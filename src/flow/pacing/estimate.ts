@@ -68,7 +68,10 @@ export class Estimator {
     const from = Math.max(earlier?.endedAt ?? 0, this.#traffic.oldestAt);
     const passed = this.#traffic.passed(from, openedAt);
     const cycle = { endedAt: openedAt, lastRefusedAt, busyMs: closedAt - from, waitMs, passed };
-    const cycleMs = Math.max(1, openedAt - from);
+    const cycleMs = Math.max(
+      1,
+      openedAt - from - (isLong && !earlier && !wasTold ? Math.min(this.#traffic.connectingMs, waitMs / 4) : 0),
+    );
     if (this.#cycles.push(cycle) > MAX_CYCLES) this.#cycles.shift();
     const isRepeat = earlier !== undefined && Math.abs(cycle.passed - earlier.passed) <= 0.03 * cycle.passed + cost;
     const isBeyondASecond = isLong && waitMs > 1.1 * SECOND;

@@ -23,9 +23,6 @@ const LEAST_TURNS_BETWEEN_PROBES = 5;
 /** One more probe is worth about this many turns that a late one would lose. */
 const TURNS_FOR_A_PROBE = 10;
 const USUAL_WINDOWS_MS = [1, 2, 5, 10, 15, 30, 60, 120].map((seconds) => 1000 * seconds);
-/** The first requests reach the server only after their connections are made. */
-const CONNECTING_MS = 20;
-
 export class OpenOvershoot {
   readonly #traffic: Traffic;
   readonly #refused: SentRequest[] = [];
@@ -40,7 +37,7 @@ export class OpenOvershoot {
   constructor(traffic: Traffic, first: SentRequest, openedAt: number, now: number) {
     this.#traffic = traffic;
     this.#noticedAt = now;
-    const lateness = openedAt === traffic.oldestAt ? CONNECTING_MS : 0;
+    const lateness = openedAt === traffic.oldestAt ? traffic.connectingMs : 0;
     this.#window = { openedAt: openedAt + lateness, passed: traffic.passed(openedAt, first.at) };
   }
 

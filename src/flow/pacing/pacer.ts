@@ -90,6 +90,7 @@ export class Pacer {
 
   record(sent: SentRequest, { isRefused, mayBeOutage = false, pauseMs, allowances }: PaceReport, now: number): void {
     sent.refused = isRefused;
+    this.#traffic.noteReply(sent, now);
     this.#allowances.note(sent, allowances, now);
     if (pauseMs && now + pauseMs > this.#retryAfter.until) this.#retryAfter.until = now + pauseMs;
     if (isRefused) this.#refused(sent, { wasTold: this.pause.until > now, mayBeOutage }, now);

@@ -13,10 +13,19 @@ export interface SentRequest {
 }
 
 const MAX_HISTORY = 20_000;
+const CONNECTING_MS = { least: 20, most: 500 };
 
 export class Traffic {
   readonly #history = new Denque<SentRequest>([], { capacity: MAX_HISTORY });
+  #firstReplyAt = Number.POSITIVE_INFINITY;
+  #leastLatencyMs = Number.POSITIVE_INFINITY;
   count = 0;
+
+  /** How much later than others the first requests reached the server, since they had to connect first. */
+  get connectingMs(): number {
+    const late = this.#firstReplyAt - this.oldestAt - this.#leastLatencyMs;
+    return Math.min(CONNECTING_MS.least + Math.max(late, 0), CONNECTING_MS.most);
+  }
 
   get oldestAt(): number {
     return this.#history.peekFront()?.at ?? 0;
@@ -30,6 +39,11 @@ export class Traffic {
     const sent = { number: this.count++, at, cost, others, refused: false };
     this.#history.push(sent);
     return sent;
+  }
+
+  noteReply({ at }: SentRequest, now: number): void {
+    this.#firstReplyAt = Math.min(this.#firstReplyAt, now);
+    this.#leastLatencyMs = Math.min(this.#leastLatencyMs, now - at);
   }
 
   get(number: number): SentRequest | undefined {
