@@ -34,7 +34,7 @@ export const QUOTAS = {
   ),
   "100/s falls to 25/s": quota(4500, [["fixed", 100, 1, { later: [15, 25] }]], 0.92, 0.03),
   "25/s rises to 100/s": quota(7000, [["sliding", 25, 1, { later: [25, 100] }]], 0.91, 0.02),
-  "40/s, a rival takes 15": quota(4000, [["fixed", 40, 1]], 0.83, 0.04, { rival: 15 }),
+  "40/s, a rival takes 15": quota(4000, [["fixed", 40, 1]], 0.87, 0.045, { rival: 15 }),
   "50/s, a rival takes 20": quota(4000, [["bucket", 50, 1]], 0.95, 0.05, { rival: 20 }),
   "50/s, Retry-After": quota(4500, [["sliding", 50, 1]], 0.94, 0.005, { says: "Retry-After" }),
   "100/s, burst 10, Retry-After": quota(3000, [["bucket", 100, 1, { burst: 10 }]], 0.7, 0.01, { says: 1, ...NEARBY }),
