@@ -1,6 +1,7 @@
 import { Command, CommanderError } from "commander";
 import { GeosluiceError } from "../util/errors.js";
 import { VERSION } from "../util/version.js";
+import { indexCommand } from "./address-index.js";
 import { cacheCommand } from "./cache.js";
 import { enrichCommand } from "./enrich.js";
 import { EXIT, EXIT_CODES_HELP } from "./exit-codes.js";
@@ -44,7 +45,7 @@ export async function main(argv: string[]): Promise<void> {
     .addHelpText("before", EXAMPLES)
     .addHelpText("afterAll", EXIT_CODES_HELP);
   const rowCommands = [geocodeCommand, reverseCommand, enrichCommand, mapCommand];
-  for (const command of [...rowCommands, mergeCommand, reportCommand, providersCommand, cacheCommand]) {
+  for (const command of [...rowCommands, indexCommand, mergeCommand, reportCommand, providersCommand, cacheCommand]) {
     program.addCommand(command);
   }
   configure(program);

@@ -13,6 +13,15 @@ export interface Gauges {
   expectedRows: () => number | undefined;
 }
 
+/** What a bar or a line shows. */
+export interface Meter {
+  describe: () => string;
+  /** From 0 to 1. */
+  share: () => number;
+  /** For a log in JSON. */
+  details?: () => Record<string, number>;
+}
+
 const REDRAW_MS = 200;
 const PLAIN_LINE_MS = 10_000;
 const CLEAR_LINE = "\r\x1b[K";
@@ -27,6 +36,14 @@ function describeProgress({ tally, usage, expectedRows }: Gauges): string {
   return `${done} | ${rate}/s | ETA ${eta} | ${usage.throttled} throttled | ${tally.statuses.error} errors`;
 }
 
+export function rowMeter(gauges: Gauges): Meter {
+  return {
+    describe: () => describeProgress(gauges),
+    share: () => gauges.tally.rows / (gauges.expectedRows() || Number.POSITIVE_INFINITY),
+    details: () => ({ rows: gauges.tally.rows }),
+  };
+}
+
 export class Progress {
   #bar: SingleBar | undefined;
   #timer: NodeJS.Timeout | undefined;
@@ -35,22 +52,21 @@ export class Progress {
     process.stderr.write(`${this.#bar ? CLEAR_LINE : ""}${line}\n`);
   }
 
-  async startBar(gauges: Gauges): Promise<void> {
+  async startBar({ describe, share }: Meter): Promise<void> {
     const { SingleBar } = (await import("cli-progress")).default;
     // `linewrap` leaves the terminal's modes alone, so that even kill -9 cannot leave it changed.
     const options = { linewrap: true, clearOnComplete: true, forceRedraw: true, barsize: 16 };
     const bar = new SingleBar({ ...options, format: "{bar} {text}", barCompleteChar: "█", barIncompleteChar: "░" });
     const text = (): object => ({
-      text: describeProgress(gauges).slice(0, Math.max(0, (process.stderr.columns || 80) - 18)),
+      text: describe().slice(0, Math.max(0, (process.stderr.columns || 80) - 18)),
     });
     bar.start(1, 0, text());
     this.#bar = bar;
-    const share = (): number => gauges.tally.rows / (gauges.expectedRows() || Number.POSITIVE_INFINITY);
     this.#timer = setInterval(() => bar.update(share(), text()), REDRAW_MS).unref();
   }
 
-  startLines(gauges: Gauges, log: Log): void {
-    const show = (): void => log.info(describeProgress(gauges), { rows: gauges.tally.rows });
+  startLines({ describe, details }: Meter, log: Log): void {
+    const show = (): void => log.info(describe(), details?.());
     this.#timer = setInterval(show, PLAIN_LINE_MS).unref();
   }
 

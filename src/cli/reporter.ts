@@ -14,7 +14,7 @@ import type { Log } from "../util/log.js";
 import { Secrets } from "../util/secrets.js";
 import { EXIT } from "./exit-codes.js";
 import { createLog, shows } from "./log.js";
-import { Progress } from "./progress.js";
+import { Progress, rowMeter } from "./progress.js";
 import { describeSummary, stopReasonOf, summarize } from "./summary.js";
 
 type ReportOptions = Settings<RowCommand>;
@@ -39,11 +39,11 @@ export class Reporter {
     // A summary that cannot be written is better found before anything is paid for.
     checkWritable(summary);
     this.#began = true;
-    const gauges = { tally: this.tally, usage, expectedRows };
+    const meter = rowMeter({ tally: this.tally, usage, expectedRows });
     const rowsShareScreen = process.stdout.isTTY && output === undefined;
     const animated = process.stderr.isTTY && process.env.TERM !== "dumb" && logFormat === "text" && !rowsShareScreen;
-    if (animated && shows(this.#options, "info")) await this.#progress.startBar(gauges);
-    else this.#progress.startLines(gauges, this.log);
+    if (animated && shows(this.#options, "info")) await this.#progress.startBar(meter);
+    else this.#progress.startLines(meter, this.log);
   }
 
   /** Shows the first few rows that failed. */

@@ -51,6 +51,7 @@ export const USUAL_PREFIXES = { geocode: "geo_", enrich: "http_" } as const;
 const cliOnly = true;
 const hidden = true;
 const PREFIX = { kind: "text", help: "goes before the added columns' names" } as const;
+const TEMPLATE = { kind: "text", arg: "template" } as const;
 const RATE_HELP = "the most requests to send, retries included; repeat for two windows";
 
 // biome-ignore format: an option a line reads as a table
@@ -89,7 +90,17 @@ export const GROUPS = [
     prefix: { kind: "text", help: "what the added columns' names begin with (default: detected)" },
     address: { kind: "list", help: "the columns that were geocoded (default: detected)" },
   }),
-  group("Input", [...ROW, "report"], {
+  group("Columns", ["index"], {
+    number: { ...TEMPLATE, help: "the house number, such as '{nr}{suffix}' (default: by header)" },
+    street: { ...TEMPLATE, help: "the street, such as '{name} {type}' (default: by header)" },
+    city: { ...TEMPLATE, help: "the town: '{column}', or plain text for all rows" },
+    state: { ...TEMPLATE, help: "the state or region, likewise" },
+    postcode: { ...TEMPLATE, help: "the postcode, likewise" },
+    country: { ...TEMPLATE, help: "the country, likewise" },
+    lat: { kind: "text", arg: "column", help: "the latitude (default: by header, or from the geometry)" },
+    lng: { kind: "text", arg: "column", help: "the longitude, likewise" },
+  }),
+  group("Input", [...ROW, "report", "index"], {
     format: { kind: INPUT_FORMATS, arg: "name", cliOnly, help: "the input's format, if not the detected one" },
     delimiter: { kind: "delimiter", cliOnly, help: "the field separator (default: detected)" },
     encoding: { kind: "encoding", cliOnly, help: "the text encoding (default: detected)" },
@@ -113,6 +124,11 @@ export const GROUPS = [
   }),
   group("Output", [...ROW, "merge", "report"], {
     output: { kind: "file", short: "o", cliOnly, help: "write here, whole or not at all; .gz compresses" },
+  }),
+  group("Output", ["index"], {
+    output: { kind: "file", short: "o", help: "write the index here, whole or not at all" },
+    credit: { kind: "text", help: "the credit that the files' publisher asks for (default: by layout)" },
+    info: { conflicts: ["output"], help: "print an index's sources, dates, credits and counts" },
   }),
   group("Output", [...ROW, "merge"], {
     to: { kind: OUTPUT_FORMATS, arg: "format", cliOnly, help: "the output's format, if not that of -o or the input" },
@@ -165,7 +181,7 @@ export const GROUPS = [
     summaries: { kind: "files", help: "add up these --summary files" },
     summary: { kind: "file", help: "write their sum here, in place of printing it" },
   }),
-  group("Reporting", [...ROW, "merge", "report"], {
+  group("Reporting", [...ROW, "merge", "report", "index"], {
     quiet: { short: "q", cliOnly, help: "print errors only" },
   }),
   group("Reporting", ROW, {

@@ -1,14 +1,12 @@
 // Reads the parts of a workbook from its zip file.
 
-import { pipeline } from "node:stream";
-import { crc32, createInflateRaw } from "node:zlib";
 import yauzl, { type Entry, type ZipFile } from "yauzl";
 import { GeosluiceError, messageOf } from "../../util/errors.js";
 import { MiB } from "../../util/limits.js";
 import type { Source } from "../format.js";
-import { type Seekable, seekable } from "../seekable.js";
+import { seekable } from "../seekable.js";
+import { unpack, zipProblem } from "../zip.js";
 
-const CHUNK_BYTES = 65_536;
 const MAX_PARTS = 50_000;
 /** A part beyond both of these is taken for a zip bomb. Real sheets compress 5 to 30 times; deflate can reach 1,000. */
 const BOMB = { bytes: 32 * MiB, ratio: 300 };
@@ -45,7 +43,7 @@ export async function openArchive(source: Source): Promise<Archive> {
     if (zip.entryCount > MAX_PARTS) throw new Error(`it claims ${zip.entryCount} parts`);
     for await (const entry of zip.eachEntry()) entries.set(keyOf(entry.fileNameRaw.toString()), entry);
   } catch (error) {
-    throw damaged(file, /^End of central/i.test(messageOf(error)) ? "its index is missing" : error);
+    throw damaged(file, zipProblem(error));
   }
   const part = (name: string, maxBytes = Number.POSITIVE_INFINITY): Part | undefined => {
     const entry = entries.get(keyOf(name));
@@ -63,25 +61,4 @@ export async function openArchive(source: Source): Promise<Archive> {
 
 function keyOf(name: string): string {
   return name.replaceAll("\\", "/").replace(/^\//, "").toLowerCase();
-}
-
-/** yauzl's own streams leave the checksum unchecked. */
-async function* unpack(zip: ZipFile, entry: Entry, stored: Seekable): AsyncGenerator<Buffer> {
-  const { fileDataStart } = await zip.readLocalFileHeaderPromise(entry, { minimal: true });
-  async function* packed(): AsyncGenerator<Buffer> {
-    for (let at = 0; at < entry.compressedSize; at += CHUNK_BYTES)
-      yield await stored.read(fileDataStart + at, Math.min(CHUNK_BYTES, entry.compressedSize - at));
-  }
-  const chunks =
-    entry.compressionMethod === 0 ? packed() : pipeline(packed, createInflateRaw({ chunkSize: CHUNK_BYTES }), () => {});
-  let size = 0;
-  let checksum = 0;
-  for await (const chunk of chunks) {
-    size += chunk.length;
-    checksum = crc32(chunk, checksum);
-    if (size > entry.uncompressedSize) throw new Error("a part is longer than it claims");
-    if (size === entry.uncompressedSize && checksum !== entry.crc32) throw new Error("a part's checksum is wrong");
-    yield chunk;
-  }
-  if (size < entry.uncompressedSize) throw new Error("a part is shorter than it claims");
 }
