@@ -17,10 +17,10 @@ export type Skipped = Record<string, number>;
 const MAX_LABEL_CHARACTERS = 40;
 const PLACEHOLDER_NUMBER = /^(0|9{5,})$/;
 const PLACEHOLDER_STREET = /^(#|(unknown|unnamed|none|null)$)/i;
-const UNTIDY = /[^\S ]|\p{Cc}| {2}|^ | $/u;
+const UNTIDY = /[^\S ]|[\p{Cc}\p{Cs}]| {2}|^ | $/u;
 
 export function tidy(text: string): string {
-  return UNTIDY.test(text) ? text.replace(/[\s\p{Cc}]+/gu, " ").trim() : text;
+  return UNTIDY.test(text) ? text.replace(/[\s\p{Cc}\p{Cs}]+/gu, " ").trim() : text;
 }
 
 /** Registers pad numbers with zeros, and a spreadsheet may add a fraction. */

@@ -20,6 +20,8 @@ const HEADER = ["lat", "lng", ...OSM_TAGS].map((name) => ({ name }));
 const FILE_HEADER = { requiredFeatures: 4, timestamp: 32 };
 const KNOWN_FEATURES = ["OsmSchema-V0.6", "DenseNodes"];
 const ON_RELATIONS = "on relations";
+/** Two passes over the file, and one over the ways. */
+const STAGES = 3;
 const BATCH_ROWS = 4000;
 
 export const isPbf = (start: string): boolean => start.startsWith("\n\tOSMHeader", 4);
@@ -52,7 +54,7 @@ export async function readOsm(source: Source, onShare: (share: number) => void):
         if (date.getTime() > 0) table.modified = date;
       }
       offset = end;
-      onShare((pass + end / file.size) / 2);
+      onShare((pass + end / file.size) / STAGES);
     }
   }
 
@@ -80,7 +82,9 @@ export async function readOsm(source: Source, onShare: (share: number) => void):
       );
     }
     const batch: InputRow[] = [];
+    let done = 0;
     for (const { tags, lat, lng } of ways.located()) {
+      onShare((STAGES - 1 + ++done / ways.size) / STAGES);
       // The pause lets signals through.
       if (batch.push(toRow(tags, lat, lng)) === BATCH_ROWS) yield await setImmediate(batch.splice(0));
     }

@@ -13,12 +13,12 @@ const ID_OFFSET = 2e15;
 const [CORNER, TAGS] = ["0", "1"];
 
 export class Ways {
+  size = 0;
   readonly #file: string;
   /** Lines of a node and its way. */
   readonly #wanted = new ExternalSort();
   /** Lines of a way and its tags, or a way and one corner. */
   readonly #parts = new ExternalSort();
-  #count = 0;
   #queue: Iterator<string> | undefined;
   #next = { node: Number.NEGATIVE_INFINITY, way: "" };
   #lastNode = Number.NEGATIVE_INFINITY;
@@ -28,7 +28,7 @@ export class Ways {
   }
 
   add(tags: Tags, refs: number[]): void {
-    const way = (this.#count++).toString(36);
+    const way = (this.size++).toString(36);
     const corners = [...new Set(refs)];
     const step = Math.max(1, corners.length / MAX_CORNERS);
     for (let at = 0; at < corners.length; at += step)
@@ -38,7 +38,7 @@ export class Ways {
 
   /** Takes the file's nodes in their order, once all the ways are added. */
   locate({ ids, lats, lngs }: Nodes): void {
-    if (this.#count === 0) return;
+    if (this.size === 0) return;
     for (const [at, id] of ids.entries()) {
       if (id < this.#lastNode)
         throw new GeosluiceError(`${this.#file}: its nodes are not in order; sort it first, as with osmium sort`);
