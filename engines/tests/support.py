@@ -14,6 +14,7 @@ from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
 ROOT = Path(__file__).resolve().parents[2]
+INDEX = ROOT / "fixtures" / "stores" / "index-v1" / "quillbrook.db"
 BIN = str(ROOT / "bin" / "geosluice.js")
 KEY = "test-key-5f1c9a7e3b"
 REFUSED = {"status": "REQUEST_DENIED", "error_message": "The provided API key is invalid."}

@@ -17,7 +17,7 @@ from apache_beam.options.pipeline_options import PipelineOptions
 from apache_beam.testing.test_stream import TestStream as Stream
 from apache_beam.transforms.display import DisplayData
 from apache_beam.transforms.window import FixedWindows, Sessions, SlidingWindows, TimestampedValue
-from support import FIELDS, KEY, REFUSED, ROOT, SPENT, children, cli, kill_children_at
+from support import FIELDS, INDEX, KEY, REFUSED, ROOT, SPENT, children, cli, kill_children_at
 
 from geosluice import GeosluiceError, Job
 from geosluice.beam import Enrich, Geocode, Map, Reverse
@@ -130,6 +130,11 @@ def test_two_worker_processes_give_the_answers_of_the_command_line(run, google):
     }
     assert {name: outcome.counters[name] for name in counts} == counts
     assert_like_cli(outcome, cli("geocode", rows, **google.options, fields=FIELDS))
+
+
+def test_local_finds_houses_in_an_index(run):
+    outcome = run([{"id": 1, "address": "7 Larch Row, Quillbrook"}], Geocode(provider="local", index=INDEX))
+    assert [row["geo_lng"] for row in outcome.rows] == [-72.20916]
 
 
 def test_a_windowed_stream_gives_the_answers_of_the_command_line(run, google):

@@ -4,7 +4,7 @@ from decimal import Decimal
 import pytest
 from pyspark.errors import PythonException
 from pyspark.sql import functions as F
-from support import FIELDS, KEY, REFUSED, SPENT, answer, children, cli, kill_children_at, spark_session
+from support import FIELDS, INDEX, KEY, REFUSED, SPENT, answer, children, cli, kill_children_at, spark_session
 
 from geosluice import GeosluiceError
 from geosluice import spark as gs
@@ -101,6 +101,10 @@ class TestLocal(OnEachMaster):
     @classmethod
     def spark(cls):
         yield from session(LOCAL)
+
+    def test_local_finds_houses_in_an_index(self, spark):
+        frame = frame_of(spark, [{"id": 1, "address": "7 Larch Row, Quillbrook"}])
+        assert gs.geocode(frame, provider="local", index=INDEX).first().geo_lng == -72.20916
 
     def test_no_credential_is_on_a_command_line_or_in_the_plan(self, spark, google, tmp_path):
         (tmp_path / "key").write_text("key-from-a-file")

@@ -15,6 +15,8 @@ const OFFLINE = {
   attribution: "GeoNames, CC BY 4.0",
 };
 
+const LOCAL = { ...OFFLINE, name: "local", attribution: "as geosluice index --info shows" };
+
 export function catalogue() {
   const entries = PROVIDERS.map((provider) => ({
     name: provider.name,
@@ -27,7 +29,7 @@ export function catalogue() {
     storage: provider.terms.storage,
     attribution: provider.terms.attribution,
   }));
-  return [OFFLINE, ...entries];
+  return [OFFLINE, LOCAL, ...entries];
 }
 
 function formatRate({ count, perMs }: Rate): string {

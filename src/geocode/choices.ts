@@ -8,14 +8,15 @@ import type { AccountOptions } from "./account.js";
 import type { Provider } from "./provider.js";
 import { PROVIDERS } from "./providers/index.js";
 
-/** A choice without a `provider` is the offline gazetteer. */
+/** A choice without a `provider` is `offline` or `local`, which ask no server. */
 export interface Choice {
+  name: string;
   provider?: Provider;
   account: AccountOptions;
 }
 
-const OFFLINE = "offline";
-const NAMES = [OFFLINE, ...PROVIDERS.map(({ name }) => name)];
+const BUILT_IN = ["offline", "local"];
+const NAMES = [...BUILT_IN, ...PROVIDERS.map(({ name }) => name)];
 
 export function chooseProviders(options: Settings<GeoCommand>): Choice[] {
   const names = options.provider.split(",").map((name) => name.trim().toLowerCase());
@@ -26,10 +27,19 @@ export function chooseProviders(options: Settings<GeoCommand>): Choice[] {
     );
   }
   if (new Set(names).size < names.length) throw new GeosluiceError("--provider names a provider twice");
-  const online = names.filter((name) => name !== OFFLINE);
+  if (names.includes("local") !== (options.index !== undefined && options.index.length > 0)) {
+    throw new GeosluiceError(
+      options.index?.length
+        ? "--index is for the local provider; add --provider local, or a chain such as --provider local,offline"
+        : 'local needs --index FILE; "geosluice index" builds one from open address files',
+    );
+  }
+  const online = names.filter((name) => !BUILT_IN.includes(name));
   if (online.length === 0 && (options.key ?? options.keyFile ?? options.baseUrl) !== undefined) {
     throw new GeosluiceError(
-      "the default provider, offline, takes no --key or --base-url; add --provider, as in --provider google",
+      names.includes("local")
+        ? "local takes no --key or --base-url; add a provider that does, as in --provider local,google"
+        : "the default provider, offline, takes no --key or --base-url; add --provider, as in --provider google",
     );
   }
 
@@ -60,7 +70,7 @@ export function chooseProviders(options: Settings<GeoCommand>): Choice[] {
       rate: rates?.length ? rates : undefined,
       param,
     };
-    return { provider: PROVIDERS.find((provider) => provider.name === name), account };
+    return { name, provider: PROVIDERS.find((provider) => provider.name === name), account };
   });
 }
 

@@ -43,6 +43,7 @@ export const TERRITORIES: Record<string, string[]> = {
 let alpha3ByCode: Map<string, string> | undefined;
 let codeByAlpha3: Map<string, string> | undefined;
 let codeByName: Map<string, string> | undefined;
+const shortNames = new Map<string, string>();
 let englishNames: Intl.DisplayNames | undefined;
 
 function codes(): Map<string, string> {
@@ -94,6 +95,11 @@ export function alpha3(code: string): string | undefined {
 /** Returns the short English name, or the code itself if it is unknown. */
 export function countryName(code: string): string {
   if (!alpha3(code)) return code;
-  englishNames ??= new Intl.DisplayNames("en", { type: "region" });
-  return englishNames.of(code.toUpperCase())?.replace(/ SAR China$/, "") ?? code;
+  let name = shortNames.get(code);
+  if (name === undefined) {
+    englishNames ??= new Intl.DisplayNames("en", { type: "region" });
+    name = englishNames.of(code.toUpperCase())?.replace(/ SAR China$/, "") ?? code;
+    shortNames.set(code, name);
+  }
+  return name;
 }

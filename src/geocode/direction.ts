@@ -1,4 +1,5 @@
 // Holds what differs between geocoding and reverse geocoding, once a row has become a query.
+import type { Defer } from "../util/cleanup.js";
 import type { Point } from "../util/geo.js";
 import { longerThan } from "../util/limits.js";
 import type { Log } from "../util/log.js";
@@ -12,6 +13,9 @@ export interface Sample<Query> {
   isWhole: boolean;
 }
 
+/** A provider that asks no server. */
+export type Finder<Query> = (query: Query) => Place | undefined;
+
 export interface Direction<Query> {
   /** Stored keys contain `name` and the result of `identify`, so changing either invalidates caches. */
   name: "forward" | "reverse";
@@ -20,7 +24,9 @@ export interface Direction<Query> {
   endpoint: (provider: Provider) => Endpoint<Query> | undefined;
   /** Returns the reason why the provider cannot take the query, if there is one. */
   validate?: (query: Query, provider: Provider) => string | undefined;
-  offline: { reach: string; load: (sample: Sample<Query>, log: Log) => Promise<(query: Query) => Place | undefined> };
+  offline: { reach: string; load: (sample: Sample<Query>, log: Log) => Promise<Finder<Query>> };
+  /** Opens the files of `--index`. */
+  local: (paths: readonly string[], defer: Defer) => Promise<Finder<Query>>;
 }
 
 export const FORWARD: Direction<Address> = {
@@ -39,6 +45,7 @@ export const FORWARD: Direction<Address> = {
     load: async ({ queries, isWhole }, log) =>
       (await import("./gazetteer/index.js")).placeFinder(queries(), isWhole, log),
   },
+  local: async (paths, defer) => (await import("./local/index.js")).addressFinder(paths, defer),
 };
 
 export const REVERSE: Direction<Point> = {
@@ -47,4 +54,5 @@ export const REVERSE: Direction<Point> = {
   show: latLng,
   endpoint: ({ reverse }) => reverse,
   offline: { reach: "the nearest town", load: async () => (await import("./gazetteer/index.js")).nearestPlace },
+  local: async (paths, defer) => (await import("./local/index.js")).pointFinder(paths, defer),
 };

@@ -29,20 +29,22 @@ export interface Geocoder<Query> extends StoredSource<Query, Answer> {
 /** This provider answers no more in this run, but another may. */
 export class ProviderUnavailableError extends GeosluiceError {}
 
-export async function openOffline<Query>(
-  { offline, identify, show }: Direction<Query>,
+/** `offline` or `local`. Their answers cost nothing, so none is stored. */
+export async function openBuiltIn<Query>(
+  name: string,
+  { offline, local, identify, show }: Direction<Query>,
   { index, count }: Position,
   sample: Sample<Query>,
-  { log, ledger }: Context,
+  options: Settings<GeoCommand>,
+  { log, ledger, defer }: Context,
 ): Promise<Geocoder<Query>> {
-  if (count === 1)
+  if (name === "offline" && count === 1)
     log.info(`The offline provider finds ${offline.reach} only; for street level, choose another --provider`);
-  const find = await offline.load(sample, log);
+  const find = await (name === "local" ? local(options.index ?? [], defer) : offline.load(sample, log));
   const ask: Ask<Query, Answer> = async (query) => ({
     outcome: { kind: "answer", answer: { place: find(query) } },
     stats: NO_STATS,
   });
-  const name = "offline";
   const stored = await ledger.wrap(ask, {
     name,
     identify: (query) => sameKeys(identify(query)),

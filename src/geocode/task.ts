@@ -11,7 +11,7 @@ import { chain } from "./chain.js";
 import { chooseProviders } from "./choices.js";
 import { type Direction, FORWARD, REVERSE } from "./direction.js";
 import { FIELDS } from "./fields.js";
-import { type Geocoder, openNetwork, openOffline } from "./geocoder.js";
+import { type Geocoder, openBuiltIn, openNetwork } from "./geocoder.js";
 import { readOverride } from "./override.js";
 import { addressReader, type QuerySource } from "./query/address.js";
 import { isAddressHeader, isAddressPart } from "./query/address-headers.js";
@@ -58,11 +58,11 @@ function locating<Query extends object>(
     const queries = (): Query[] => input.sample.flatMap((row) => (row.problem ? [] : (validQuery(row) ?? [])));
     const sample = { queries, isWhole: input.isSampleWhole };
     const geocoders: Geocoder<Query>[] = [];
-    for (const [index, { provider, account }] of choices.entries()) {
+    for (const [index, { name, provider, account }] of choices.entries()) {
       const position = { index, count: choices.length };
       const opening = provider
         ? openNetwork(direction, provider, position, account, settings, context)
-        : openOffline(direction, position, sample, context);
+        : openBuiltIn(name, direction, position, sample, settings, context);
       geocoders.push(await opening);
     }
     const find = chain(geocoders, direction.show, settings.minPrecision, context);

@@ -16,6 +16,7 @@ export interface PathOptions {
   config?: string;
   fn?: string;
   keyFile?: string[];
+  index?: string[];
   summaries?: string[];
 }
 
@@ -52,7 +53,10 @@ export function checkPaths(inputs: string[], options: PathOptions, mayReplaceInp
   if (inside) throw new GeosluiceError(`${inside.path} lies in the folder that -o would replace; keep it elsewhere`);
 }
 
-function readUses(inputs: string[], { overrides, config, fn, keyFile = [], summaries = [] }: PathOptions): Use[] {
+function readUses(
+  inputs: string[],
+  { overrides, config, fn, keyFile = [], index = [], summaries = [] }: PathOptions,
+): Use[] {
   const orStdin = (path: string): string => (path === "-" ? "/dev/stdin" : path);
   return [
     ...inputs.flatMap((path) => use(INPUT, orStdin(path))),
@@ -60,6 +64,7 @@ function readUses(inputs: string[], { overrides, config, fn, keyFile = [], summa
     ...use("--config", config),
     ...use("--fn", fn),
     // In a chain, a key file is written PROVIDER=FILE.
+    ...index.flatMap((path) => use("--index", path)),
     ...keyFile.flatMap((path) => [...use("--key-file", path), ...use("--key-file", path.replace(/^\w+=/, ""))]),
     ...summaries.flatMap((path) => use("--summaries", path)),
   ];

@@ -119,6 +119,7 @@ export const GROUPS = [
     keyFile: { kind: "perProvider", arg: "file", overrules: ["key"], help: "a file that holds the key; in a chain, PROVIDER=FILE" },
     baseUrl: { kind: "perProvider", arg: "url", help: "replaces the provider's scheme and host" },
     param: { kind: "pairs", help: "a parameter to add to each request; repeats" },
+    index: { kind: "files", arg: "file", help: 'for local: a file that "geosluice index" has built; repeats' },
     language: { kind: "text", arg: "code", help: "the language of the answers" },
     batchSize: { kind: "size", help: "rows in one call, where the provider takes batches" },
   }),

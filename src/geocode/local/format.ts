@@ -12,7 +12,7 @@ export const FORMAT_VERSION = 1;
  * - An area's streets have consecutive ids from `first_street`, and `street_keys` holds their keys, a line each.
  * - `names` leads from `townKey` or `postcodeKey` to areas. An area may have several towns' names, as a postal and a legal one.
  * - `tiles` leads from `tileOf` a point to the streets with a house there, or to the areas with no streets, as negative ids.
- * - `meta` holds `built_at` (ISO 8601) and `street_keys_version`. `sources.skipped` is a JSON object of counts by reason.
+ * - `meta` holds `built_at` (ISO 8601), `houses` and `street_keys_version`. `sources.skipped` is a JSON object of counts by reason.
  */
 export const SCHEMA = `
   CREATE TABLE store.meta (name TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;

@@ -1,9 +1,7 @@
 // `geosluice index --info`: an index's sources, dates, credits and counts.
-import { locate } from "../../../io/source.js";
-import { closeDatabase, type Database, openDatabase, scalar } from "../../../store/database.js";
-import { GeosluiceError, messageOf } from "../../../util/errors.js";
+import { closeDatabase, type Database, scalar } from "../../../store/database.js";
 import { groupDigits } from "../../../util/numbers.js";
-import { APPLICATION_ID, FORMAT_VERSION } from "../format.js";
+import { damagedIndex, openIndex } from "../open.js";
 import { type Skipped, tidy } from "./address-point.js";
 
 type SourceRow = [
@@ -53,25 +51,12 @@ function describe(database: Database, format: number): string {
 }
 
 export function describeIndex(path: string): string {
-  const notAnIndex = new GeosluiceError(
-    `${path} is not an address index; make one with "geosluice index FILE -o places.db"`,
-  );
-  if (!locate(path).stats.isFile() || path === "-") throw notAnIndex;
-  let database: Database | undefined;
+  const database = openIndex(path);
   try {
-    database = openDatabase(path, "PRAGMA query_only = ON", () => {});
-    if (scalar(database, "PRAGMA store.application_id") !== APPLICATION_ID) throw notAnIndex;
-    const format = Number(scalar(database, "PRAGMA store.user_version"));
-    if (format > FORMAT_VERSION)
-      throw new GeosluiceError(
-        `${path} is in format ${format}, from a newer geosluice; upgrade, or build the index again`,
-      );
-    return describe(database, format);
+    return describe(database, Number(scalar(database, "PRAGMA store.user_version")));
   } catch (error) {
-    if (error instanceof GeosluiceError) throw error;
-    if (/not a database/.test(messageOf(error))) throw notAnIndex;
-    throw new GeosluiceError(`cannot read ${path} (${messageOf(error)}); if it is damaged, build it again`);
+    throw damagedIndex(path, error);
   } finally {
-    if (database) closeDatabase(database);
+    closeDatabase(database);
   }
 }

@@ -28,16 +28,20 @@ const NUMBER_LAST = new RegExp(`^(?<street>[^,]+?),? (?<number>${LABEL}(?: [a-z]
 /** Templates for the parts that the headers and values show, found as `geocode` finds them. */
 function templatesByHeader({ columns, sample }: TableStart): Templates {
   const cellsOf = (name: string): string[] => sample.map(cellReader(name)).map((value) => tidy(textOf(value)));
-  const [reading] = findReadings(candidatesOf(columns, cellsOf));
+  const candidates = candidatesOf(columns, cellsOf);
+  const [reading] = findReadings(candidates);
   const all = reading?.parts.flat() ?? [];
   const line = reading?.parts.findLast((part) => part.some(isFirstLine)) ?? [];
   const roles = rolesOf(all);
   const isNumber = ({ kind }: Candidate): boolean => kind === "number" || kind === "numberSuffix";
+  const isPlainNumber = ({ kind, isSure, group, words }: Candidate): boolean =>
+    isSure && group === "" && (kind === "number" || words.join() === "number");
   const template = (list: Candidate[]): string => list.map(({ name }) => `{${name}}`).join(" ");
   const byRole = (field: Field): string => template(all.filter((_, at) => roles[at] === field).slice(0, 1));
   return {
     ...Object.fromEntries(FIELDS.map((field) => [field, byRole(field)])),
-    number: template(line.filter(isNumber)),
+    // Where a flag names the street, its number is still found by its header.
+    number: template(line.some(isNumber) ? line.filter(isNumber) : candidates.filter(isPlainNumber).slice(0, 1)),
     street: template(line.filter((column) => !isNumber(column))),
   };
 }

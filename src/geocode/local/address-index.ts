@@ -1,0 +1,139 @@
+// Read access to one address index.
+import type Sqlite from "libsql";
+import { closeDatabase, type Database, scalar } from "../../store/database.js";
+import type { Area, Street } from "./area.js";
+import { postcodeKey } from "./format.js";
+import { unpackHouses } from "./houses.js";
+import { Memo } from "./memo.js";
+import { damagedIndex, openIndex } from "./open.js";
+import { STREET_KEYS_VERSION, streetKey } from "./street-key.js";
+import { StreetNames } from "./street-names.js";
+
+/** Names are read in groups that share this many first characters, `t:` or `p:` included. */
+const PREFIX_LENGTH = 5;
+
+// Passing a row from libsql costs more than SQLite's work on it, so each statement gives one.
+const QUERIES = {
+  names: "SELECT group_concat(key || ' ' || area, ' ') FROM names WHERE key >= ?1 AND key < ?1 || char(1114111)",
+  areas: `SELECT json_group_array(json_array(id, country, state, town, postcode, lat, lng, first_street, street_keys))
+    FROM areas WHERE id IN (SELECT value FROM json_each(?))`,
+  streetNames: "SELECT json_group_array(name) FROM (SELECT name FROM streets WHERE id >= ? ORDER BY id LIMIT ?)",
+  street: "SELECT name, area, houses FROM streets WHERE id = ?",
+  tile: "SELECT json_group_array(street) FROM tiles WHERE tile = ?",
+  towns: "SELECT json_group_array(town) FROM (SELECT DISTINCT town FROM areas LIMIT 2)",
+};
+
+type AreaRow = [number, string, string, string, string, number, number, number, string];
+
+export class AddressIndex {
+  readonly #path: string;
+  readonly #database: Database;
+  readonly #statements: Record<keyof typeof QUERIES, Sqlite.Statement<unknown[]>>;
+  readonly #hasCurrentKeys: boolean;
+  readonly #names = new Memo<string, Map<string, number[]>>(150_000, ({ size }) => size);
+  readonly #areas = new Memo<string, Area[]>(50_000, (areas) =>
+    areas.reduce((sum, { streetKeys }) => sum + 1 + streetKeys.length / 100, 0),
+  );
+  readonly #streetNames = new Memo<string, StreetNames>(60_000, ({ size }) => size);
+  readonly #streets = new Memo<number, Street>(400_000, ({ houses }) => houses.length);
+  readonly #tiles = new Memo<number, number[]>(100_000, ({ length }) => length);
+  #towns: string[] | undefined;
+
+  constructor(path: string) {
+    this.#path = path;
+    this.#database = openIndex(path);
+    try {
+      const prepared = Object.entries(QUERIES).map(([name, sql]) => [name, this.#database.prepare(sql).raw()]);
+      this.#statements = Object.fromEntries(prepared);
+      const version = scalar(this.#database, "SELECT value FROM meta WHERE name = 'street_keys_version'");
+      this.#hasCurrentKeys = Number(version) === STREET_KEYS_VERSION;
+    } catch (error) {
+      this.close();
+      throw damagedIndex(path, error);
+    }
+  }
+
+  /** The town, if the index has only one. */
+  get soleTown(): string | undefined {
+    this.#towns ??= this.#json<string[]>("towns");
+    return this.#towns.length === 1 ? this.#towns[0] : undefined;
+  }
+
+  /** The keys of the names that begin as this one does, each with its areas. */
+  namesLike(key: string): Map<string, number[]> {
+    const prefix = key.slice(0, PREFIX_LENGTH);
+    return this.#names.get(prefix, () => {
+      const names = new Map<string, number[]>();
+      const cells = (this.#row<[string | null]>("names", prefix)[0] ?? "").split(" ");
+      for (let at = 1; at < cells.length; at += 2) {
+        const name = cells[at - 1] as string;
+        const areas = names.get(name);
+        if (areas) areas.push(Number(cells[at]));
+        else names.set(name, [Number(cells[at])]);
+      }
+      return names;
+    });
+  }
+
+  /** `key` is a `townKey` or a `postcodeKey`. One of a single character would read too many names. */
+  areasNamed(key: string): Area[] {
+    const ids = key.length > 3 ? this.namesLike(key).get(key) : undefined;
+    return ids ? this.areas(ids) : [];
+  }
+
+  areas(ids: number[]): Area[] {
+    const list = ids.join();
+    return this.#areas.get(list, () => this.#json<AreaRow[]>("areas", `[${list}]`).map((row) => this.#toArea(row)));
+  }
+
+  streetNames(areas: Area[]): StreetNames {
+    return this.#streetNames.get(areas.map(({ id }) => id).join(), () => new StreetNames(areas));
+  }
+
+  street(id: number): Street {
+    return this.#streets.get(id, () => {
+      const [name, area, houses] = this.#row<[string, number, ArrayBuffer]>("street", id);
+      return { name, area, houses: unpackHouses(Buffer.from(houses)) };
+    });
+  }
+
+  /** The streets with a house in the tile, and as negative ids the areas without streets. */
+  tile(id: number): number[] {
+    return this.#tiles.get(id, () => this.#json<number[]>("tile", id));
+  }
+
+  close(): void {
+    closeDatabase(this.#database);
+  }
+
+  #toArea([id, country, state, town, postcode, lat, lng, firstStreet, stored]: AreaRow): Area {
+    const isStale = !this.#hasCurrentKeys && stored !== "";
+    const names = isStale ? this.#json<string[]>("streetNames", firstStreet, stored.split("\n").length) : undefined;
+    return {
+      id,
+      country,
+      state,
+      town,
+      postcode,
+      lat,
+      lng,
+      plainPostcode: postcodeKey(postcode).slice(2),
+      firstStreet,
+      streetKeys: names?.map(streetKey).join("\n") ?? stored,
+    };
+  }
+
+  #json<Value>(query: keyof typeof QUERIES, ...parameters: unknown[]): Value {
+    return JSON.parse(this.#row<[string]>(query, ...parameters)[0]);
+  }
+
+  #row<Row>(query: keyof typeof QUERIES, ...parameters: unknown[]): Row {
+    try {
+      const row = this.#statements[query].get(parameters);
+      if (row === undefined) throw new Error("a street is missing");
+      return row as Row;
+    } catch (error) {
+      throw damagedIndex(this.#path, error);
+    }
+  }
+}

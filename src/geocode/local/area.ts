@@ -1,0 +1,22 @@
+// The areas and streets of an index, as they are read.
+import type { Point } from "../../util/geo.js";
+import type { House } from "./houses.js";
+
+export interface Area extends Point {
+  id: number;
+  country: string;
+  state: string;
+  town: string;
+  postcode: string;
+  /** `postcodeKey` without its mark. */
+  plainPostcode: string;
+  firstStreet: number;
+  /** A line for each street. It is empty for an area from a list of postcodes. */
+  streetKeys: string;
+}
+
+export interface Street {
+  name: string;
+  area: number;
+  houses: House[];
+}
