@@ -65,6 +65,7 @@ class SharedPace implements Pace {
   /** When Redis last replied, and our clock's lead on its clock. */
   #synced = { at: Number.NEGATIVE_INFINITY, offset: 0 };
   #denied = { until: 0, held: false, inLine: false };
+  #hasMissedTurn = false;
   #roundTrip: Promise<void> | undefined;
   #listener: PaceListener | undefined;
   #retryAfter: Pause = { until: 0, header: "Retry-After" };
@@ -96,11 +97,13 @@ class SharedPace implements Pace {
   }
 
   dueAt(cost: number, now: number, waiting: number): number {
-    const lateMs = this.#replica.isSpaced ? Math.min(this.#lateMs, this.#replica.gapMs / 5) : this.#lateMs;
+    // On a busy machine every grant may come too late for an even spacing, so we never give two back in a row for that.
+    const lateMs = this.#replica.isSpaced && !this.#hasMissedTurn ? Math.min(this.#lateMs, this.#replica.gapMs / 5) : this.#lateMs;
     for (let next = this.#grants.peekFront(); next; next = this.#grants.peekFront()) {
       // A grant that is too late is given back, since its request would leave too close to the next ones.
       if (next.grant.cost >= cost && now <= next.dueAt + lateMs) return next.dueAt;
       this.#grants.shift();
+      this.#hasMissedTurn = true;
       this.#report(next.grant);
     }
     const { until, inLine } = this.#denied;
@@ -113,6 +116,7 @@ class SharedPace implements Pace {
   }
 
   send(now: number, cost: number): SentRequest {
+    this.#hasMissedTurn = false;
     const sending = { number: 0, at: now, cost, others: this.#out.size, refused: false };
     this.#out.set(sending, this.#grants.shift()?.grant as Grant);
     return sending;
