@@ -6,8 +6,7 @@ import { line, place, timed } from "./race.js";
 
 export const POINTS = Number(process.env.POINTS ?? 2_000_000);
 
-/** Returns the index's path, and the build's `ms` and `peakMb`. */
-export async function buildIndex(points = POINTS) {
+async function buildIndex(points) {
   const [source, path] = [place.path("points.csv"), place.path(`points-${points}.db`)];
   writePoints(source, points);
   // `timed` would read a file named by `-o` into memory.
@@ -17,8 +16,16 @@ export async function buildIndex(points = POINTS) {
   return { path, ms, peakMb };
 }
 
+let built;
+
+/** The index's path, and the build's `ms` and `peakMb`. A run builds it once. */
+export function generatedIndex() {
+  built ??= buildIndex(POINTS);
+  return built;
+}
+
 export async function* build() {
-  const { path, ms, peakMb } = await buildIndex();
+  const { path, ms, peakMb } = await generatedIndex();
   const scenario = `\`index\`, ${POINTS.toLocaleString("en-US")} points`;
   yield line(scenario, "geosluice", ms / 60_000, `minutes (${Math.round((1000 * POINTS) / ms)} points/s)`);
   yield line(scenario, "geosluice", peakMb, "MB of memory");

@@ -1,10 +1,11 @@
 // `npm run bench` runs every scenario; `npm run bench -- quota speed` only the named ones.
 import { build } from "./index-build.js";
 import { limiters, shared } from "./limiters.js";
+import { local } from "./local.js";
 import { installedPeers } from "./racers.js";
 import { latency, quota, scale, speed, start } from "./scenarios.js";
 
-const SCENARIOS = { quota, limiters, shared, latency, speed, scale, start, build };
+const SCENARIOS = { quota, limiters, shared, latency, speed, scale, start, build, local };
 const ALL = Object.keys(SCENARIOS);
 const named = process.argv.slice(2);
 const unknown = named.find((name) => !ALL.includes(name));

@@ -34,16 +34,25 @@ export async function startServer(settings = {}) {
   return { url, stop };
 }
 
-/** From start to exit. `peakMb` is known for Node programs, if asked for. */
-export async function timed([program, ...args], { memory } = {}) {
+/** The last line of `times` has the user and system time of the shell's children. */
+function cpuSecondsOf(stderr) {
+  const times = [...stderr.matchAll(/(\d+)m([\d.,]+)s/g)].slice(-2);
+  return times.reduce((sum, [, minutes, seconds]) => sum + 60 * minutes + Number(seconds.replace(",", ".")), 0);
+}
+
+/** From start to exit. `cpuSeconds` is known if asked for, and so is `peakMb` for Node programs. */
+export async function timed(command, { memory, cpu } = {}) {
+  // On Linux a child's peak memory starts at its parent's size, so a small shell goes between.
+  const [program, ...args] = memory || cpu ? ["sh", "-c", '"$@" && times >&2', "sh", ...command] : command;
   const cwd = mkdtempSync(place.path("run-"));
   const startedAt = performance.now();
   const child = spawn(program, args, { cwd, env: { ...ENV, ...(memory && { NODE_OPTIONS: REPORT_MEMORY }) } });
   const [stdout, stderr, [code]] = await Promise.all([text(child.stdout), text(child.stderr), once(child, "close")]);
   const ms = performance.now() - startedAt;
-  if (code !== 0) throw new Error(`${args.join(" ")} exited with ${code}: ${stderr}`);
+  if (code !== 0) throw new Error(`${command.join(" ")} exited with ${code}: ${stderr}`);
   const output = args.includes("-o") ? await readFile(join(cwd, args[args.indexOf("-o") + 1]), "utf8") : stdout;
-  return { ms, output, peakMb: Number(/peak (\d+)/.exec(stderr)?.[1]) / 1024 };
+  const peakMb = Number(/peak (\d+)/.exec(stderr)?.[1]) / 1024;
+  return { ms, output, peakMb, ...(cpu && { cpuSeconds: cpuSecondsOf(stderr) }) };
 }
 
 /** Rows that lack their own answer in their own place. The server repeats the address as its label. */

@@ -6,7 +6,7 @@ import { BIN, ROOT } from "../test/support/cli.js";
 const NODE = process.execPath;
 const peer =
   (program, script, ...rest) =>
-  (url, file) => [program, join(ROOT, "bench/peers", script), url, file, ...rest];
+  (...args) => [program, join(ROOT, "bench/peers", script), ...args, ...rest];
 
 export function geosluice(...flags) {
   const command = (url, file) => [NODE, BIN, "geocode", file, "--provider", "google", "--base-url", url, ...flags];
@@ -33,10 +33,18 @@ const PEERS = [
   { name: "(d) undici, p-retry", command: peer(NODE, "undici.js") },
 ];
 
-export function installedPeers() {
-  return PEERS.filter(({ name, probe, needs }) => {
-    if (!probe || spawnSync(probe[0], probe.slice(1), { cwd: ROOT }).status === 0) return true;
-    console.log(`Skipping ${name}; it needs: ${needs}`);
-    return false;
-  });
+/** Takes a Redis server's URL. With "load" after it, the file is a register and not queries. */
+export const ADDOK = {
+  name: "(f) addok, with its Redis",
+  command: peer("python3", "addok_search.py"),
+  probe: ["sh", "-c", "redis-server --version && python3 -c 'import addok, addok_fr, addok_france'"],
+  needs: "pip install addok addok-fr addok-france; apt install redis-server",
+};
+
+export function isInstalled({ name, probe, needs }) {
+  if (!probe || spawnSync(probe[0], probe.slice(1), { cwd: ROOT }).status === 0) return true;
+  console.log(`Skipping ${name}; it needs: ${needs}`);
+  return false;
 }
+
+export const installedPeers = () => PEERS.filter(isInstalled);
