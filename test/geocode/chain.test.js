@@ -148,5 +148,5 @@ test("the manual's table is what `providers` prints", async () => {
     assert.ok(page.includes(`| ${cells.join(" | ")} |`), `the manual lacks: | ${cells.join(" | ")} |`);
     assert.ok(stdout.includes(cells.at(-1)));
   }
-  assert.equal(JSON.parse((await run(["providers", "--json"])).stdout).length, 16);
+  assert.equal(JSON.parse((await run(["providers", "--json"])).stdout).length, 17);
 });
