@@ -98,7 +98,8 @@ class SharedPace implements Pace {
 
   dueAt(cost: number, now: number, waiting: number): number {
     // On a busy machine every grant may come too late for an even spacing, so we never give two back in a row for that.
-    const lateMs = this.#replica.isSpaced && !this.#hasMissedTurn ? Math.min(this.#lateMs, this.#replica.gapMs / 5) : this.#lateMs;
+    const lateMs =
+      this.#replica.isSpaced && !this.#hasMissedTurn ? Math.min(this.#lateMs, this.#replica.gapMs / 5) : this.#lateMs;
     for (let next = this.#grants.peekFront(); next; next = this.#grants.peekFront()) {
       // A grant that is too late is given back, since its request would leave too close to the next ones.
       if (next.grant.cost >= cost && now <= next.dueAt + lateMs) return next.dueAt;

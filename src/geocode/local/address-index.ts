@@ -6,8 +6,8 @@ import { postcodeKey } from "./format.js";
 import { unpackHouses } from "./houses.js";
 import { Memo } from "./memo.js";
 import { damagedIndex, openIndex } from "./open.js";
+import { SimilarNames } from "./similar-names.js";
 import { STREET_KEYS_VERSION, streetKey } from "./street-key.js";
-import { StreetNames } from "./street-names.js";
 
 /** Names are read in groups that share this many first characters, `t:` or `p:` included. */
 const PREFIX_LENGTH = 5;
@@ -15,15 +15,27 @@ const PREFIX_LENGTH = 5;
 // Passing a row from libsql costs more than SQLite's work on it, so each statement gives one.
 const QUERIES = {
   names: "SELECT group_concat(key || ' ' || area, ' ') FROM names WHERE key >= ?1 AND key < ?1 || char(1114111)",
-  areas: `SELECT json_group_array(json_array(id, country, state, town, postcode, lat, lng, first_street, street_keys))
+  areas: `SELECT json_group_array(json_array(id, country, state, town, postcode, lat, lng, first_street, octet_length(street_keys)))
     FROM areas WHERE id IN (SELECT value FROM json_each(?))`,
+  streetKeys: "SELECT street_keys FROM areas WHERE id = ?",
   streetNames: "SELECT json_group_array(name) FROM (SELECT name FROM streets WHERE id >= ? ORDER BY id LIMIT ?)",
   street: "SELECT name, area, houses FROM streets WHERE id = ?",
   tile: "SELECT json_group_array(street) FROM tiles WHERE tile = ?",
   towns: "SELECT json_group_array(town) FROM (SELECT DISTINCT town FROM areas LIMIT 2)",
 };
 
-type AreaRow = [number, string, string, string, string, number, number, number, string];
+type AreaRow = [number, string, string, string, string, number, number, number, number];
+
+function toArea([id, country, state, town, postcode, lat, lng, firstStreet, keyBytes]: AreaRow): Area {
+  const plainPostcode = postcodeKey(postcode).slice(2);
+  return { id, country, state, town, postcode, plainPostcode, lat, lng, firstStreet, isListed: keyBytes === 0 };
+}
+
+function linesBefore(text: string, end: number): number {
+  let lines = 0;
+  for (let at = text.indexOf("\n"); at < end; at = text.indexOf("\n", at + 1)) lines++;
+  return lines;
+}
 
 export class AddressIndex {
   readonly #path: string;
@@ -31,11 +43,10 @@ export class AddressIndex {
   readonly #statements: Record<keyof typeof QUERIES, Sqlite.Statement<unknown[]>>;
   readonly #hasCurrentKeys: boolean;
   readonly #names = new Memo<string, Map<string, number[]>>(150_000, ({ size }) => size);
-  readonly #areas = new Memo<string, Area[]>(50_000, (areas) =>
-    areas.reduce((sum, { streetKeys }) => sum + 1 + streetKeys.length / 100, 0),
-  );
-  readonly #streetNames = new Memo<string, StreetNames>(60_000, ({ size }) => size);
-  readonly #streets = new Memo<number, Street>(400_000, ({ houses }) => houses.length);
+  readonly #areas = new Memo<string, Area[]>(80_000, ({ length }) => length);
+  readonly #tightKeys = new Memo<number, string>(32_000_000, ({ length }) => length + 100);
+  readonly #similar = new Memo<string, SimilarNames>(40_000, ({ size }) => size);
+  readonly #streets = new Memo<number, Street>(200_000, ({ houses }) => houses.length);
   readonly #tiles = new Memo<number, number[]>(100_000, ({ length }) => length);
   #towns: string[] | undefined;
 
@@ -83,11 +94,30 @@ export class AddressIndex {
 
   areas(ids: number[]): Area[] {
     const list = ids.join();
-    return this.#areas.get(list, () => this.#json<AreaRow[]>("areas", `[${list}]`).map((row) => this.#toArea(row)));
+    return this.#areas.get(list, () => this.#json<AreaRow[]>("areas", `[${list}]`).map(toArea));
   }
 
-  streetNames(areas: Area[]): StreetNames {
-    return this.#streetNames.get(areas.map(({ id }) => id).join(), () => new StreetNames(areas));
+  /** The areas' streets with these words as their key. Spaces do not count, so that `Haupt Str` is `Hauptstr`. */
+  streetsNamed(areas: Area[], words: string[]): number[] {
+    const line = `\n${words.join("")}\n`;
+    const ids: number[] = [];
+    for (const area of areas) {
+      // Searching the text is quicker than making a map of it, which few areas would repay.
+      const keys = this.#tightKeys.get(area.id, () => `\n${this.#keysOf(area).replaceAll(" ", "")}\n`);
+      for (let at = keys.indexOf(line); at >= 0; at = keys.indexOf(line, at + 1))
+        ids.push(area.firstStreet + linesBefore(keys, at));
+    }
+    return ids;
+  }
+
+  similarNames(areas: Area[]): SimilarNames {
+    const streetsOf = (area: Area): [string, number][] =>
+      area.isListed
+        ? []
+        : this.#keysOf(area)
+            .split("\n")
+            .map((key, at) => [key, area.firstStreet + at]);
+    return this.#similar.get(areas.map(({ id }) => id).join(), () => new SimilarNames(areas.flatMap(streetsOf)));
   }
 
   street(id: number): Street {
@@ -106,21 +136,12 @@ export class AddressIndex {
     closeDatabase(this.#database);
   }
 
-  #toArea([id, country, state, town, postcode, lat, lng, firstStreet, stored]: AreaRow): Area {
-    const isStale = !this.#hasCurrentKeys && stored !== "";
-    const names = isStale ? this.#json<string[]>("streetNames", firstStreet, stored.split("\n").length) : undefined;
-    return {
-      id,
-      country,
-      state,
-      town,
-      postcode,
-      lat,
-      lng,
-      plainPostcode: postcodeKey(postcode).slice(2),
-      firstStreet,
-      streetKeys: names?.map(streetKey).join("\n") ?? stored,
-    };
+  /** A line for each street. */
+  #keysOf({ id, firstStreet, isListed }: Area): string {
+    if (isListed) return "";
+    const [stored] = this.#row<[string]>("streetKeys", id);
+    if (this.#hasCurrentKeys) return stored;
+    return this.#json<string[]>("streetNames", firstStreet, stored.split("\n").length).map(streetKey).join("\n");
   }
 
   #json<Value>(query: keyof typeof QUERIES, ...parameters: unknown[]): Value {

@@ -11,8 +11,8 @@ export interface Area extends Point {
   /** `postcodeKey` without its mark. */
   plainPostcode: string;
   firstStreet: number;
-  /** A line for each street. It is empty for an area from a list of postcodes. */
-  streetKeys: string;
+  /** It is from a list of postcodes, and so has no streets. */
+  isListed: boolean;
 }
 
 export interface Street {

@@ -91,10 +91,9 @@ export function* localitiesOf(index: AddressIndex, line: Line, country: string |
   if (found && coded.length > 0) {
     const judgeRest: Locality["judgeRest"] = (streetEnd, area) => {
       // A list of postcodes has no streets, so nothing shows where the street's name ends and the town's begins.
-      const isListed = area.streetKeys === "";
       const last = namesFrom(words.slice(0, found.start), 0, undefined).at(-1)?.split(" ") ?? [];
       const endings =
-        isListed && !/\d/.test(words[found.start - 1]?.text ?? "0")
+        area.isListed && !/\d/.test(words[found.start - 1]?.text ?? "0")
           ? [1, 2, 3].map((count) => last.slice(-count).join(" "))
           : [];
       const names = [...namesFrom(words, streetEnd, found), ...endings];
@@ -117,5 +116,5 @@ export function* localitiesOf(index: AddressIndex, line: Line, country: string |
 function isElsewhere(name: string, area: Area): boolean {
   const town = name.replace(/ [a-z]{2}$/, "");
   if (town.length <= 3 || townKey(town) === townKey(area.town) || townKey(town) === townKey(area.state)) return false;
-  return area.streetKeys === "" ? isFarTown(town, area) : isOtherTown(town, area);
+  return area.isListed ? isFarTown(town, area) : isOtherTown(town, area);
 }

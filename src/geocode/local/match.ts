@@ -54,20 +54,20 @@ function houseOn(streets: Street[], house: HouseNumber): Spot | undefined {
 function findStreet(index: AddressIndex, line: Line, locality: Locality): Match | undefined {
   const readings = readingsOf(line.words.slice(0, locality.streetEnd));
   // Most addresses are a house under their own postcode, which needs none of the town's other streets.
-  const near = index.streetNames(locality.best);
+  const { best, wider } = locality;
   for (const reading of readings) {
-    const streets = reading.house && near.exact(reading.street)?.map((id) => index.street(id));
-    const spot = streets && reading.house && findHouse(streets, reading.house);
+    const streets = reading.house ? index.streetsNamed(best, reading.street).map((id) => index.street(id)) : [];
+    if (streets.length === 0 || !reading.house) continue;
+    const spot = findHouse(streets, reading.house);
     if (typeof spot === "object") return { spot, reading, doubt: 1 };
-    if (streets) break;
+    break;
   }
-  const names = index.streetNames(locality.wider);
   const isStray = (streets: Street[]): boolean =>
     !streets.some(({ area }) => locality.best.some(({ id }) => id === area)) &&
     streets.every(({ area }) => locality.wider.some(({ id, postcode }) => id === area && postcode !== ""));
   for (const reading of readings) {
-    const ids = names.exact(reading.street);
-    if (!ids) continue;
+    const ids = index.streetsNamed(wider, reading.street);
+    if (ids.length === 0) continue;
     const streets = streetsOf(index, ids, locality);
     const spot = (reading.house && houseOn(streets, reading.house)) ?? middleOf(streets, reading.house);
     if (reading.house?.mustBeExact && spot?.precision !== "rooftop") continue;
@@ -76,7 +76,9 @@ function findStreet(index: AddressIndex, line: Line, locality: Locality): Match 
   }
   for (const reading of readings) {
     const similar =
-      reading.house && (names.similar(reading.street) ?? (names === near ? undefined : near.similar(reading.street)));
+      reading.house &&
+      (index.similarNames(wider).find(reading.street) ??
+        (best === wider ? undefined : index.similarNames(best).find(reading.street)));
     if (!similar || !reading.house) continue;
     const streets = streetsOf(index, similar.ids, locality);
     const spot = similar.isRespelt ? houseOn(streets, reading.house) : findHouse(streets, reading.house);
@@ -113,9 +115,7 @@ function placeOf({ spot, reading, doubt, isStray }: Match, locality: Locality): 
 
 /** An answer from a list of postcodes. */
 function postcodeOf({ best, isCoded, judgeRest, streetEnd }: Locality): Place | undefined {
-  const listed = best.filter(
-    (area) => isCoded && area.streetKeys === "" && judgeRest?.(streetEnd, area) !== "elsewhere",
-  );
+  const listed = best.filter((area) => isCoded && area.isListed && judgeRest?.(streetEnd, area) !== "elsewhere");
   const [first] = listed;
   if (!first) return undefined;
   const mean = (axis: "lat" | "lng"): number =>

@@ -16,11 +16,11 @@ const POSTCODE_DIGITS = new Map(
 const MOST_LOST_ZEROS = 2;
 const ZIP_PLUS_FOUR_DIGITS = 9;
 /** States whose postcodes begin with 0. No country with shorter postcodes has a state of the same name or code. */
-const STATES_WITH_ZEROS = Object.entries({
+const STATES_WITH_ZEROS = {
   US: /^(CT|MA|ME|NH|NJ|NY|PR|RI|VI|VT|AE|Connecticut|Massachusetts|Maine|New (Hampshire|Jersey|York)|Puerto Rico|Rhode Island|Vermont)$/i,
   BR: /^(SP|S[aã]o Paulo)$/i,
   AU: /^(NT|Northern Territory)$/i,
-});
+};
 
 export function mendCell(text: string): string {
   if (!NEEDS_MENDING.test(text)) return text;
@@ -38,9 +38,10 @@ export function mendCell(text: string): string {
 export function mendPostcode(code: string, state: string | undefined, countryOf: () => string | undefined): string {
   const [, digits, plusFour = ""] = /^([1-9]\d{1,7})(-\d{4})?$/.exec(code) ?? [];
   if (digits === undefined) return code;
-  const country = countryOf() ?? STATES_WITH_ZEROS.find(([, states]) => states.test(state ?? ""))?.[0] ?? "";
+  const byState = Object.entries(STATES_WITH_ZEROS).find(([, states]) => states.test(state ?? ""))?.[0];
+  const country = countryOf() ?? byState ?? "";
   // A short code in Texas is a slip of another kind.
-  if (country === "US" && /^[A-Z]{2}$/.test(state ?? "") && !STATES_WITH_ZEROS[0]?.[1].test(state ?? "")) return code;
+  if (country === "US" && /^[A-Z]{2}$/.test(state ?? "") && byState !== "US") return code;
   const isLongZip = country === "US" && digits.length > 6;
   const width = isLongZip ? ZIP_PLUS_FOUR_DIGITS : (POSTCODE_DIGITS.get(country) ?? 0);
   return width - digits.length > MOST_LOST_ZEROS ? code : digits.padStart(width, "0") + plusFour;

@@ -34,6 +34,17 @@ export const PATTERNS = {
   unspaced: /[\p{sc=Han}\p{sc=Hangul}]/u,
 };
 
+const SIGNS_OF_A_LOCALITY = [
+  // A postcode amid the text, at its end, after a comma, or alone.
+  /\S\W+\b(\d{4,6}|\d{3} \d\d|\d\d-\d{3}|[A-Z]{1,2}\d[A-Z\d]? ?\d[A-Z][A-Z\d]\d?)\b(?! ?$)/i,
+  /\D (\d{5,6}|[A-Z]{1,2}\d[A-Z\d]? ?\d[A-Z][A-Z\d]\d?)$/i,
+  /, ?\d{4,}/,
+  /^\d{4,6}(-\d{3,4})?$/,
+  PATTERNS.distinctPostcode,
+  // A Chinese, Japanese or Korean word for a city, a ward or a county.
+  /[市区區县縣郡]|\S[시군구] /u,
+];
+
 export const followsName = (type: string): boolean => ENGLISH_STREET_SUFFIXES.has(nameWords(type).join(""));
 export const precedesName = (type: string): boolean => STREET_PREFIXES.has(nameWords(type).join(""));
 
@@ -62,10 +73,7 @@ export function hasStreetWord(cell: string): boolean {
 
 /** Whether an address goes on beyond its street: to a town, or a postcode. */
 export function namesLocality(text: string): boolean {
-  if (/\S\W+\b(\d{4,6}|\d{3} \d\d|\d\d-\d{3}|[A-Z]{1,2}\d[A-Z\d]? ?\d[A-Z][A-Z\d]\d?)\b(?! ?$)|\D \d{5,6}$/i.test(text))
-    return true;
-  if (/^\d{4,6}(-\d{3,4})?$|, ?\d{4,}|[市区區县縣郡]|\S[시군구] /u.test(text) || PATTERNS.distinctPostcode.test(text))
-    return true;
+  if (SIGNS_OF_A_LOCALITY.some((sign) => sign.test(text))) return true;
   const pieces = text.replace(/\d+/g, " ").split(/,| - /);
   // A state's code may follow the town without a comma.
   return (
