@@ -24,6 +24,12 @@ const QUERIES = {
   towns: "SELECT json_group_array(town) FROM (SELECT DISTINCT town FROM areas LIMIT 2)",
 };
 
+interface StoredStreet extends Omit<Street, "houses"> {
+  bytes: Buffer;
+  uses: number;
+  unpacked?: Street;
+}
+
 type AreaRow = [number, string, string, string, string, number, number, number, number];
 
 function toArea([id, country, state, town, postcode, lat, lng, firstStreet, keyBytes]: AreaRow): Area {
@@ -46,7 +52,7 @@ export class AddressIndex {
   readonly #areas = new Memo<string, Area[]>(80_000, ({ length }) => length);
   readonly #tightKeys = new Memo<number, string>(32_000_000, ({ length }) => length + 100);
   readonly #similar = new Memo<string, SimilarNames>(40_000, ({ size }) => size);
-  readonly #streets = new Memo<number, Street>(200_000, ({ houses }) => houses.length);
+  readonly #streets = new Memo<number, StoredStreet>(1_500_000, ({ bytes }) => bytes.length);
   readonly #tiles = new Memo<number, number[]>(100_000, ({ length }) => length);
   #towns: string[] | undefined;
 
@@ -121,10 +127,14 @@ export class AddressIndex {
   }
 
   street(id: number): Street {
-    return this.#streets.get(id, () => {
+    const stored = this.#streets.get(id, () => {
       const [name, area, houses] = this.#row<[string, number, ArrayBuffer]>("street", id);
-      return { name, area, houses: unpackHouses(Buffer.from(houses)) };
+      return { name, area, bytes: Buffer.from(houses), uses: 0 };
     });
+    const street = stored.unpacked ?? { name: stored.name, area: stored.area, houses: unpackHouses(stored.bytes) };
+    // Most streets of a large index are met once, and keeping their houses would only make the heap grow.
+    if (++stored.uses > 1) stored.unpacked = street;
+    return street;
   }
 
   /** The streets with a house in the tile, and as negative ids the areas without streets. */
