@@ -50,9 +50,9 @@ export class AddressIndex {
   readonly #hasCurrentKeys: boolean;
   readonly #names = new Memo<string, Map<string, number[]>>(150_000, ({ size }) => size);
   readonly #areas = new Memo<string, Area[]>(80_000, ({ length }) => length);
-  readonly #tightKeys = new Memo<number, string>(32_000_000, ({ length }) => length + 100);
+  readonly #tightKeys = new Memo<number, string>(8_000_000, ({ length }) => length + 100);
   readonly #similar = new Memo<string, SimilarNames>(40_000, ({ size }) => size);
-  readonly #streets = new Memo<number, StoredStreet>(1_500_000, ({ bytes }) => bytes.length);
+  readonly #streets = new Memo<number, StoredStreet>(1_200_000, ({ bytes }) => bytes.length + 100);
   readonly #tiles = new Memo<number, number[]>(100_000, ({ length }) => length);
   #towns: string[] | undefined;
 
