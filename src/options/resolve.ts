@@ -1,5 +1,5 @@
 // Turns options from any source into a command's settings.
-import { fromPlain } from "../table/plain.js";
+import { fromPlain, isRecord } from "../table/plain.js";
 import { jsonOf } from "../table/row.js";
 import { GeosluiceError, messageOf } from "../util/errors.js";
 import { didYouMean } from "../util/suggest.js";
@@ -41,7 +41,8 @@ function parseValue(option: Option, key: string, value: unknown, written?: () =>
     return key.startsWith("no-") && option.default === true ? !value : value;
   }
   if (kind === "json" && typeof value === "object") return written?.() ?? jsonOf(fromPlain(value));
-  const toItem = (pair: unknown[]): string => pair.join(kind === "headers" ? ": " : "=");
+  const toText = (item: unknown): unknown => ([item].flat().some(isRecord) ? jsonOf(fromPlain(item)) : item);
+  const toItem = (pair: unknown[]): string => pair.map(toText).join(kind === "headers" ? ": " : "=");
   const items =
     typeof value !== "object" || Array.isArray(value) ? [value].flat() : Object.entries(value ?? {}).map(toItem);
   if (items.some((item) => typeof item === "object")) throw new Error("Expected text, a number or a list of them.");
