@@ -18,6 +18,7 @@ import {
   type Value,
 } from "../table/row.js";
 import type { TaskInput } from "../task/task.js";
+import { withOriginalDigits } from "./digits.js";
 import type { Mode } from "./mode.js";
 import { conform, conformAll, InvalidOutputError } from "./schema.js";
 
@@ -41,6 +42,11 @@ export function columnMode(
   const readsOwnColumn = reads?.some(isReplaced) ?? true;
   const losesCell = ({ columns, values }: InputRow): boolean =>
     columns.some(({ name }, index) => isReplaced(name) && textOf(values[index]) !== "");
+  const readers = reads?.map((name) => [name, cellReader(name)] as const);
+  const cellsOf = (row: InputRow): [string, Value][] =>
+    readers?.map(([name, read]) => [name, read(row)]) ?? row.columns.map(({ name }, at) => [name, row.values[at]]);
+  const withYield = (row: InputRow, text: string): OutputRow =>
+    withValue(row, parseValue(withOriginalDigits(text, cellsOf(row), column)), "ok");
   return {
     columns: layoutOf(input.columns).columns,
     dynamicColumns: !schema,
@@ -48,7 +54,7 @@ export function columnMode(
     reads,
     valueOf: input.columns.length > 0 ? valueReader(input.columns, options.from) : toObject,
     encode: (yielded) => jsonOf(check(yielded, column)),
-    output: (rows, texts) => rows.map((row, index) => withValue(row, parseValue(texts[index] as string), "ok")),
+    output: (rows, texts) => rows.map((row, index) => withYield(row, texts[index] as string)),
     failed: (row) => ({ ...withValue(row, null, "error"), needsInput: readsOwnColumn || losesCell(row) }),
   };
 }

@@ -231,3 +231,30 @@ test("a filter may not replace its input", async () => {
   assertEnds(await map("-o in"), 2, /also an input/);
   assert.equal(read("in"), ABC);
 });
+
+test("column mode gives a long decimal back with all its digits, and never another number's", async () => {
+  const [long, twin] = ["12345678901234567890.123456789", "12345678901234567890.987"];
+  const yielded = async (body, flags, row) => {
+    const place = project(`export default ({ values }) => values.map((v) => (${body}))`, `${row}\n`);
+    return /"out":(.*)\}\n/.exec((await place.map(`--into out ${flags}`)).stdout)[1];
+  };
+  assert.equal(await yielded("v", "--from a", `{"a":${long},"b":${twin}}`), long);
+  assert.equal(
+    await yielded("[v[0], String(v[0]), v[0] * 0]", "--from a", `{"a":[${long}]}`),
+    `[${long},"12345678901234567000",0]`,
+  );
+  assert.equal(
+    await yielded("{ ...v, c: v.a }", "", `{"a":${long},"b":${twin}}`),
+    `{"a":${long},"b":${twin},"c":12345678901234567000}`,
+  );
+  assert.equal(await yielded("Math.round(v)", "--from a --schema integer", '{"a":5.0000000000000000001}'), "5");
+});
+
+test("an object among the params of --config arrives as its JSON", async () => {
+  const place = folder({
+    "fn.mjs": "export default ({ params }) => [params]",
+    "job.json": JSON.stringify({ param: { weights: { a: 1 }, steps: [{ b: 2 }], tags: ["x", "y"] } }),
+  });
+  const { rows } = await place.run(["map", "--fn", "fn.mjs", "--config", "job.json"], { input: ABC });
+  assert.deepEqual(rows, [{ weights: '{"a":1}', steps: '[{"b":2}]', tags: "x,y" }]);
+});
