@@ -50,7 +50,8 @@ function locating<Query extends object>(
 ): Task["prepare"] {
   const choices = chooseProviders(settings);
   return async (input, context) => {
-    const { reads = [], read: queryOf = () => undefined } = input.columns.length > 0 ? reader(input, context) : {};
+    const source = input.columns.length > 0 ? reader(input, context) : undefined;
+    const { reads = [], read: queryOf = () => undefined } = source ?? {};
     const validQuery = (row: InputRow): Query | undefined => {
       const query = queryOf(row);
       return !query || "invalid" in query ? undefined : query;
@@ -73,6 +74,6 @@ function locating<Query extends object>(
     const rowsPerCall = Math.max(...geocoders.map((geocoder) => geocoder.rowsPerCall));
     const update = updateRules(settings.minPrecision);
     const lookup = { ...FIELDS, queryOf, find, readOverride, reads, identify, update };
-    return { ...appendFields(input, lookup, settings, context), rowsPerCall };
+    return { ...appendFields(input, lookup, settings, context), rowsPerCall, guessedAddress: source?.guessedAddress };
   };
 }

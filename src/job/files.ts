@@ -13,7 +13,7 @@ import type { Overrides } from "../task/overrides.js";
 import type { Task } from "../task/task.js";
 import { GeosluiceError } from "../util/errors.js";
 import type { Log } from "../util/log.js";
-import { describeJob, withProgressMarkers } from "./protocol.js";
+import { describeJob, forEngine } from "./protocol.js";
 import type { JobSettings, PreparedRun, Run } from "./run.js";
 import { sharded } from "./shard.js";
 import { InputDigest, writeManifests } from "./shard-manifest.js";
@@ -34,7 +34,7 @@ export interface FileJob {
 export async function openFileJob(files: string[], settings: JobSettings, base: Task, run: Run): Promise<FileJob> {
   const { shard, limit = Number.POSITIVE_INFINITY } = settings;
   const { ledger, log } = run;
-  const whole = settings.marks ? withProgressMarkers(base) : base;
+  const whole = forEngine(base, settings);
   const digest = new InputDigest();
   const task = shard ? sharded(whole, shard, digest, settings.prefix) : whole;
   const outputs = new Outputs(settings);

@@ -68,11 +68,15 @@ export function splitter({
 
   const output = (rows: InputRow[], result: ChunkResult): OutputRow[] => {
     const given = readable(rows);
-    const made = "texts" in result ? mode.output(given, result.texts, rows[0] as InputRow) : given.map(mode.failed);
+    const failed = (row: InputRow, chunkError: string): OutputRow => ({ ...mode.failed(row), chunkError });
+    const made =
+      "texts" in result
+        ? mode.output(given, result.texts, rows[0] as InputRow)
+        : given.map((row) => failed(row, result.error));
     if (given.length === rows.length) return made;
     const broken = (row: InputRow): OutputRow => {
       log.error(row.problem as string);
-      return mode.failed(row);
+      return failed(row, row.problem as string);
     };
     if (!mode.onePerRow) return [...made, ...rows.filter(({ problem }) => problem).map(broken)];
     return rows.map((row) => (row.problem ? broken(row) : (made.shift() as OutputRow)));

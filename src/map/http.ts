@@ -5,7 +5,7 @@ import { Pool } from "../flow/pool.js";
 import { connect, type Send } from "../http/connect.js";
 import { failureOf, type Reply, type Request } from "../http/message.js";
 import type { Settings } from "../options/types.js";
-import { Budget } from "../store/budget.js";
+import type { Budget } from "../store/budget.js";
 import type { Context } from "../task/context.js";
 import { GeosluiceError, hasKind } from "../util/errors.js";
 import { abandon, type ChunkScope, httpJournal } from "./http-journal.js";
@@ -31,10 +31,14 @@ const WITHOUT_BODY = new Set([204, 205, 304]);
  * Returns a function to call once for each chunk, whose result is called once for each attempt. A hook has no `chunk`,
  * and its requests are not journalled, since it runs again in every run.
  */
-export function createHttp(options: Settings<"map">, context: Context): (chunk?: ChunkScope) => () => Fetcher {
+export function createHttp(
+  options: Settings<"map">,
+  context: Context,
+  budget: Budget,
+): (chunk?: ChunkScope) => () => Fetcher {
   const own = { ...context, pool: new Pool(options.concurrency) };
   const hosts = new Map<string, Promise<Ask<HttpQuery, Reply>>>();
-  const ask = capped(options.maxLookups, async (query) => {
+  const ask = capped(budget, async (query) => {
     const { host } = new URL(query.request.url);
     if (!hosts.has(host)) hosts.set(host, connect(host, options.rate ?? [], options, own).then(likeFetch));
     return ((await hosts.get(host)) as Ask<HttpQuery, Reply>)(query);
@@ -72,9 +76,9 @@ export function createHttp(options: Settings<"map">, context: Context): (chunk?:
 }
 
 /** A refusal stops the whole run, so it waits for the requests that the cap has allowed, which may not have left yet. */
-function capped(max: number | undefined, ask: Ask<HttpQuery, Reply>): Ask<HttpQuery, Reply> {
+function capped(budget: Budget, ask: Ask<HttpQuery, Reply>): Ask<HttpQuery, Reply> {
   const allowed = new Set<Promise<unknown>>();
-  const limited = new Budget(max).limit((query: HttpQuery) => {
+  const limited = budget.limit((query: HttpQuery) => {
     const call: ReturnType<typeof ask> = ask(query).finally(() => allowed.delete(call));
     allowed.add(call);
     return call;

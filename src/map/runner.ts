@@ -4,6 +4,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { withRetries } from "../flow/retry.js";
 import { slots } from "../flow/slots.js";
 import type { Settings } from "../options/types.js";
+import { type Budget, OverBudgetError } from "../store/budget.js";
 import type { InputRow } from "../table/row.js";
 import type { Context } from "../task/context.js";
 import { atLine, GeosluiceError } from "../util/errors.js";
@@ -30,6 +31,9 @@ export type ChunkResult = { texts: string[] } | { error: string };
 
 export type RunnerOptions = Omit<CallerOptions, "log"> & Settings<"map">;
 
+/** Running the chunk again would not help after these. */
+const FINAL_ERRORS = [InvalidOutputError, HttpFailure, OverBudgetError];
+
 export class ModuleRunner {
   readonly #module: UserModule;
   readonly #mode: Mode;
@@ -38,13 +42,13 @@ export class ModuleRunner {
   readonly #inSlot: ReturnType<typeof slots>;
   readonly #http: ReturnType<typeof createHttp>;
 
-  constructor(module: UserModule, mode: Mode, options: RunnerOptions, context: Context) {
+  constructor(module: UserModule, mode: Mode, options: RunnerOptions, context: Context, budget: Budget) {
     this.#module = module;
     this.#mode = mode;
     this.#options = { ...options, log: context.log };
     this.#context = context;
     this.#inSlot = slots(context.pool);
-    this.#http = createHttp(options, context);
+    this.#http = createHttp(options, context, budget);
   }
 
   /** Returns the rows that `finishBundle` yields. */
@@ -112,7 +116,7 @@ export class ModuleRunner {
       } catch (error) {
         if (signal.aborted || error instanceof GeosluiceError) throw error;
         const message = `${site.label} failed: ${describeThrown(error)}`;
-        const final = error instanceof InvalidOutputError || error instanceof HttpFailure || number > retries;
+        const final = FINAL_ERRORS.some((kind) => error instanceof kind) || number > retries;
         if (final) return { error: `${message}${linesOf(rows)}` };
         log.warn(`${message}; trying again`, site.details);
         return undefined;

@@ -3,6 +3,7 @@
 import { setMaxListeners } from "node:events";
 import type { FinalOutcome } from "../flow/outcome.js";
 import type { Settings } from "../options/types.js";
+import { Budget } from "../store/budget.js";
 import { sameKeys } from "../store/keys.js";
 import { isOneOf, mentionedNames } from "../table/columns.js";
 import type { Context } from "../task/context.js";
@@ -47,7 +48,7 @@ export function mapTask(settings: Settings<"map">, code: ModuleSource): Task {
         answer.every((result) => "texts" in result) ? { kind: "answer", answer } : { kind: "fault", reason: "" };
       const resume = await context.ledger.resumable("map", sameKeys(identity), toOutcome);
       setMaxListeners(0, context.signal);
-      const runner = new ModuleRunner(module, mode, options, context);
+      const runner = new ModuleRunner(module, mode, options, context, context.ledger.budget);
 
       const atomic = module.finishBundle !== undefined;
       const continueOnError = mode.onePerRow || settings.rejects !== undefined;
@@ -77,9 +78,10 @@ export function mapTask(settings: Settings<"map">, code: ModuleSource): Task {
   };
 }
 
-/** The run may have stopped by now, so `teardown` gets a signal and connections of its own. */
+/** The run may have stopped by now, so `teardown` gets a signal, a budget and connections of its own. */
 async function tearDown(module: UserModule, mode: Mode, options: RunnerOptions, context: Context): Promise<void> {
   const cleanUps = new CleanupStack();
   const fresh = { ...context, defer: cleanUps.defer, signal: new AbortController().signal };
-  await new ModuleRunner(module, mode, options, fresh).hook("teardown").finally(() => cleanUps.close());
+  const runner = new ModuleRunner(module, mode, options, fresh, new Budget(options.maxLookups));
+  await runner.hook("teardown").finally(() => cleanUps.close());
 }

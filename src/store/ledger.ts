@@ -61,7 +61,8 @@ export interface Completion {
 }
 
 export class Ledger {
-  readonly budget: Budget;
+  /** An engine's job puts its own here, before any source is wrapped. */
+  budget: Budget;
   /** Why a rerun would do better, though this run wrote every row. */
   shortfall: GeosluiceError | undefined;
   /** The run has taken an answer from the journal. */

@@ -1,7 +1,10 @@
 // `--cache redis://…`: answers kept between runs, and shared by any number of machines. One hash an answer.
+// Also the count of look-ups that the processes of an engine's job share.
 
+import type { Defer } from "../util/cleanup.js";
 import { GeosluiceError } from "../util/errors.js";
 import { KEY_PREFIX, LUA_NOW, REDIS_FORMAT, RedisConnection } from "../util/redis.js";
+import type { Counter } from "./budget.js";
 import { type Cache, type CacheStats, DEFAULT_TTL_MS, type SourceStats, statsOf } from "./cache.js";
 import { MAX_TRANSFER_BYTES, type Store } from "./store.js";
 import { checksum, wholeMs } from "./value.js";
@@ -123,4 +126,18 @@ export class RedisCache implements Cache {
 
 function keyOf(key: string): string {
   return ANSWERS + key;
+}
+
+/** The count lasts as long as an answer does, from its last use, so that a stream or a late retry still finds it. */
+const COUNT = `
+local count = redis.call('INCR', KEYS[1])
+redis.call('PEXPIRE', KEYS[1], ${DEFAULT_TTL_MS})
+return count`;
+
+/** `flag` is how a message names the source of the URL. */
+export function redisCounter(url: string, flag: string, jobId: string, defer: Defer): Counter {
+  const connection = new RedisConnection(url, flag);
+  defer(() => connection.close());
+  const count = connection.script(COUNT);
+  return () => count([`${KEY_PREFIX}lookups:${jobId}`], []) as Promise<number>;
 }

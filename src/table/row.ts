@@ -68,6 +68,8 @@ export interface OutputRow extends Row {
   readonly needsInput?: boolean;
   /** A failed row that lacks the output's columns, and so can be written only to `--rejects`. */
   readonly rejectOnly?: boolean;
+  /** Why `map` failed on the row. It is not the `error`, which is logged for each row and not once for the chunk. */
+  readonly chunkError?: string;
   /** A progress marker for the Spark and Beam adapters; not data. */
   readonly progressMarker?: boolean;
 }

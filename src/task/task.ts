@@ -20,6 +20,8 @@ export interface TaskInput extends KnownColumns {
   /** The sample is known to be the whole input. */
   isSampleWhole: boolean;
   overrides?: Overrides;
+  /** The `--address` that another process of an engine's job guessed. It takes the place of a guess of this run's own. */
+  guessedAddress?: string;
   /** Set if the output replaces the input. The task calls it when it leaves out a part of a row, or a row. */
   onLoss?: (why: string) => void;
 }
@@ -33,6 +35,8 @@ export interface TaskPlan {
   rejectColumns?: Columns;
   /** The input columns, or paths, that the task reads; by default, all. */
   reads?: string[];
+  /** The value of `--address` that the task guessed, if it had to. */
+  guessedAddress?: string;
   /** Equal for rows that make the same query, and undefined for a row that makes none. Sharding hashes it. */
   identify?: (row: InputRow) => string | undefined;
   /** Picks the rows to work on; by default, all. */

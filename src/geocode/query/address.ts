@@ -22,6 +22,7 @@ export interface QuerySource<Query> {
   /** The columns that `read` reads. */
   reads: string[];
   read: QueryReader<Query>;
+  guessedAddress?: string;
 }
 
 const COLUMN_PLACEHOLDER = /^\{(.+)\}$/;
@@ -37,6 +38,7 @@ const MAX_SHOWN_CHARACTERS = 120;
 interface SampledTable {
   columns: Columns;
   sample: readonly (Row & { problem?: string })[];
+  guessedAddress?: string;
 }
 
 export function addressReader(input: SampledTable, options: AddressOptions, log: Log): QuerySource<Address> {
@@ -53,10 +55,11 @@ export function addressReader(input: SampledTable, options: AddressOptions, log:
     (isNamed ? rows : withoutObjects).map(cellReader(name)).map((value) => cellText(value, textOf, true));
 
   const country = countryReader(columns, options.country, textOf);
+  const known = options.address ?? input.guessedAddress;
   const { segments, spec, doubts, widerSpec } =
-    options.address === undefined
+    known === undefined
       ? guessedLayout(columns, options.prefix, cellsOf)
-      : namedLayout(columns, options.address, options.prefix, cellsOf);
+      : namedLayout(columns, known, options.prefix, cellsOf);
   const refs = refsOf(segments);
   for (const ref of refs) if (ref.name === country.column) ref.role = "country";
   const assemble = assembler(segments, textOf);
@@ -85,7 +88,8 @@ export function addressReader(input: SampledTable, options: AddressOptions, log:
       `The queries seem to name no town or postcode, as in ${quote(townless[0])}, so they may match anywhere. Add a column, or the town's name, as in --address ${shellWord(widerSpec())}`,
     );
   }
-  return { reads: refs.map(({ name }) => name).concat(country.column ?? []), read };
+  const reads = refs.map(({ name }) => name).concat(country.column ?? []);
+  return { reads, read, guessedAddress: isGuess ? spec : undefined };
 }
 
 /** Whether an address goes on beyond its street. A state or a country alone is a whole query. */
