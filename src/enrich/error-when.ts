@@ -3,8 +3,8 @@
 import type { Outcome } from "../flow/outcome.js";
 import { describeReply, parseBody, type Reply } from "../http/message.js";
 import { textOf } from "../table/row.js";
+import { Expression, JsonDocument } from "../task/expression.js";
 import type { Log } from "../util/log.js";
-import { Expression, JsonDocument } from "./expression.js";
 import type { StoredReply } from "./reply.js";
 
 export interface ErrorRule {

@@ -1,20 +1,24 @@
 // The columns that enriching adds.
 
 import { USUAL_PREFIXES } from "../options/table.js";
-import { Json, type Value } from "../table/row.js";
-import { ERROR_AND_TIMING_FIELDS, type FieldSet, type LookupResult, STATUS_FIELD } from "../task/fields.js";
+import { Json } from "../table/row.js";
+import {
+  ERROR_AND_TIMING_FIELDS,
+  type FieldSet,
+  type LookupResult,
+  STATUS_FIELD,
+  selectedFields,
+} from "../task/fields.js";
 
 export interface EnrichResult extends LookupResult {
   code?: number;
   raw?: string;
-  /** One for each `--select`. */
-  values?: Value[];
 }
 
 export function enrichFields(selected: string[]): FieldSet<EnrichResult> {
   return {
     usualPrefix: USUAL_PREFIXES.enrich,
-    selected: selected.map((name, index) => ({ name, untrusted: true, value: ({ values }) => values?.[index] })),
+    selected: selectedFields(selected),
     defaults: [
       STATUS_FIELD,
       { name: "code", type: "integer", describesAttempt: true, value: ({ code }) => code },

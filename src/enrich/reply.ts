@@ -3,8 +3,8 @@
 import type { Outcome } from "../flow/outcome.js";
 import { describeReply, failureOf, parseBody, type Reply } from "../http/message.js";
 import { jsonValue, topLevelTexts } from "../table/json-text.js";
+import { type Expression, JsonDocument } from "../task/expression.js";
 import { describeLimit } from "../util/limits.js";
-import { type Expression, JsonDocument } from "./expression.js";
 
 /** A reply as it is stored. Expressions are applied afterwards, so that a later run can select other values. */
 export interface StoredReply {

@@ -1,14 +1,13 @@
 // `enrich` as a task for the flow.
 
-import { hash } from "node:crypto";
 import { NO_STATS } from "../flow/outcome.js";
 import type { Settings } from "../options/types.js";
 import { filledText } from "../table/blanks.js";
 import { cellReader, isOneOf } from "../table/columns.js";
-import { type InputRow, positions, textOf } from "../table/row.js";
+import { type InputRow, textOf } from "../table/row.js";
 import { appendFields } from "../task/append.js";
 import type { ReadOverride } from "../task/overrides.js";
-import type { Task } from "../task/task.js";
+import { hashSelection, type Task } from "../task/task.js";
 import { GeosluiceError } from "../util/errors.js";
 import { type EnrichResult, enrichFields } from "./fields.js";
 import { placeholders, requestReader, requestTemplate } from "./request.js";
@@ -18,7 +17,7 @@ export function enrichTask(settings: Settings<"enrich">): Task {
   const named = [...placeholders(settings).keys()].map((name) => name.toLowerCase());
   return {
     hints: { isKnownHeader: isOneOf(named) },
-    selection: hash("sha256", JSON.stringify(settings.select ?? []), "base64url"),
+    selection: hashSelection(settings.select),
     async prepare(input, context) {
       const renewable =
         settings.secretCommand && (await import("./secret-command.js")).renewableTemplate(settings, context);
@@ -26,20 +25,9 @@ export function enrichTask(settings: Settings<"enrich">): Task {
       const { reads, read } = requestReader(template, settings, input);
       // JMESPath is slow to load, and the library's other functions do not need it.
       const { openEnricher } = await import("./enricher.js");
-      const { selected, enrich, hasUnfitSelect, hasEmptySelect, warn } = await openEnricher(
-        template,
-        settings,
-        context,
-      );
-      const consumed = selected.find((name) => reads.includes(name));
-      if (consumed) {
-        throw new GeosluiceError(`--select: the request is made from the column "${consumed}"; choose another name`);
-      }
+      const { selection, enrich, warn } = await openEnricher(template, settings, context);
+      const selected = selection.names;
       if (named.length === 0) context.log.warn("No {column} stands in the request, so it is the same for every row");
-      const present = positions(input.columns);
-      const added =
-        settings.update && present.has(`${settings.prefix}status`) && selected.find((name) => !present.has(name));
-      if (added) context.log.warn(`--update leaves the new column "${added}" empty in ok rows; --overwrite fills it`);
       const readOverride: ReadOverride<EnrichResult> = (field) => {
         const values = selected.map(field);
         if (values.every((value) => value === undefined)) return `it has none of the columns ${selected.join(", ")}`;
@@ -56,8 +44,8 @@ export function enrichTask(settings: Settings<"enrich">): Task {
         setUp,
         tearDown: async () => warn(),
         answersGoStale: true,
-        hasFailed: hasUnfitSelect,
-        doubtsSelection: hasEmptySelect,
+        hasFailed: () => selection.hasUnfitExpression,
+        doubtsSelection: () => selection.emptyNames.length > 0,
       };
     },
   };

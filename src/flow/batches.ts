@@ -14,10 +14,14 @@ export type AskMany<Query, Answer> = (
   options: { lookups: number; retries: number; isBatch: boolean } & QueryHistory,
 ) => Promise<CallResult<(FinalOutcome<Answer> | undefined)[]>>;
 
-export interface BatchOptions {
+export interface BatchOptions<Answer> {
   size: number;
   linger: number;
   retries: number;
+  /** Such an answer is asked for once more. It stands if the second try fails. */
+  isUnsure?: (answer: Answer) => boolean;
+  /** The server has a limit of its own, and answers only that many of a batch's first queries. */
+  truncates?: boolean;
 }
 
 interface PendingQuery<Query, Answer> extends QueryHistory {
@@ -25,6 +29,8 @@ interface PendingQuery<Query, Answer> extends QueryHistory {
   stats: CallStats;
   /** How many readable replies have lacked an answer for this query. */
   misses: number;
+  /** The first answer, if it was unsure. */
+  unsure?: FinalOutcome<Answer>;
   resolve: (result: CallResult<Answer>) => void;
   reject: (error: unknown) => void;
 }
@@ -33,9 +39,13 @@ interface PendingQuery<Query, Answer> extends QueryHistory {
 const MIN_LINGER_MS = 20;
 const MISSING = { kind: "fault", reason: "the batch reply has no answer for this query" } as const;
 
-export function batched<Query, Answer>(askMany: AskMany<Query, Answer>, options: BatchOptions): Ask<Query, Answer> {
+export function batched<Query, Answer>(
+  askMany: AskMany<Query, Answer>,
+  options: BatchOptions<Answer>,
+): Ask<Query, Answer> {
   type Batch = PendingQuery<Query, Answer>[];
-  const { size, retries } = options;
+  const { retries, isUnsure, truncates } = options;
+  let { size } = options;
   let waiting: Batch = [];
   let timer: NodeJS.Timeout | undefined;
 
@@ -53,7 +63,7 @@ export function batched<Query, Answer>(askMany: AskMany<Query, Answer>, options:
         if (outcome.kind === "answer") return deliver(batch, outcome.answer);
         const aboutService = outcome.kind === "fault" && (retries === 0 || (first && outcome.scope));
         if (batch.length > 1 && !aboutService) return halve(batch);
-        for (const pending of batch) pending.resolve({ outcome, stats: pending.stats });
+        for (const pending of batch) settle(pending, outcome);
       },
       (error) => {
         for (const { reject } of batch) reject(error);
@@ -69,15 +79,27 @@ export function batched<Query, Answer>(askMany: AskMany<Query, Answer>, options:
 
   const deliver = (batch: Batch, outcomes: (FinalOutcome<Answer> | undefined)[]): void => {
     const useless = batch.length > 1 && retries > 0 && outcomes.every((outcome) => outcome === undefined);
+    const end = truncates && outcomes.some(Boolean) ? outcomes.findLastIndex(Boolean) + 1 : batch.length;
+    // One query that is missing at the end may have been lost for its own sake.
+    if (end < batch.length - 1) size = Math.min(size, end);
     const again: Batch = [];
     for (const [index, pending] of batch.entries()) {
       const outcome = outcomes[index] ?? MISSING;
-      if (useless || (outcome.kind === "fault" && pending.misses++ < retries)) again.push(pending);
-      else pending.resolve({ outcome, stats: pending.stats });
+      if (useless || index >= end || (outcome.kind === "fault" && pending.misses++ < retries)) {
+        again.push(pending);
+      } else if (outcome.kind === "answer" && !pending.unsure && isUnsure?.(outcome.answer)) {
+        pending.unsure = outcome;
+        again.push(pending);
+      } else {
+        settle(pending, outcome);
+      }
     }
     if (useless) halve(again);
-    else if (again.length > 0) send(again);
+    else for (let start = 0; start < again.length; start += size) send(again.slice(start, start + size));
   };
+
+  const settle = ({ resolve, unsure, stats }: PendingQuery<Query, Answer>, outcome: FinalOutcome<Answer>): void =>
+    resolve({ outcome: unsure && outcome.kind !== "answer" ? { ...unsure, provisional: true } : outcome, stats });
 
   const flush = (): void => {
     clearTimeout(timer);

@@ -13,19 +13,24 @@ export interface Choice {
   name: string;
   provider?: Provider;
   account: AccountOptions;
+  /** Its columns of `--select`. */
+  select: [name: string, expression: string][];
 }
 
 const BUILT_IN = ["offline", "local"];
 const NAMES = [...BUILT_IN, ...PROVIDERS.map(({ name }) => name)];
 
+/** `source` is the flag or the command that named it. */
+export function unknownProvider(name: string, source: string): GeosluiceError {
+  return new GeosluiceError(
+    `${source}: there is no "${name}"${didYouMean(name, NAMES)} The providers are ${NAMES.join(", ")}`,
+  );
+}
+
 export function chooseProviders(options: Settings<GeoCommand>): Choice[] {
   const names = options.provider.split(",").map((name) => name.trim().toLowerCase());
   const unknown = names.find((name) => !NAMES.includes(name));
-  if (unknown !== undefined) {
-    throw new GeosluiceError(
-      `--provider: there is no "${unknown}"${didYouMean(unknown, NAMES)} The providers are ${NAMES.join(", ")}`,
-    );
-  }
+  if (unknown !== undefined) throw unknownProvider(unknown, "--provider");
   if (new Set(names).size < names.length) throw new GeosluiceError("--provider names a provider twice");
   if (names.includes("local") !== (options.index !== undefined && options.index.length > 0)) {
     throw new GeosluiceError(
@@ -43,6 +48,12 @@ export function chooseProviders(options: Settings<GeoCommand>): Choice[] {
     );
   }
 
+  if (online.length === 0 && options.param?.length) {
+    throw new GeosluiceError(
+      `--param is for a provider that asks a server, and ${names.join(" and ")} asks none; drop it`,
+    );
+  }
+
   /** A key must never reach a provider that it is not meant for, so in a chain each value names its own. */
   const isFor = (name: string, owner: string | undefined, flag: string, form: string): boolean => {
     if (owner === undefined && online.length > 1) throw new GeosluiceError(`in a chain, write ${flag} ${form}`);
@@ -57,6 +68,19 @@ export function chooseProviders(options: Settings<GeoCommand>): Choice[] {
       .filter(([owner]) => isFor(name, owner, flag, "PROVIDER=VALUE"))
       .at(-1)?.[1];
 
+  /** Replies differ by provider, so an expression without a provider's name is for the only one that asks a server. */
+  const selectOf = (name: string): Choice["select"] =>
+    (options.select ?? []).flatMap(([column, expression]): Choice["select"] => {
+      const [owner, rest] = splitOwner(column, ":");
+      if (owner === undefined && online.length > 1) {
+        throw new GeosluiceError("in a chain, write --select PROVIDER:NAME=EXPR");
+      }
+      if (owner !== undefined && !names.includes(owner)) {
+        throw new GeosluiceError(`--select is given for ${owner}, which is not in --provider`);
+      }
+      return (owner ?? online[0] ?? name) === name ? [[rest, expression]] : [];
+    });
+
   return names.map((name) => {
     const rates = options.rate?.filter(({ provider }) => !provider || isFor(name, provider, "--rate", ""));
     const param = options.param?.flatMap(([key, value]): [string, string][] => {
@@ -70,7 +94,8 @@ export function chooseProviders(options: Settings<GeoCommand>): Choice[] {
       rate: rates?.length ? rates : undefined,
       param,
     };
-    return { name, provider: PROVIDERS.find((provider) => provider.name === name), account };
+    const provider = PROVIDERS.find((known) => known.name === name);
+    return { name, provider: provider?.at?.(account.baseUrl) ?? provider, account, select: selectOf(name) };
   });
 }
 

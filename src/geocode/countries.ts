@@ -33,12 +33,25 @@ const INFORMAL_NAMES: Record<string, string[]> = {
 
 /** Territories that have their own ISO code, but whose addresses are often filed under another country. */
 export const TERRITORIES: Record<string, string[]> = {
+  AU: ["CC", "CX", "HM", "NF"],
   CN: ["HK", "MO"],
   FI: ["AX"],
-  FR: ["GP", "MQ", "GF", "RE", "YT", "PM", "BL", "MF", "NC", "PF", "WF"],
+  FR: ["GP", "MQ", "GF", "RE", "YT", "PM", "BL", "MF", "NC", "PF", "WF", "TF"],
   GB: ["IM", "JE", "GG"],
-  US: ["PR", "VI", "GU", "AS", "MP"],
+  NL: ["AW", "BQ", "CW", "SX"],
+  NO: ["BV", "SJ"],
+  US: ["PR", "VI", "GU", "AS", "MP", "UM"],
 };
+
+/** Returns the country that a territory belongs to. */
+export function parentCountry(code: string): string | undefined {
+  return Object.keys(TERRITORIES).find((parent) => TERRITORIES[parent]?.includes(code));
+}
+
+/** A territory and its parent count as one country. */
+export function isSameCountry(a: string, b: string): boolean {
+  return a === b || parentCountry(a) === b || parentCountry(b) === a;
+}
 
 let alpha3ByCode: Map<string, string> | undefined;
 let codeByAlpha3: Map<string, string> | undefined;

@@ -19,9 +19,13 @@ export type Finder<Query> = (query: Query) => Place | undefined;
 export interface Direction<Query> {
   /** Stored keys contain `name` and the result of `identify`, so changing either invalidates caches. */
   name: "forward" | "reverse";
-  identify: (query: Query) => string;
+  identify: (query: Query, provider?: Provider) => string;
   show: (query: Query) => string;
-  endpoint: (provider: Provider) => Endpoint<Query> | undefined;
+  /** The country that the answer should lie in. */
+  countryOf?: (query: Query) => string | undefined;
+  /** The point that `distance_m` is measured from. */
+  originOf?: (query: Query) => Point;
+  endpoint: (provider: Provider) => Endpoint<Query>;
   /** Returns the reason why the provider cannot take the query, if there is one. */
   validate?: (query: Query, provider: Provider) => string | undefined;
   offline: { reach: string; load: (sample: Sample<Query>, log: Log) => Promise<Finder<Query>> };
@@ -29,12 +33,19 @@ export interface Direction<Query> {
   local: (paths: readonly string[], defer: Defer) => Promise<Finder<Query>>;
 }
 
+/** Addresses that differ only in spacing or letter case share a key. */
+function fold(text: string): string {
+  return text.toUpperCase().toLowerCase().normalize().replace(/\s+/g, " ").replace(/ ?, ?/g, ",");
+}
+
 export const FORWARD: Direction<Address> = {
   name: "forward",
-  // Addresses that differ only in spacing or letter case share a key.
-  identify: ({ text, country = "" }) =>
-    `${country}|${text.toUpperCase().toLowerCase().normalize().replace(/\s+/g, " ").replace(/ ?, ?/g, ",")}`,
+  identify({ text, country = "", structured }, provider) {
+    const asLine = `${country}|${fold(text)}`;
+    return structured && provider?.takesParts ? `${asLine}\n${fold(JSON.stringify(structured))}` : asLine;
+  },
   show: ({ text }) => text,
+  countryOf: ({ country }) => country,
   endpoint: ({ forward }) => forward,
   validate(address, { name, maxQueryLength = Number.POSITIVE_INFINITY, validate }) {
     if (!longerThan(address.text, maxQueryLength)) return validate?.(address);
@@ -52,6 +63,7 @@ export const REVERSE: Direction<Point> = {
   name: "reverse",
   identify: latLng,
   show: latLng,
+  originOf: (point) => point,
   endpoint: ({ reverse }) => reverse,
   offline: { reach: "the nearest town", load: async () => (await import("./gazetteer/index.js")).nearestPlace },
   local: async (paths, defer) => (await import("./local/index.js")).pointFinder(paths, defer),

@@ -3,7 +3,9 @@
 import { USUAL_PREFIXES } from "../options/table.js";
 import { type ColumnType, Json } from "../table/row.js";
 import { ERROR_AND_TIMING_FIELDS, type Field, type FieldSet, type LookupResult, STATUS_FIELD } from "../task/fields.js";
+import { metresBetween, type Point } from "../util/geo.js";
 import type { Place } from "./place.js";
+import { stateCodeOf } from "./states.js";
 
 export interface Answer {
   /** None where nothing matched. */
@@ -12,8 +14,14 @@ export interface Answer {
   raw?: string;
 }
 
+export function rawOf({ raw, place }: Answer): string {
+  return raw ?? JSON.stringify(place ?? null);
+}
+
 export interface GeocodeResult extends LookupResult {
   query?: string;
+  /** For `reverse`, the point that was asked. */
+  origin?: Point;
   provider?: string;
   answer?: Answer;
 }
@@ -34,6 +42,15 @@ export const ADDRESS_PARTS = [
   "place_id",
 ] as const;
 
+/** A provider gives these only when it is asked to. */
+export const GEOGRAPHIES = ["tract", "block"] as const;
+
+export const DISTANCE_FIELD: Field<GeocodeResult> = {
+  name: "distance_m",
+  type: "number",
+  value: ({ origin, answer }) => origin && answer?.place && Math.round(10 * metresBetween(origin, answer.place)) / 10,
+};
+
 export const FIELDS: FieldSet<GeocodeResult> = {
   usualPrefix: USUAL_PREFIXES.geocode,
   defaults: [
@@ -50,11 +67,14 @@ export const FIELDS: FieldSet<GeocodeResult> = {
     ofPlace("confidence", "number"),
     ofPlace("partial", "boolean"),
     ...ADDRESS_PARTS.map((name) => ofPlace(name)),
+    { ...ofPlace("state_code"), value: ({ answer }) => answer?.place && stateCodeOf(answer.place) },
+    ...GEOGRAPHIES.map((name) => ofPlace(name)),
+    DISTANCE_FIELD,
     {
       name: "raw",
       type: "json",
       untrusted: true,
-      value: ({ answer }) => answer && new Json(answer.raw ?? JSON.stringify(answer.place ?? null)),
+      value: ({ answer }) => answer && new Json(rawOf(answer)),
     },
   ],
 };

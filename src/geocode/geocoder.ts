@@ -1,6 +1,6 @@
-// One provider with its layers, stacked: validation -> ledger -> batches -> pace.
+// One provider with its layers, stacked: validation -> re-reading -> ledger -> batches -> pace.
 
-import { type Ask, NO_STATS } from "../flow/outcome.js";
+import { type Ask, type FinalOutcome, NO_STATS } from "../flow/outcome.js";
 import type { GeoCommand } from "../options/table.js";
 import type { Settings } from "../options/types.js";
 import { mapKeys, sameKeys } from "../store/keys.js";
@@ -11,9 +11,10 @@ import { GeosluiceError, hasKind } from "../util/errors.js";
 import { type AccountOptions, keyVariables, openAccount } from "./account.js";
 import type { Direction, Sample } from "./direction.js";
 import type { Answer } from "./fields.js";
-import { createClient } from "./network.js";
+import { type ClientOptions, createClient } from "./network.js";
 import type { Provider } from "./provider.js";
-import { breachOfTerms, describePolicy } from "./terms.js";
+import { isTie, reread } from "./stored.js";
+import { breachOfTerms, describeBilling, describePolicy } from "./terms.js";
 
 /** A provider's place in a chain. */
 export interface Position {
@@ -62,13 +63,11 @@ export async function openNetwork<Query>(
   provider: Provider,
   position: Position,
   chosen: AccountOptions,
-  options: Settings<GeoCommand>,
+  options: ClientOptions,
   context: Context,
 ): Promise<Geocoder<Query>> {
   const { name, policy } = provider;
   const endpoint = direction.endpoint(provider);
-  if (!endpoint)
-    throw new GeosluiceError(`${name} finds no addresses for points; "geosluice providers" lists those that do`);
   if (policy && chosen.baseUrl === undefined) {
     throw new GeosluiceError(
       `${name} has no default host: give --base-url. For the public server, first read ${policy}`,
@@ -82,7 +81,7 @@ export async function openNetwork<Query>(
     context.log.warn(describePolicy(provider));
   }
   const breach = breachOfTerms(provider, account.params, options, position.count > 1 ? `--param ${name}:` : "--param ");
-  if (breach) context.log.warn(breach);
+  for (const warning of [breach, describeBilling(provider, account.params)]) if (warning) context.log.warn(warning);
 
   const client = await createClient(provider, endpoint, account, { ...options, rate: chosen.rate }, context);
   let stopReason: ProviderUnavailableError | undefined;
@@ -93,9 +92,12 @@ export async function openNetwork<Query>(
   };
   const { identify, show } = direction;
   const pay: Ask<Query, Answer> = (query, history) => client.ask(query, history).catch(noteStop);
+  const isComplete = (answer: Answer): boolean =>
+    answer.place ? !options.wantsGeographies || answer.place.tract !== undefined : !isTie(endpoint.batch, answer);
   const stored = await context.ledger.wrap(pay, {
     name,
-    identify: (query) => sameKeys(identify(query)),
+    identify: (query) => sameKeys(identify(query, provider)),
+    accepts: provider.hasGeographies ? isComplete : undefined,
     show,
     settings: mapKeys(account.settings, (settings) => [direction.name, settings, options.language ?? ""]),
     rates: client.rates,
@@ -105,7 +107,17 @@ export async function openNetwork<Query>(
   });
   const ask: Ask<Query, Answer> = (query) => {
     const reason = direction.validate?.(query, provider);
-    return reason ? Promise.resolve({ outcome: { kind: "rejected", reason }, stats: NO_STATS }) : stored.ask(query);
+    if (reason) return Promise.resolve({ outcome: { kind: "rejected", reason }, stats: NO_STATS });
+    return stored
+      .ask(query)
+      .then((result) =>
+        result.stats.cached ? { ...result, outcome: reread(endpoint, result.outcome, query) } : result,
+      );
   };
-  return { name, ask, peek: stored.peek, rowsPerCall: client.rowsPerCall };
+  const peek = async (query: Query): Promise<FinalOutcome<Answer> | undefined> => {
+    // A query that is refused today may have an answer from before it was.
+    const outcome = direction.validate?.(query, provider) ? undefined : await stored.peek?.(query);
+    return outcome && reread(endpoint, outcome, query);
+  };
+  return { name, ask, peek, rowsPerCall: client.rowsPerCall };
 }

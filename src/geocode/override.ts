@@ -2,14 +2,15 @@
 
 import { NO_STATS } from "../flow/outcome.js";
 import { filledText } from "../table/blanks.js";
-import type { ReadOverride } from "../task/overrides.js";
+import type { Value } from "../table/row.js";
 import { PRECISIONS } from "../util/geo.js";
-import { ADDRESS_PARTS, type GeocodeResult } from "./fields.js";
+import { ADDRESS_PARTS, GEOGRAPHIES, type GeocodeResult } from "./fields.js";
 import type { Place } from "./place.js";
 
 export const OVERRIDE_PROVIDER = "override";
 
-export const readOverride: ReadOverride<GeocodeResult> = (field) => {
+/** `selected` names the columns of `--select`. */
+export function readOverride(field: (name: string) => Value, selected: string[]): GeocodeResult | undefined | string {
   const text = (name: string): string => filledText(field(name), true);
   const number = (given: string): number =>
     /^[+-]?\d*[.,]?\d+(e-\d+)?$/i.test(given) ? Number(given.replace(",", ".")) : Number.NaN;
@@ -24,8 +25,16 @@ export const readOverride: ReadOverride<GeocodeResult> = (field) => {
   const precision = PRECISIONS.find((name) => name === (text("precision").toLowerCase() || "unknown"));
   if (!precision) return `precision must be one of ${PRECISIONS.join(", ")}`;
   const place: Place = { lat, lng, precision };
-  for (const name of ["formatted", ...ADDRESS_PARTS] as const) place[name] = text(name) || undefined;
+  for (const name of ["formatted", "state_code", ...ADDRESS_PARTS, ...GEOGRAPHIES] as const)
+    place[name] = text(name) || undefined;
   if (number(text("confidence")) >= 0) place.confidence = number(text("confidence"));
   if (text("partial")) place.partial = text("partial").toLowerCase() === "true";
-  return { status: "ok", provider: OVERRIDE_PROVIDER, precision, answer: { place }, stats: NO_STATS };
-};
+  return {
+    status: "ok",
+    provider: OVERRIDE_PROVIDER,
+    precision,
+    answer: { place },
+    values: selected.map(field),
+    stats: NO_STATS,
+  };
+}

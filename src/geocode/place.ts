@@ -12,6 +12,24 @@ export interface Address {
   parts: Partial<Record<AddressRole, string>>;
   /** ISO 3166-1 alpha-2, upper case, from `--country`. */
   country?: string;
+  /** Set under `--structured`, for the providers that take an address in parts. */
+  structured?: StructuredAddress;
+}
+
+export interface StructuredAddress {
+  /** The street with its number, and any other cell that stands beside them, such as a flat. */
+  line?: string;
+  /** `line` in two, for a provider that wants the number apart. */
+  number?: string;
+  street?: string;
+  city?: string;
+  county?: string;
+  state?: string;
+  postcode?: string;
+  /** As the address spells it. */
+  countryName?: string;
+  /** The alpha-2 code of `--country`, or else of `countryName`. */
+  country?: string;
 }
 
 /** Writes plain decimals, never an exponent. */
@@ -31,9 +49,14 @@ export interface Place extends Point {
   city?: string;
   county?: string;
   state?: string;
+  /** Without its country, as `VT`. */
+  state_code?: string;
   postcode?: string;
   country?: string;
   /** ISO 3166-1 alpha-2, upper case. */
   country_code?: string;
   place_id?: string;
+  /** The US census tract's 11 digits, and the block's 15. */
+  tract?: string;
+  block?: string;
 }

@@ -16,12 +16,17 @@ export function breachOfTerms(
 ): string | undefined {
   const [parameter, value] = terms.storingNeeds ?? [];
   const stores = (output ?? cache) !== undefined || fstatSync(1).isFile();
-  if (parameter && stores && params[parameter]?.toLowerCase() !== value) {
+  if (parameter && stores && params[parameter]?.toLowerCase() !== value?.toLowerCase()) {
     return `${name}'s terms forbid storing these answers. Add ${flag}${parameter}=${value}, which it bills differently`;
   }
   const { keepDays = Number.POSITIVE_INFINITY } = terms;
   if (cache === undefined || cacheTtl <= keepDays * UNIT_MS.d) return undefined;
   return `${name}'s terms let answers be stored for ${keepDays} days. Use --cache-ttl ${keepDays}d or less`;
+}
+
+export function describeBilling({ name, terms }: Provider, params: Record<string, string>): string | undefined {
+  const [parameter, effect] = terms.billed ?? [];
+  return parameter && params[parameter] ? `With the parameter ${parameter}, ${name} ${effect}` : undefined;
 }
 
 export function describePolicy({ name, policy }: Provider): string {

@@ -42,6 +42,11 @@ export function isFromGateway(reply: Reply): boolean {
   return foreignPage !== undefined || (status >= 300 && (header(reply, "location") !== undefined || isHtml(reply)));
 }
 
+/** Whether the status says that the server has no such call. Some say so of a POST with 405. */
+export function isNotFound(status: number | undefined): boolean {
+  return status === 404 || status === 405;
+}
+
 /** The body as JSON, or undefined if it is not. */
 export function parseBody({ text }: Reply): unknown {
   try {

@@ -41,7 +41,7 @@ function rate(text: string): Rate {
 
 /** A rate that may begin with `PROVIDER=`. */
 function providerRate(text: string): Rate & { provider?: string } {
-  const [, provider, rest = ""] = /^(?:(\w+)=)?(.*)$/s.exec(text) ?? [];
+  const [, provider, rest = ""] = /^(?:([\w-]+)=)?(.*)$/s.exec(text) ?? [];
   return { ...rate(rest), provider };
 }
 

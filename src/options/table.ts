@@ -81,6 +81,7 @@ export const GROUPS = [
   group("Input", ["geocode"], {
     address: { kind: "list", arg: "spec", help: "columns (street,city or 4-8) or a template (default: detected)" },
     country: { kind: "text", arg: "code", help: "a country for all rows, or '{column}'" },
+    structured: { help: "send the address in parts, to providers that take parts" },
   }),
   group("Input", ["reverse"], {
     lat: { kind: "text", arg: "column", help: "the latitude, or both as lat,lng (default: by header)" },
@@ -115,6 +116,8 @@ export const GROUPS = [
   group("Provider", GEO, {
     provider: { kind: "list", arg: "a,b", default: "offline", help: 'one, or a chain; see "geosluice providers"' },
     minPrecision: { kind: PRECISIONS, arg: "level", help: "the coarsest answer that counts as ok" },
+    minConfidence: { kind: "share", arg: "n", help: "the least confidence that counts as ok, from 0 to 1" },
+    partial: { default: true, help: "a match of only a part of the query is not ok" },
     key: { kind: "perProvider", arg: "key", help: "the API key; safer: --key-file, or GEOSLUICE_<PROVIDER>_KEY" },
     keyFile: { kind: "perProvider", arg: "file", overrules: ["key"], help: "a file that holds the key; in a chain, PROVIDER=FILE" },
     baseUrl: { kind: "perProvider", arg: "url", help: "replaces the provider's scheme and host" },
@@ -142,7 +145,10 @@ export const GROUPS = [
     rejects: { kind: "file", cliOnly, help: "rows that are not ok go here instead" },
     partitionBy: { kind: "text", arg: "column", cliOnly, help: "one file for each value, in the folder -o" },
   }),
-  group("Output", GEO, { prefix: { ...PREFIX, default: USUAL_PREFIXES.geocode } }),
+  group("Output", GEO, {
+    select: { kind: "pairs", arg: "name=expr", help: "a column from the provider's match, in JMESPath; repeats" },
+    prefix: { ...PREFIX, default: USUAL_PREFIXES.geocode },
+  }),
   group("Output", ["enrich"], { prefix: { ...PREFIX, default: USUAL_PREFIXES.enrich } }),
   group("Output", LOOKUP, {
     fields: { kind: "list", arg: "list", help: "the columns to add; a leading + adds to the usual ones" },

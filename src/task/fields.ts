@@ -14,6 +14,8 @@ export interface LookupResult {
   precision?: Precision;
   /** The reply may be a gateway's and not the service's. */
   provisional?: boolean;
+  /** One for each column of `--select`. */
+  values?: Value[];
 }
 
 export interface Field<Result> extends Column {
@@ -42,6 +44,10 @@ export interface FieldSet<Result> {
   selected?: Field<Result>[];
   defaults: Field<Result>[];
   optional: Field<Result>[];
+}
+
+export function selectedFields(names: string[]): Field<LookupResult>[] {
+  return names.map((name, index) => ({ name, untrusted: true, value: ({ values }) => values?.[index] }));
 }
 
 /** The fields to add by a `--fields` list; a leading `+` adds to the usual ones. */

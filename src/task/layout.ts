@@ -29,6 +29,13 @@ export function planFields<Result>(
 ): FieldPlan<Result> {
   const { prefix } = options;
   const { selected = [], reads } = set;
+  const present = positions(input.columns);
+  const consumed = selected.find(({ name }) => reads.includes(name));
+  if (consumed) {
+    throw new GeosluiceError(`--select: the request is made from the column "${consumed.name}"; choose another name`);
+  }
+  const added = options.update && present.has(`${prefix}status`) && selected.find(({ name }) => !present.has(name));
+  if (added) log.warn(`--update leaves the new column "${added.name}" empty in ok rows; --overwrite fills it`);
   const withPrefix = (fields: Field<Result>[]): Field<Result>[] => {
     const prefixed = fields.map((field) => ({ ...field, name: prefix + field.name }));
     const twice = selected.find(({ name }) => prefixed.some((field) => field.name === name));
@@ -38,7 +45,6 @@ export function planFields<Result>(
   const chosen = chooseFields(set, options.fields);
   if (!options.update && !options.overwrite) return { fields: withPrefix(chosen) };
 
-  const present = positions(input.columns);
   const makesQuery = (name: string): boolean => reads.some((path) => `${path}.`.startsWith(`${prefix}${name}.`));
   const earlier = new Set([...earlierFields(input, set, prefix, set.point)].filter((name) => !makesQuery(name)));
   const named = namedFields(set, options.fields);

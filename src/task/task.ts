@@ -1,5 +1,6 @@
 // What makes one row command differ from another.
 
+import { hash } from "node:crypto";
 import type { Start } from "../flow/order.js";
 import type { ReadingHints } from "../formats/format.js";
 import type { KnownColumns } from "../table/columns.js";
@@ -12,6 +13,11 @@ export interface Task {
   /** What the task takes from its answers, where the user chooses that. */
   selection?: string;
   prepare: (input: TaskInput, context: Context) => Promise<TaskPlan>;
+}
+
+/** The `selection` of a task that has `--select`. */
+export function hashSelection(select: readonly [string, string][] = []): string {
+  return hash("sha256", JSON.stringify(select), "base64url");
 }
 
 export interface TaskInput extends KnownColumns {

@@ -16,10 +16,12 @@ export type EarlierCell = (field: string) => string;
 export interface UpdateRules<Result> {
   /** The fields that a user may type in by hand. */
   point?: readonly string[];
-  /** Today's bounds on what counts as ok. */
-  thresholds?: { flag: string; field: string; areMissed: (cell: EarlierCell) => boolean };
+  /** Whether an earlier answer falls short of what counts as ok today. */
+  fallsShort?: (cell: EarlierCell, row: Row) => boolean;
+  /** The field that each flag needs for `fallsShort`. */
+  thresholds?: { flag: string; field: string }[];
   /** The new answer is worse than the earlier one, or the same, so that any difference is the user's correction. */
-  isNoBetter?: (cell: EarlierCell, result: Result) => boolean;
+  isNoBetter?: (cell: EarlierCell, result: Result, row: Row) => boolean;
   /** The row's answer came from `--overrides`. */
   isOverride?: (cell: EarlierCell) => boolean;
 }
@@ -39,7 +41,7 @@ const NO_ANSWER = "the reply may be a gateway's and not the service's";
 /** `earlier` holds the fields that the input has from an earlier run, and `selected` the columns of `--select`. */
 export function updater<Result extends LookupResult>(
   { earlier, selected }: { earlier: Set<string>; selected: string[] },
-  { point = [], thresholds, isNoBetter, isOverride }: UpdateRules<Result>,
+  { point = [], fallsShort, thresholds = [], isNoBetter, isOverride }: UpdateRules<Result>,
   { update = false, prefix }: Settings<LookupCommand> & { prefix: string },
   log: Log,
 ): Updater<Result> {
@@ -50,9 +52,10 @@ export function updater<Result extends LookupResult>(
       `--update needs the column "${prefix}status" to tell which rows are done; --overwrite redoes all`,
     );
   }
-  if (update && earlier.size > 0 && thresholds && !earlier.has(thresholds.field)) {
+  for (const { flag, field } of thresholds) {
+    if (!update || earlier.size === 0 || earlier.has(field)) continue;
     log.warn(
-      `--update cannot hold earlier rows to ${thresholds.flag} without the column "${prefix}${thresholds.field}"; --overwrite redoes all`,
+      `--update cannot hold earlier rows to ${flag} without the column "${prefix}${field}"; --overwrite redoes all`,
     );
   }
   const readers = new Map([...earlier].map((name) => [name, cellReader(prefix + name)]));
@@ -76,9 +79,9 @@ export function updater<Result extends LookupResult>(
       const cell = cellsOf(row);
       const status = cell("status");
       if (holdsPoint(cell) && isOverride?.(cell)) return true;
-      if (status === "ok") return update && (!hasPoint || holdsPoint(cell)) && !thresholds?.areMissed(cell);
+      if (status === "ok") return update && (!hasPoint || holdsPoint(cell)) && !fallsShort?.(cell, row);
       if (!holdsPoint(cell) || status === "imprecise") return false;
-      if (!hasStatus) return update && !thresholds?.areMissed(cell);
+      if (!hasStatus) return update && !fallsShort?.(cell, row);
       // No run writes a point beside this status, except one that kept an earlier answer. So the user typed it.
       return status !== "error" || (cell("precision") === "" && !cell("error").endsWith(ANSWER_KEPT));
     },
@@ -90,7 +93,8 @@ export function updater<Result extends LookupResult>(
         return { ...result, status: "error", error: NO_ANSWER + ANSWER_KEPT };
       const cell = cellsOf(row);
       const kept = { ...result, precision: precisionOf(row) };
-      if (status === "ok" || status === "imprecise") return update && isNoBetter?.(cell, result) ? kept : undefined;
+      if (status === "ok" || status === "imprecise")
+        return update && isNoBetter?.(cell, result, row) ? kept : undefined;
       // Without a status column the earlier point may be the user's.
       if (!hasStatus) return hasPoint ? result : undefined;
       if (!update && status === "no_match") return undefined;

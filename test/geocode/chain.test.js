@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { catalogueCells } from "../../dist/geocode/catalogue.js";
+import { catalogue, catalogueCells, describeEntry } from "../../dist/geocode/catalogue.js";
 import { assertEnds } from "../support/assertions.js";
 import { ABC, addresses, column, csvRows, ROOT } from "../support/cli.js";
 import { steadyClock } from "../support/clock.js";
@@ -106,11 +106,8 @@ test("in a chain, an option must say whose it is", async () => {
   const chain = ["geocode", "--provider", "census,google"];
   assertEnds(await run([...chain, "--key", "abc"]), 2, /--key PROVIDER=VALUE/);
   assertEnds(await run([...chain, "--rate", "here=1/s"]), 2, /--rate is given for here/);
-  assertEnds(
-    await run(["reverse", "--provider", "census"], { input: "lat,lng\n1,2\n" }),
-    2,
-    /census finds no addresses/,
-  );
+  assertEnds(await run([...chain, "--select", "a=b"]), 2, /--select PROVIDER:NAME=EXPR/);
+  assertEnds(await run([...chain, "--select", "here:a=b"]), 2, /--select is given for here/);
 });
 
 test("a run that would break storage terms is told the remedy, once", async () => {
@@ -141,12 +138,48 @@ test("the public Nominatim server is never a default, and its policy is kept wha
   assert.ok(standIn.requests[2].at - standIn.requests[1].at > 800);
 });
 
-test("the manual's table is what `providers` prints", async () => {
+test("the manual's table is what `providers` prints, and it fits 100 columns", async () => {
   const page = readFileSync(join(ROOT, "docs/providers.md"), "utf8").replace(/ +\|/g, " |");
   const { stdout } = await run(["providers"]);
   for (const cells of catalogueCells()) {
     assert.ok(page.includes(`| ${cells.join(" | ")} |`), `the manual lacks: | ${cells.join(" | ")} |`);
-    assert.ok(stdout.includes(cells.at(-1)));
+    assert.ok(stdout.replace(/ +/g, " ").includes(cells.join(" ")));
   }
-  assert.equal(JSON.parse((await run(["providers", "--json"])).stdout).length, 17);
+  assert.doesNotMatch(stdout, /.{101}/);
+  const entries = JSON.parse((await run(["providers", "--json"])).stdout);
+  assert.equal(entries.length, 23);
+  const released = [
+    "name",
+    "key_variables",
+    "rates",
+    "batch_size",
+    "reverse",
+    "longest_query",
+    "storage",
+    "attribution",
+  ];
+  for (const entry of entries) assert.deepEqual(Object.keys(entry).slice(0, released.length), released);
+});
+
+test("`providers NAME` shows one provider whole", async () => {
+  const words = (text) => text.replace(/\s+/g, " ");
+  for (const entry of catalogue()) {
+    const text = describeEntry(entry);
+    assert.doesNotMatch(text, /.{101}/);
+    const { how_to_get_a_key, key_variables, rates, storage, attribution, tested, notes } = entry;
+    for (const fact of [
+      how_to_get_a_key ?? "none is needed",
+      ...key_variables,
+      ...rates,
+      storage,
+      attribution,
+      tested,
+      ...notes,
+    ]) {
+      assert.ok(words(text).includes(fact), `${entry.name} lacks: ${fact}`);
+    }
+  }
+  assert.match((await run(["providers", "google-v4"])).stdout, /^google-v4: .*GEOSLUICE_GOOGLE_V4_KEY/s);
+  assert.equal(JSON.parse((await run(["providers", "smarty", "--json"])).stdout).max_batch_size, 100);
+  assertEnds(await run(["providers", "smartie"]), 2, /no "smartie".*"smarty"/);
 });

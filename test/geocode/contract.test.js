@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
 import { describe, test } from "node:test";
+import { isDeepStrictEqual } from "node:util";
 import fc from "fast-check";
 import { PROVIDERS } from "../../dist/geocode/providers/index.js";
 import { PRECISIONS } from "../../dist/util/geo.js";
@@ -32,11 +33,11 @@ const DIRECTIONS = {
 };
 
 /** Runs the command, and checks that the key is in nothing that it printed or stored. */
-async function ask({ name, country = "FR" }, direction, server, queries, flags) {
+async function ask({ name, country = "FR", keyText = KEY }, direction, server, queries, flags) {
   const { command, row } = DIRECTIONS[direction];
   const work = folder({ "in.ndjson": queries.map((query) => `${JSON.stringify(row(query))}\n`).join("") });
   const result = await work.run([
-    ...[...command, "in.ndjson", "--provider", name, "--base-url", server.url, "--key", KEY, "--language", "pt-BR"],
+    ...[...command, "in.ndjson", "--provider", name, "--base-url", server.url, "--key", keyText, "--language", "pt-BR"],
     ...(direction === "forward" ? ["--country", country] : []),
     ...["--prefix", "", "--fields", FIELDS, "--log-level", "debug", "--summary", "summary.json", ...flags],
   ]);
@@ -45,8 +46,8 @@ async function ask({ name, country = "FR" }, direction, server, queries, flags) 
   return { ...result, rows: jsonRows(result.stdout), summary: JSON.parse(work.read("summary.json") || "{}") };
 }
 
-function assertRequest({ key }, request, { path, query, headers = {} }) {
-  assert.deepEqual([request.path, request.query], [path, key ? { ...query, [key]: KEY } : query]);
+function assertRequest({ key, keyId }, request, { path, query, headers = {} }) {
+  assert.deepEqual([request.path, request.query], [path, key ? { ...query, ...keyId, [key]: KEY } : query]);
   assert.match(request.headers["user-agent"], /^geosluice/);
   for (const [name, value] of Object.entries(headers)) assert.equal(request.headers[name], value);
 }
@@ -58,19 +59,22 @@ function assertPlace(contract, direction, row, more) {
 
 const matchOf = (contract, direction) => (direction === "reverse" && contract.reverseMatch) || contract.match();
 
+const isAmong = (replies, reply) => replies.some((other) => isDeepStrictEqual(other, reply));
+
 /** For each row: the replies that it gets in turn, and what must come of them. */
 function casesOf(contract, direction) {
   const found = json(200, matchOf(contract, direction));
   const forward = direction === "forward";
+  const none = (!forward && contract.reverseNone) || contract.none;
   const each = (replies, status, error) => replies.map((reply) => ({ replies: [reply], status, error }));
   return [
     ...each(
       [found, json(200, JSON.stringify(found.body).replace("{", `{"url":"?k=${encodeURIComponent(KEY)}",`))],
       "ok",
     ),
-    ...each((!forward && contract.reverseNone) || contract.none, "no_match"),
+    ...each(none, "no_match"),
     ...each(contract.rejected, "error", /^HTTP 4\d\d: \w|INVALID/),
-    ...each([...GARBAGE, ...(contract.garbage ?? [])], "error", FAULT),
+    ...each([...GARBAGE.filter((reply) => !isAmong(none, reply)), ...(contract.garbage ?? [])], "error", FAULT),
     ...(forward ? (contract.kinds ?? []) : []).map(([changes, precision]) => ({
       replies: [json(200, contract.match(changes))],
       status: "ok",
@@ -81,9 +85,9 @@ function casesOf(contract, direction) {
 }
 
 async function checkSingle(t, contract, direction) {
-  const { query, number } = DIRECTIONS[direction];
+  const { query, number } = { ...DIRECTIONS[direction], ...contract.queries?.[direction] };
   const cases = casesOf(contract, direction);
-  const numberOf = ({ target }) => number(decodeURIComponent(target));
+  const numberOf = ({ target, body }) => number(decodeURIComponent(target) + body);
   const asked = cases.map(() => 0);
   const server = await serve(t, (request) => {
     const n = numberOf(request);
@@ -97,8 +101,12 @@ async function checkSingle(t, contract, direction) {
   assertEnds(result, 1);
 
   for (const request of server.requests) {
-    assert.equal(request.method, "GET");
-    assertRequest(contract, request, contract[direction](...[query(numberOf(request))].flat()));
+    const expected = contract[direction](...[query(numberOf(request))].flat());
+    assert.deepEqual(
+      [request.method, request.body && JSON.parse(request.body)],
+      expected.body ? ["POST", expected.body] : ["GET", ""],
+    );
+    assertRequest(contract, request, expected);
   }
   assert.deepEqual(column(rows, "status"), [...column(cases, "status"), ...neverSent.map(() => "error")]);
   assertPlace(contract, direction, rows[0]);
@@ -113,9 +121,11 @@ async function checkSingle(t, contract, direction) {
   assert.equal(summary.throttled, contract.throttled.length);
 }
 
+const paramsOf = ({ params = [] }) => params.flatMap((param) => ["--param", param]);
+
 /** The first reply is throttled. The second is short of an item, and backwards where items can be told apart. */
 async function checkBatch(t, contract, direction) {
-  const { query, number } = DIRECTIONS[direction];
+  const { query, number } = { ...DIRECTIONS[direction], ...contract.queries?.[direction] };
   const { batch } = contract;
   const kinds = ["match", "match", "none", "bad", "none"];
   const bodies = [];
@@ -124,19 +134,26 @@ async function checkBatch(t, contract, direction) {
     bodies.push(body);
     if (request.number === 1) return contract.throttled[0];
     const items = batch.queries(body).map((item) => ({ ...item, kind: kinds[number(item.text)] }));
-    if (request.number === 2) items.shift();
+    // Where an absent item means no match, none can be lost.
+    if (request.number === 2 && !batch.omitsMisses) items.shift();
     return { body: batch.reply(batch.joins ? items.reverse() : items, direction) };
   });
   const queries = kinds.map((_, n) => query(n));
-  const params = (batch.params ?? []).flatMap((param) => ["--param", param]);
-  const result = await ask(contract, direction, server, queries, [...params, "--retries", 1, "--linger", "200ms"]);
+  const result = await ask(contract, direction, server, queries, [
+    ...paramsOf(batch),
+    "--retries",
+    1,
+    "--linger",
+    "200ms",
+  ]);
   assertEnds(result, 1);
 
   const expected = batch[direction](queries);
   assertRequest(contract, server.requests[0], expected);
   assert.deepEqual([server.requests[0].method, bodies[0]], ["POST", expected.body]);
   assert.deepEqual(column(result.rows, "status"), ["ok", "ok", "no_match", "error", "no_match"]);
-  for (const row of result.rows.slice(0, 2)) assertPlace(contract, direction, row, batch.place);
+  for (const row of result.rows.slice(0, 2))
+    assertPlace(contract, direction, row, { ...batch.place, ...(direction === "reverse" && batch.reversePlace) });
   assert.equal(result.summary.lookups, kinds.length);
   const askedAgain = bodies.slice(2).flatMap((body) => batch.queries(body).map(({ text }) => number(text)));
   assert.equal(askedAgain.includes(1), !batch.joins);
@@ -144,7 +161,7 @@ async function checkBatch(t, contract, direction) {
 
 /** With batches where there are any, as by default, and without. */
 async function checkStop(t, contract, reply, code, pattern) {
-  for (const flags of contract.batch ? [[], ["--batch-size", 1]] : [[]]) {
+  for (const flags of contract.batch ? [paramsOf(contract.batch), ["--batch-size", 1]] : [[]]) {
     const server = await serve(t, () => reply);
     const result = await ask(contract, "forward", server, [DIRECTIONS.forward.query(1)], flags);
     assertEnds(result, code, pattern);
@@ -213,7 +230,8 @@ describe("what only some providers meet", () => {
 
   test("a batch's reply that is a page or the wrong JSON is a fault", () => {
     for (const { name } of PROVIDERS.filter(({ forward }) => forward.batch)) {
-      for (const text of ["", "<h1>1,2,3</h1>", "{}", "null", "[]"])
+      // Smarty's empty list says that nothing matched.
+      for (const text of ["", "<h1>1,2,3</h1>", "{}", "null", name === "smarty" ? "[{}]" : "[]"])
         assert.equal(readBatch(name, text, "a").kind, "fault");
     }
   });
@@ -229,16 +247,13 @@ describe("what only some providers meet", () => {
     assert.deepEqual(kinds(readBatch("geocodio", JSON.stringify({ results }), "a", "b")), [undefined, "answer"]);
   });
 
-  test("a tie at the census is no match", () => {
-    const [{ outcome }] = readBatch("census", '"0","a, , , ","Tie"', "a").answer;
-    assert.deepEqual(outcome, { kind: "answer", answer: undefined });
-  });
-
   test("a national service is not asked for a foreign address", () => {
     const objects = (name) =>
-      ["US", "PR", "FR", "RE"].map((country) => !!named(name).validate({ text: "abc", country }));
+      ["US", "PR", "FR", "RE"].map((country) => !!named(name).validate({ text: "abc", parts: {}, country }));
     assert.deepEqual(objects("census"), [false, false, true, true]);
     assert.deepEqual(objects("ban"), [true, true, false, false]);
+    for (const name of ["geocodio", "smarty"]) assert.deepEqual(objects(name), [false, false, true, true]);
+    for (const name of ["pdok", "postcodes-io"]) assert.deepEqual(objects(name), [true, true, true, true]);
   });
 
   test("in a geocodio batch of several countries, each address names its own", () => {

@@ -1,19 +1,26 @@
-// ArcGIS World Geocoding: https://developers.arcgis.com/rest/geocode/
+// ArcGIS: Esri's World Geocoding service, or a locator of a city's own.
 
 import { describeReply } from "../../http/message.js";
-import type { Precision } from "../../util/geo.js";
+import type { Point, Precision } from "../../util/geo.js";
 import { countryCode, countryName } from "../countries.js";
-import { NO_MATCH, type PlaceOutcome, type Provider, toPlaceOutcome } from "../provider.js";
+import type { Address } from "../place.js";
+import { type Batch, NO_MATCH, type PlaceOutcome, type Provider, toPlaceOutcome } from "../provider.js";
+import { jsonBatchReader, type ReplyItem } from "./shared/batch.js";
 import { type JsonView, joinPresent } from "./shared/json-view.js";
-import { isNaturalFeature, type PlaceParts, precisionFromParts, precisionMap } from "./shared/precision.js";
-import { classifyFailure, type ErrorReader, firstMatch, jsonReader, withStatus } from "./shared/reply.js";
-import { lngLat } from "./shared/request.js";
+import { landmarkPrecision } from "./shared/landmarks.js";
+import { type PlaceParts, precisionFromParts, precisionMap } from "./shared/precision.js";
+import { classifyFailure, type ErrorReader, firstMatch, jsonReader, matchAt, withStatus } from "./shared/reply.js";
+import { lngLat, withCountry } from "./shared/request.js";
 
-const ROOT = "/arcgis/rest/services/World/GeocodeServer";
+const WORLD_PATH = "/arcgis/rest/services/World/GeocodeServer";
+/** A city's locator answers in its own projection unless it is told otherwise. */
+const WGS84 = 4326;
+const BATCH_PARAMS =
+  "category forStorage langCode locationType matchOutOfRange outFields outSR preferredLabelValues searchExtent sourceCountry";
 
 const byType = precisionMap({
   rooftop: "subaddress pointaddress buildingname",
-  interpolated: "streetaddress streetaddressext",
+  interpolated: "streetaddress streetaddressext pointaddressint",
   street: "streetint streetmidblock streetbetween distancemarker streetname",
   postcode: "postalext postal postalloc",
 });
@@ -22,8 +29,10 @@ const byArea = precisionMap({ locality: "block sector metro_area", region: "stat
 function precisionOf(fields: JsonView, parts: PlaceParts): Precision {
   const [type, kind] = [fields.text("Addr_type"), fields.text("Type")];
   if (!type) return precisionFromParts(parts, "interpolated");
-  if (type === "Locality") return byArea(kind) ?? (parts.city || kind ? "locality" : precisionFromParts(parts));
-  if (type === "POI") return byArea(kind) ?? (isNaturalFeature(kind) ? "unknown" : "rooftop");
+  if (type === "Locality")
+    return byArea(kind) ?? (parts.city || kind ? "locality" : precisionFromParts(parts, "street"));
+  // A landmark may carry the number of a house nearby, so only its kind counts.
+  if (type === "POI") return byArea(kind) ?? landmarkPrecision([kind], {});
   return byType(type) ?? "unknown";
 }
 
@@ -41,12 +50,14 @@ function toPlace(match: JsonView, fields: JsonView, confidence?: number): PlaceO
   const parts: PlaceParts = {
     formatted: fields.text("LongLabel", "Match_addr") ?? match.text("address"),
     confidence,
+    partial: fields.text("Status") === "T" || undefined,
     house_number: fields.text("AddNum"),
-    street: streetOf(fields.text("StAddr", "Address", "StName"), fields.text("AddNum")),
+    street: streetOf(fields.text("StAddr", "Address", "Street", "StName"), fields.text("AddNum")),
     city: fields.text("City"),
     county: fields.text("Subregion"),
-    state: fields.text("Region"),
-    postcode: fields.text("Postal"),
+    state: fields.text("Region", "State"),
+    state_code: fields.text("RegionAbbr"),
+    postcode: fields.text("Postal", "ZIP"),
     country: fields.text("CntryName") ?? (code && countryName(code)),
     country_code: code,
   };
@@ -58,46 +69,133 @@ function toPlace(match: JsonView, fields: JsonView, confidence?: number): PlaceO
   return toPlaceOutcome({ ...parts, lat, lng, precision: precisionOf(fields, parts) });
 }
 
+const messageOf = (body: JsonView): string =>
+  joinPresent([body.text("error.message"), body.text("error.details.0")], " ") ?? "";
+
 /** Failures come as HTTP 200, with the true code in the body. */
-const readError: ErrorReader<undefined> = (reply, body) => {
-  const message = joinPresent([body.text("error.message"), body.text("error.details.0")], " ") ?? "";
-  if (/unable to find address/i.test(message)) return NO_MATCH;
+const readError: ErrorReader = (reply, body) => {
+  const message = messageOf(body);
   const actual = withStatus(reply, body.text("error.code"));
   if (actual.status === 498 || actual.status === 499)
     return { kind: "key_refused", reason: describeReply(actual, message) };
   return classifyFailure(actual, message);
 };
 
+const readErrorOrNone: ErrorReader<undefined> = (reply, body) =>
+  /unable to find address/i.test(messageOf(body)) ? NO_MATCH : readError(reply, body);
+
+/** A batch's item is a candidate too, even if it matches nothing. */
+function readCandidate(match: JsonView): PlaceOutcome {
+  if (match.text("attributes.Status") === "U") return NO_MATCH;
+  return toPlace(match, match.at("attributes"), match.score("score", 100));
+}
+
+/** Records are numbered from 1. The reply has them in any order, so an item without its number is of no use. */
+function itemsOf(body: JsonView): ReplyItem[] | undefined {
+  return body.at("locations").items?.flatMap((item) => {
+    const index = Number(item.text("attributes.ResultID")) - 1;
+    return Number.isInteger(index) && index >= 0 ? { id: String(index), item, outcome: readCandidate(item) } : [];
+  });
+}
+
+function batchAt(root: string, isWorld: boolean): Batch<Address> {
+  return {
+    size: 100,
+    maxSize: 1000,
+    counts: "calls",
+    params: BATCH_PARAMS.split(" "),
+    truncates: true,
+    // Esri bills every batch as stored results, so the user must have chosen that. Another host may be a proxy of Esri's.
+    isAllowed: ({ isPublic, params }, size) =>
+      !isWorld || params.forStorage?.toLowerCase() === "true" || (!isPublic && size !== undefined),
+    // Batches need a capability of the locator and a privilege of the token. 498 is a token that is good for nothing.
+    isMissing: (failure, { status }) =>
+      status < 500 &&
+      (failure.kind === "rejected" ||
+        (failure.kind === "fault" && /^unreadable/.test(failure.reason)) ||
+        (failure.kind === "key_refused" && !/^HTTP 498/.test(failure.reason))),
+    call: (addresses, { language, params }) => {
+      const country = addresses[0]?.country;
+      const isMixed = addresses.some((address) => address.country !== country);
+      const records = addresses.map((address, index) => ({
+        attributes: { OBJECTID: index + 1, SingleLine: isMixed ? withCountry(address) : address.text },
+      }));
+      const form = new URLSearchParams({
+        f: "json",
+        outFields: "*",
+        outSR: String(WGS84),
+        ...(country && !isMixed && { sourceCountry: country }),
+        ...(language && { langCode: language }),
+        ...params,
+        addresses: JSON.stringify({ records }),
+      });
+      const headers = { "content-type": "application/x-www-form-urlencoded" };
+      return { path: `${root}/geocodeAddresses`, query: {}, headers, body: String(form), hasParamsInBody: true };
+    },
+    read: jsonBatchReader(itemsOf, readError),
+    readItem: readCandidate,
+  };
+}
+
+function endpointsAt(root: string, isWorld: boolean): Pick<Provider, "forward" | "reverse"> {
+  const common = (langCode: string | undefined) => ({ f: "json", outSR: String(WGS84), langCode });
+  // A locator takes a bare pair of numbers to be in its own projection.
+  const locationOf = (point: Point): string =>
+    isWorld ? lngLat(point) : JSON.stringify({ x: point.lng, y: point.lat, spatialReference: { wkid: WGS84 } });
+  return {
+    forward: {
+      call: ({ text, country }, { language }) => ({
+        path: `${root}/findAddressCandidates`,
+        query: { singleLine: text, ...common(language), outFields: "*", maxLocations: "1", sourceCountry: country },
+      }),
+      read: jsonReader(firstMatch("candidates", readCandidate), readErrorOrNone),
+      match: (raw) => matchAt("candidates.0")(raw) ?? raw.value,
+      batch: batchAt(root, isWorld),
+    },
+    reverse: {
+      call: (point, { language }) => ({
+        path: `${root}/reverseGeocode`,
+        query: { location: locationOf(point), ...common(language) },
+      }),
+      read: jsonReader(
+        (body) => (body.at("location").value ? toPlace(body, body.at("address")) : undefined),
+        readErrorOrNone,
+      ),
+      match: (raw) => raw.value,
+    },
+  };
+}
+
+const KEY = {
+  parameter: "token",
+  variables: ["ARCGIS_API_KEY", "ARCGIS_TOKEN"],
+  howToGet: "sign up at https://location.arcgis.com/ and create an API key with the geocoding privileges",
+};
+
 export const arcgis: Provider = {
   name: "arcgis",
+  about: {
+    title: "Esri's ArcGIS World Geocoding, or a locator of a city's own",
+    documentation: "https://developers.arcgis.com/rest/geocode/",
+    tested: "recordings",
+    notes: [
+      "Esri bills its batch call as stored results, so it is used only with --param forStorage=true.",
+      "For a city's locator, give the --base-url that ends in /GeocodeServer. It gets batches, and needs no key.",
+    ],
+  },
+  at(baseUrl = "") {
+    const [, name] = /([^/]*)\/GeocodeServer\/*(?:[?#]|$)/i.exec(baseUrl) ?? [];
+    if (name === undefined) return undefined;
+    if (name.toLowerCase() === "world") return { ...arcgis, ...endpointsAt("", true) };
+    // Esri's terms do not bind a city's locator, and a key for Esri must not reach it.
+    const terms = { storage: "as its owner allows", attribution: "its owner" };
+    return { ...arcgis, ...endpointsAt("", false), terms, key: { ...KEY, variables: [] } };
+  },
   host: "https://geocode-api.arcgis.com",
   otherHosts: ["geocode.arcgis.com"],
-  key: { parameter: "token", variables: ["ARCGIS_API_KEY", "ARCGIS_TOKEN"] },
+  key: KEY,
   rates: [],
   maxQueryLength: 200,
   terms: { storage: "only with forStorage=true", attribution: "Esri", storingNeeds: ["forStorage", "true"] },
-  forward: {
-    call: ({ text, country }, { language }) => ({
-      path: `${ROOT}/findAddressCandidates`,
-      query: {
-        singleLine: text,
-        f: "json",
-        outFields: "*",
-        maxLocations: "1",
-        sourceCountry: country,
-        langCode: language,
-      },
-    }),
-    read: jsonReader(
-      firstMatch("candidates", (match) => toPlace(match, match.at("attributes"), match.score("score", 100))),
-      readError,
-    ),
-  },
-  reverse: {
-    call: (point, { language }) => ({
-      path: `${ROOT}/reverseGeocode`,
-      query: { location: lngLat(point), f: "json", langCode: language },
-    }),
-    read: jsonReader((body) => (body.at("location").value ? toPlace(body, body.at("address")) : undefined), readError),
-  },
+  ...endpointsAt(WORLD_PATH, true),
 };

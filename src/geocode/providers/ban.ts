@@ -1,5 +1,14 @@
-// France's Base Adresse Nationale: https://geoservices.ign.fr/documentation/services/services-geoplateforme/geocodage
-import { type Batch, NO_MATCH, type PlaceOutcome, type Provider, toPlaceOutcome } from "../provider.js";
+// France's Base Adresse Nationale, on the Géoplateforme or on an addok server.
+import { isNotFound } from "../../http/message.js";
+import {
+  type Batch,
+  type Call,
+  type Endpoint,
+  NO_MATCH,
+  type PlaceOutcome,
+  type Provider,
+  toPlaceOutcome,
+} from "../provider.js";
 import { matchItems } from "./shared/batch.js";
 import { csvBatchReader, oneLine, parseRecords, postCsv, toRow } from "./shared/csv-batch.js";
 import type { JsonView } from "./shared/json-view.js";
@@ -11,7 +20,10 @@ type Operation = "search" | "reverse";
 
 const MIN_QUERY_LENGTH = 3;
 /** In a batch, each of these parameters names the column that holds its value. */
-const FILTERS = ["postcode", "citycode", "type", "lat", "lon"];
+const FILTERS =
+  "postcode citycode type lat lon category departmentcode municipalitycode oldmunicipalitycode districtcode section sheet number".split(
+    " ",
+  );
 
 /** A batch's columns have the names of a feature's properties, with the prefix `result_`. */
 function describeMatch(match: JsonView, operation: Operation, prefix = "") {
@@ -36,7 +48,9 @@ function describeMatch(match: JsonView, operation: Operation, prefix = "") {
 }
 
 function readRow(row: JsonView, operation: Operation): PlaceOutcome | undefined {
-  const status = row.text("result_status");
+  // addok has no status, and leaves the result's cells empty where nothing matches.
+  const label = row.at("result_label").value;
+  const status = row.at("result_status").value ?? (label === undefined ? undefined : label ? "ok" : "not-found");
   if (status === "not-found") return NO_MATCH;
   if (status === "skipped") return { kind: "rejected", reason: "the server skipped this query as unusable" };
   if (status === "error") return { kind: "fault", reason: "the server failed on this query" };
@@ -45,35 +59,97 @@ function readRow(row: JsonView, operation: Operation): PlaceOutcome | undefined 
   return toPlaceOutcome({ ...describeMatch(row, operation, "result_"), lat, lng });
 }
 
-function batchOf<Query>(operation: Operation, names: string[], cellsOf: (query: Query) => string[]): Batch<Query> {
+/** Gives a batch's row the members of a feature too, so that one `--select` fits both. */
+function matchOf(raw: JsonView): unknown {
+  const feature = raw.at("features.0").value;
+  if (feature !== undefined) return feature;
+  const cells = Object.entries(raw.value as object).filter(([name, cell]) => name.startsWith("result_") && cell !== "");
+  const properties = Object.fromEntries(
+    cells.map(([name, cell]) => [name.slice("result_".length), /_(score|distance)/.test(name) ? Number(cell) : cell]),
+  );
+  const coordinates = ["longitude", "latitude"].map((axis) => Number(raw.text(`result_${axis}`, axis)));
+  return { ...(raw.value as object), type: "Feature", geometry: { type: "Point", coordinates }, properties };
+}
+
+/** The Géoplateforme has its calls under a prefix, and addok has them at the top. */
+function atEitherRoot(callAt: (prefix: string) => Call): Call {
+  return { ...callAt("/geocodage"), otherwise: () => callAt("") };
+}
+
+function batchOf<Query>(operation: Operation, cellsOf: (query: Query) => Record<string, string>): Batch<Query> {
+  const names = operation === "search" ? ["q"] : ["lat", "lon"];
+  const filterNames = FILTERS.filter((name) => !names.includes(name));
   return {
     size: 100,
     maxSize: 200_000,
     counts: "calls",
+    params: [...filterNames, "index", "indexes", "min_score"],
+    // addok takes uploads only with a plug-in.
+    isMissing: (_, { status }) => isNotFound(status),
     call: (queries, { params }) => {
-      const filters = Object.entries(params).filter(([name]) => FILTERS.includes(name) && !names.includes(name));
-      const fields = { ...params, ...Object.fromEntries(filters.map(([name]) => [name, name])) };
-      if (operation === "search") fields.columns = "q";
-      return postCsv(`/geocodage/${operation}/csv`, fields, "data", [
+      const filters = Object.entries(params).filter(([name]) => filterNames.includes(name));
+      const { index, indexes = index, ...others } = params;
+      const fields = {
+        ...others,
+        ...Object.fromEntries(filters.map(([name]) => [name, name])),
+        ...(indexes !== undefined && { indexes: indexes.split(",") }),
+        ...(operation === "search" && { columns: "q" }),
+      };
+      const rows = [
         ["id", ...names, ...filters.map(([name]) => name)],
-        ...queries.map((query, index) => [String(index), ...cellsOf(query), ...filters.map(([, value]) => value)]),
-      ]);
+        ...queries.map((query, id) => [
+          String(id),
+          ...Object.values(cellsOf(query)),
+          ...filters.map(([, value]) => value),
+        ]),
+      ];
+      // The Géoplateforme guesses the encoding, and takes a file with few accents for Latin-9. addok guesses the dialect.
+      return atEitherRoot((prefix) =>
+        postCsv(`${prefix}/${operation}/csv`, prefix === "" ? { ...fields, delimiter: ",", quote: '"' } : fields, {
+          field: "data",
+          rows,
+          bom: true,
+        }),
+      );
     },
     read: csvBatchReader((text, queries) => {
       const [header, ...records] = parseRecords(text, /[,;\t|]/.exec(text)?.[0]);
-      if (!header?.includes("result_status")) return undefined;
+      if (!header?.includes("result_status") && !header?.includes("result_label")) return undefined;
       const items = records
         .filter((cells) => cells.length === header.length)
         .map((cells) => toRow(header, cells))
         .map((row) => ({ id: row.text("id"), echo: row.text("q"), item: row, outcome: readRow(row, operation) }));
-      const sent = queries.map((query) => oneLine(cellsOf(query).join()));
+      const sent = queries.map((query) => oneLine(Object.values(cellsOf(query)).join()));
       return matchItems(sent, items);
     }),
+    readItem: (row) => readRow(row, operation),
+  };
+}
+
+function endpointOf<Query>(
+  operation: Operation,
+  cellsOf: (query: Query) => Record<string, string>,
+  fixed: Call["query"],
+): Endpoint<Query> {
+  return {
+    call: (query) =>
+      atEitherRoot((prefix) => ({ path: `${prefix}/${operation}`, query: { ...cellsOf(query), ...fixed } })),
+    read: jsonReader(firstFeature((properties) => describeMatch(properties, operation))),
+    match: matchOf,
+    batch: batchOf(operation, cellsOf),
   };
 }
 
 export const ban: Provider = {
   name: "ban",
+  about: {
+    title: "France's Base Adresse Nationale, or an addok server of your own",
+    documentation: "https://geoservices.ign.fr/documentation/services/services-geoplateforme/geocodage",
+    tested: "server",
+    notes: [
+      "For addok, give --base-url. Batches need its plug-in addok-csv. The Géoplateforme itself has not been met.",
+    ],
+  },
   host: "https://data.geopf.fr",
   // The limit is 50, and the operator advises keeping below it.
   rates: [{ count: 45, perMs: 1000 }],
@@ -81,17 +157,9 @@ export const ban: Provider = {
   validate: (address) => {
     if (address.text.length < MIN_QUERY_LENGTH) return `the address must have at least ${MIN_QUERY_LENGTH} characters`;
     if (!/^[\p{L}\p{N}]/u.test(address.text)) return "the address must start with a letter or a digit";
-    return checkCoverage("FR", address);
+    return checkCoverage(["FR"], address);
   },
   terms: { storage: "free (Licence Ouverte 2.0)", attribution: "Base Adresse Nationale" },
-  forward: {
-    call: ({ text }) => ({ path: "/geocodage/search", query: { q: text, autocomplete: "0", limit: "1" } }),
-    read: jsonReader(firstFeature((properties) => describeMatch(properties, "search"))),
-    batch: batchOf("search", ["q"], ({ text }) => [text]),
-  },
-  reverse: {
-    call: (point) => ({ path: "/geocodage/reverse", query: { ...latLon(point), limit: "1" } }),
-    read: jsonReader(firstFeature((properties) => describeMatch(properties, "reverse"))),
-    batch: batchOf("reverse", ["lat", "lon"], (point) => Object.values(latLon(point))),
-  },
+  forward: endpointOf("search", ({ text }) => ({ q: text }), { autocomplete: "0", limit: "1" }),
+  reverse: endpointOf("reverse", latLon, { limit: "1" }),
 };

@@ -1,12 +1,14 @@
-// Geoapify: https://apidocs.geoapify.com/docs/geocoding/
+// Geoapify.
 import { PRECISIONS, type Precision } from "../../util/geo.js";
 import { type Provider, toPlaceOutcome } from "../provider.js";
 import type { JsonView } from "./shared/json-view.js";
-import { isNaturalFeature, precisionMap } from "./shared/precision.js";
-import { firstFeature, firstMatch, jsonReader } from "./shared/reply.js";
+import { isNaturalFeature, landmarkPrecision } from "./shared/landmarks.js";
+import { commonPrecision, precisionMap } from "./shared/precision.js";
+import { firstFeature, firstMatch, jsonReader, matchAt } from "./shared/reply.js";
 import { baseLanguage, latLon } from "./shared/request.js";
 
-const byType = precisionMap({ rooftop: "amenity" });
+/** Every category in these groups is a building or a business's premises. */
+const PREMISES = /^(accommodation|building|catering|childcare|commercial|education|healthcare|office|service)\b/;
 /** "disrict" is the provider's spelling. */
 const byFallback = precisionMap({
   street: "match_by_street",
@@ -15,26 +17,35 @@ const byFallback = precisionMap({
   region: "match_by_country_or_state",
 });
 
+function typePrecision(properties: JsonView): Precision {
+  const [type, category = ""] = [properties.text("result_type"), properties.text("category")];
+  if (type !== "amenity")
+    return isNaturalFeature(category) && !PREMISES.test(category) ? "unknown" : (commonPrecision(type) ?? "unknown");
+  return PREMISES.test(category)
+    ? "rooftop"
+    : landmarkPrecision([category], { house_number: properties.text("housenumber") });
+}
+
 /** A result may be called a building though only its street or its town was found. */
 function precisionOf(properties: JsonView): Precision {
-  if (isNaturalFeature(properties.text("category")) && !properties.text("housenumber")) return "unknown";
-  const type = byType(properties.text("result_type")) ?? "unknown";
+  const type = typePrecision(properties);
   const fallback = byFallback(properties.text("rank.match_type")) ?? type;
   return PRECISIONS.indexOf(fallback) > PRECISIONS.indexOf(type) ? fallback : type;
 }
 
 function describeMatch(properties: JsonView) {
-  const match = properties.text("rank.match_type");
+  const matchType = properties.text("rank.match_type");
   return {
     precision: precisionOf(properties),
     formatted: properties.text("formatted"),
     confidence: properties.score("rank.confidence"),
-    partial: match ? match !== "full_match" : undefined,
+    partial: matchType ? matchType !== "full_match" : undefined,
     house_number: properties.text("housenumber"),
     street: properties.text("street"),
     city: properties.text("city", "town", "village"),
     county: properties.text("county"),
     state: properties.text("state", "state_code"),
+    state_code: properties.text("state_code"),
     postcode: properties.text("postcode"),
     country: properties.text("country"),
     country_code: properties.text("country_code"),
@@ -44,15 +55,25 @@ function describeMatch(properties: JsonView) {
 
 const fromFeatures = firstFeature(describeMatch);
 /** With `--param format=json`. */
-const fromResults = firstMatch("results", (match) =>
-  toPlaceOutcome({ ...describeMatch(match), lat: match.text("lat"), lng: match.text("lon") }),
+const fromResults = firstMatch("results", (result) =>
+  toPlaceOutcome({ ...describeMatch(result), lat: result.text("lat"), lng: result.text("lon") }),
 );
 const read = jsonReader((body) => fromFeatures(body) ?? fromResults(body));
+const match = matchAt("features.0", "results.0");
 
 export const geoapify: Provider = {
   name: "geoapify",
+  about: {
+    title: "Geoapify",
+    documentation: "https://apidocs.geoapify.com/docs/geocoding/",
+    tested: "recordings",
+  },
   host: "https://api.geoapify.com",
-  key: { parameter: "apiKey", variables: ["GEOAPIFY_API_KEY", "GEOAPIFY_KEY"] },
+  key: {
+    parameter: "apiKey",
+    variables: ["GEOAPIFY_API_KEY", "GEOAPIFY_KEY"],
+    howToGet: "create a project at https://myprojects.geoapify.com/; there is a free plan",
+  },
   rates: [{ count: 5, perMs: 1000 }],
   terms: { storage: "free, as far as is known", attribution: "Geoapify (free plan); each result's data source" },
   forward: {
@@ -68,6 +89,7 @@ export const geoapify: Provider = {
       },
     }),
     read,
+    match,
   },
   reverse: {
     call: (point, { language }) => ({
@@ -75,5 +97,6 @@ export const geoapify: Provider = {
       query: { ...latLon(point), limit: "1", lang: baseLanguage(language) },
     }),
     read,
+    match,
   },
 };

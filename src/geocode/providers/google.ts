@@ -1,56 +1,31 @@
-// Google Geocoding API v3: https://developers.google.com/maps/documentation/geocoding
+// Google Geocoding API v3.
 
 import { failureOf, parseBody, type Reply } from "../../http/message.js";
-import type { Precision } from "../../util/geo.js";
 import { latLng } from "../place.js";
 import { NO_MATCH, type PlaceOutcome, type Provider, toPlaceOutcome } from "../provider.js";
+import { googleParts, googlePrecision } from "./shared/google.js";
 import { JsonView } from "./shared/json-view.js";
+import { matchAt } from "./shared/reply.js";
 
 const PATH = "/maps/api/geocode/json";
 
-/** The precision of an approximate point, by the result's types. The first pattern that matches wins. */
-const AREAS: [RegExp, Precision][] = [
-  [/^postal_code/, "postcode"],
-  [/locality|^neighborhood|^postal_town|^colloquial_area|^administrative_area_level_[3-7]/, "locality"],
-  [/^administrative_area_level_[12]/, "region"],
-  [/^country$/, "country"],
-  [/^(route|intersection|street_address|(sub)?premise|establishment|point_of_interest)$/, "street"],
-];
-
-function precisionOf(match: JsonView): Precision {
-  const method = match.text("geometry.location_type");
-  if (method === "ROOFTOP") return "rooftop";
-  if (method === "RANGE_INTERPOLATED") return "interpolated";
-  if (match.includes("types", "natural_feature")) return "unknown";
-  const types = match.at("types").items ?? [];
-  const fits = (pattern: RegExp) => types.some(({ value }) => typeof value === "string" && pattern.test(value));
-  return AREAS.find(([pattern]) => fits(pattern))?.[1] ?? "unknown";
-}
-
 function toPlace(match: JsonView): PlaceOutcome {
-  const precision = precisionOf(match);
+  const precision = googlePrecision(match, match.text("geometry.location_type"));
   const partial = match.at("partial_match").value === true;
   // Under a country filter, nonsense comes back as the middle of that country.
   if (precision === "country" && partial) return NO_MATCH;
-  const components = match.at("address_components").items ?? [];
-  const part = (type: string, form = "long_name") => components.find((one) => one.includes("types", type))?.text(form);
   return toPlaceOutcome({
+    ...googleParts(match.at("address_components"), "long_name", "short_name"),
     lat: match.at("geometry.location.lat").value,
     lng: match.at("geometry.location.lng").value,
     precision,
     formatted: match.text("formatted_address"),
     partial,
-    house_number: part("street_number"),
-    street: part("route"),
-    city: part("locality") ?? part("postal_town") ?? part("sublocality"),
-    county: part("administrative_area_level_2"),
-    state: part("administrative_area_level_1"),
-    postcode: part("postal_code"),
-    country: part("country"),
-    country_code: part("country", "short_name"),
     place_id: match.text("place_id"),
   });
 }
+
+const match = matchAt("results.0");
 
 function read(reply: Reply): PlaceOutcome {
   const body = new JsonView(parseBody(reply));
@@ -71,8 +46,18 @@ function read(reply: Reply): PlaceOutcome {
 
 export const google: Provider = {
   name: "google",
+  about: {
+    title: "Google Geocoding API v3",
+    documentation: "https://developers.google.com/maps/documentation/geocoding",
+    tested: "recordings",
+  },
   host: "https://maps.googleapis.com",
-  key: { parameter: "key", variables: ["GOOGLE_MAPS_API_KEY", "GOOGLE_API_KEY"] },
+  key: {
+    parameter: "key",
+    variables: ["GOOGLE_MAPS_API_KEY", "GOOGLE_API_KEY"],
+    howToGet:
+      "enable billing and the Geocoding API at https://console.cloud.google.com/google/maps-apis, and create a key",
+  },
   rates: [{ count: 3000, perMs: 60_000 }],
   terms: { storage: "coordinates for 30 days", attribution: "Google; not on other maps", keepDays: 30 },
   forward: {
@@ -81,6 +66,7 @@ export const google: Provider = {
       query: { address: text, components: country && `country:${country}`, language },
     }),
     read,
+    match,
   },
-  reverse: { call: (point, { language }) => ({ path: PATH, query: { latlng: latLng(point), language } }), read },
+  reverse: { call: (point, { language }) => ({ path: PATH, query: { latlng: latLng(point), language } }), read, match },
 };

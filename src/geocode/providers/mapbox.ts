@@ -1,14 +1,21 @@
-// Mapbox Geocoding v6: https://docs.mapbox.com/api/search/geocoding/
+// Mapbox Geocoding v6.
 
 import { allowances } from "../../http/rate-headers.js";
 import { textOf } from "../../table/row.js";
 import type { Precision } from "../../util/geo.js";
 import type { Address } from "../place.js";
-import type { Batch, Provider } from "../provider.js";
+import type { Batch, Call, Provider } from "../provider.js";
 import { itemParams, jsonBatchReader, postJson, readItem } from "./shared/batch.js";
 import { type JsonView, joinPresent } from "./shared/json-view.js";
 import { confidenceOf, precisionMap } from "./shared/precision.js";
-import { classifyFailure, type ErrorReader, errorMessage, firstFeature, jsonReader } from "./shared/reply.js";
+import {
+  classifyFailure,
+  type ErrorReader,
+  errorMessage,
+  FIRST_FEATURE,
+  firstFeature,
+  jsonReader,
+} from "./shared/reply.js";
 
 const ROOT = "/search/geocode/v6";
 const MAX_WORDS = 20;
@@ -48,6 +55,7 @@ const readBody = firstFeature((properties) => {
     city: context.text("place.name", "locality.name"),
     county: context.text("district.name"),
     state: context.text("region.name"),
+    state_code: context.text("region.region_code"),
     postcode: context.text("postcode.name"),
     country: context.text("country.name"),
     country_code: context.text("country.country_code"),
@@ -60,14 +68,25 @@ const readError: ErrorReader = (reply, body) => {
   return { ...classifyFailure(reply, errorMessage(body)), pauseMs: allowances(reply, Date.now())[0]?.resetMs };
 };
 
-/** Mapbox rejects a query that contains a semicolon. */
-const search = ({ text, country }: Address) => ({ q: text.replaceAll(";", ","), country: country?.toLowerCase() });
+function search({ text, country, structured }: Address): Call["query"] {
+  // Mapbox rejects a query that contains a semicolon.
+  const clean = (part: string | undefined) => part?.replaceAll(";", ",");
+  if (!structured) return { q: clean(text), country: country?.toLowerCase() };
+  const [address_line1, place, region, postcode] = [
+    structured.line,
+    structured.city,
+    structured.state,
+    structured.postcode,
+  ].map(clean);
+  return { address_line1, place, region, postcode, country: structured.country?.toLowerCase() };
+}
 
 function batchOf<Query>(toItem: (query: Query) => object): Batch<Query> {
   return {
     size: 50,
     maxSize: 1000,
     counts: "queries",
+    params: ["permanent", ...Object.keys(ITEM_PARAMS)],
     call: (queries, { language, params }) => {
       const items = queries.map((query) => ({ ...toItem(query), language, ...itemParams(params, ITEM_PARAMS) }));
       return postJson({ path: `${ROOT}/batch`, query: {} }, items);
@@ -83,14 +102,25 @@ const read = jsonReader(readBody, readError);
 
 export const mapbox: Provider = {
   name: "mapbox",
+  about: {
+    title: "Mapbox Geocoding v6",
+    documentation: "https://docs.mapbox.com/api/search/geocoding/",
+    tested: "recordings",
+    notes: ["A query may have 20 words at most."],
+  },
   host: "https://api.mapbox.com",
-  key: { parameter: "access_token", variables: ["MAPBOX_ACCESS_TOKEN", "MAPBOX_TOKEN", "MAPBOX_API_KEY"] },
+  key: {
+    parameter: "access_token",
+    variables: ["MAPBOX_ACCESS_TOKEN", "MAPBOX_TOKEN", "MAPBOX_API_KEY"],
+    howToGet: "sign up at https://account.mapbox.com/ and copy an access token",
+  },
   rates: [{ count: 1000, perMs: 60_000 }],
   maxQueryLength: 256,
   validate: ({ text }) => {
     const words = text.match(/[\p{L}\p{M}\p{N}]+/gu)?.length ?? 0;
     return words > MAX_WORDS ? `the address is too long: ${words} words, and the limit is ${MAX_WORDS}` : undefined;
   },
+  takesParts: true,
   terms: {
     storage: "only with permanent=true",
     attribution: "Mapbox; with a Mapbox map",
@@ -102,6 +132,7 @@ export const mapbox: Provider = {
       query: { ...search(address), autocomplete: "false", limit: "1", language },
     }),
     read,
+    match: FIRST_FEATURE,
     batch: batchOf((address) => ({ ...search(address), autocomplete: false, limit: 1 })),
   },
   reverse: {
@@ -110,6 +141,7 @@ export const mapbox: Provider = {
       query: { longitude: textOf(lng), latitude: textOf(lat), language },
     }),
     read,
+    match: FIRST_FEATURE,
     batch: batchOf(({ lat, lng }) => ({ longitude: lng, latitude: lat })),
   },
 };

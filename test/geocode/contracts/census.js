@@ -8,11 +8,34 @@ const CELLS = {
   none: ["No_Match"],
   bad: ["Match", "Exact", label, "", "p1", "L"],
 };
+const geographies = { benchmark, vintage: "Current_Current" };
+const POINT_CELLS = { match: ["Match", "50", "007", "002100", "1005"], none: ["No_Match"], bad: ["Match"] };
 
 export default {
   country: "US",
   longest: 100,
   forward: (address) => ({ path: "/geocoder/locations/onelineaddress", query: { address, benchmark, format: "json" } }),
+  reverse: (y, x) => ({ path: "/geocoder/geographies/coordinates", query: { x, y, ...geographies, format: "json" } }),
+  reverseMatch: {
+    result: {
+      input: { location: { x: LNG, y: LAT } },
+      geographies: {
+        "Census Tracts": [{ GEOID: "50007002100" }],
+        "2020 Census Blocks": [{ GEOID: "500070021001005" }],
+      },
+    },
+  },
+  reversePlace: {
+    precision: "locality",
+    formatted: "Census tract 50007002100, Vermont, United States",
+    house_number: null,
+    street: null,
+    city: null,
+    state: "Vermont",
+    postcode: null,
+    place_id: null,
+  },
+  reverseNone: [json(200, { result: { geographies: {} } }), json(200, { result: { geographies: { States: [] } } })],
   match: () => ({
     result: {
       addressMatches: [
@@ -43,6 +66,7 @@ export default {
     joins: true,
     params: ["benchmark=2020"],
     place: { partial: false },
+    reversePlace: { partial: null },
     body: formOf,
     forward: (texts) => ({
       path: "/geocoder/locations/addressbatch",
@@ -52,10 +76,23 @@ export default {
         addressFile: { ending: ".csv", rows: texts.map((text, id) => [`${id}`, text, "", "", ""]) },
       },
     }),
-    queries: ({ addressFile }) => addressFile.rows.map(([id, text]) => ({ id, text })),
+    reverse: (points) => ({
+      path: "/geocoder/geographies/coordinatesbatch",
+      query: { benchmark: "2020" },
+      body: {
+        ...geographies,
+        benchmark: "2020",
+        coordinatesFile: { ending: ".csv", rows: points.map(([y, x], id) => [`${id}`, x, y]) },
+      },
+    }),
+    queries: ({ addressFile, coordinatesFile }) =>
+      coordinatesFile?.rows.map(([id, , text]) => ({ id, text })) ??
+      addressFile.rows.map(([id, text]) => ({ id, text })),
     // Latin-1, undeclared.
-    reply: (items) => {
-      const rows = items.map(({ id, text, kind }) => [id, `${text}, , , `, ...CELLS[kind]]);
+    reply: (items, direction) => {
+      const rows = items.map(({ id, text, kind }) =>
+        direction === "forward" ? [id, `${text}, , , `, ...CELLS[kind]] : [id, LNG, LAT, ...POINT_CELLS[kind]],
+      );
       return Buffer.from(stringify(rows, { quoted: true }), "latin1");
     },
   },

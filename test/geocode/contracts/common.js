@@ -56,6 +56,6 @@ export const osmObject = (changes) => ({
 export async function formOf({ body, headers }) {
   const form = await new Response(body, { headers: { "content-type": headers["content-type"] } }).formData();
   const read = async (value) =>
-    value.name ? { ending: value.name.slice(-4), rows: parse(await value.text()) } : value;
+    value.name ? { ending: value.name.slice(-4), rows: parse(await value.text(), { bom: true }) } : value;
   return Object.fromEntries(await Promise.all([...form].map(async ([name, value]) => [name, await read(value)])));
 }

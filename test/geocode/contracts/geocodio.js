@@ -14,7 +14,8 @@ const match = (changes) => ({
   ],
 });
 const unusable = { error: "Could not geocode address. Postal code or city required.", results: [] };
-const RESPONSES = { match: match(), none: { results: [] }, bad: unusable };
+const notFound = { error: "Could not geocode address. No matches found." };
+const RESPONSES = { match: match(), none: notFound, bad: unusable };
 const hinted = { limit: "1", country: "Canada" };
 
 export default {
@@ -32,8 +33,8 @@ export default {
     [{ accuracy_type: "place" }, "locality"],
     [{ accuracy_type: "county" }, "region"],
   ],
-  none: [json(200, RESPONSES.none)],
-  rejected: [json(422, unusable)],
+  none: [json(200, { results: [] }), json(422, notFound)],
+  rejected: [json(422, unusable), json(422, { error: "Could not parse address" })],
   throttled: [json(429, { error: "Too many requests" }, { "x-ratelimit-period": "0.1" })],
   spent: [json(403, { error: "You can't make this request as it is above your daily maximum." })],
   refused: [json(403, { error: `Invalid API key ${KEY}` })],

@@ -5,7 +5,8 @@ const path = "/maps/api/geocode/json";
 
 export default {
   key: "key",
-  forward: (address) => ({ path, query: { address, components: "country:FR", language: "pt-BR" } }),
+  country: "US",
+  forward: (address) => ({ path, query: { address, components: "country:US", language: "pt-BR" } }),
   reverse: (lat, lng) => ({ path, query: { latlng: `${lat},${lng}`, language: "pt-BR" } }),
   match: (changes) =>
     match(LABEL, { geometry: { location: { lat: LAT, lng: LNG }, location_type: "ROOFTOP" }, ...changes }).body,
@@ -17,7 +18,10 @@ export default {
     country_code: "US",
     place_id: "place-7",
   },
-  kinds: [[{ types: "route", address_components: [null] }, "rooftop"]],
+  kinds: [
+    [{ types: "route", address_components: [null] }, "rooftop"],
+    [{ types: ["natural_feature"] }, "unknown"],
+  ],
   none: [NO_MATCH],
   rejected: [{ ...refusal("INVALID_REQUEST", `Invalid request ${KEY}`), status: 400 }],
   throttled: [THROTTLED],

@@ -24,6 +24,8 @@ export default {
     [quality("street"), "street"],
     [quality("postalcode"), "postcode"],
     [quality("city"), "locality"],
+    [{ ...quality("venue"), class: "shop", type: "books", address: {} }, "rooftop"],
+    [{ ...quality("venue"), class: "tourism", type: "viewpoint", address: {} }, "unknown"],
     [quality("marine"), "unknown"],
     [{ matchquality: null, class: "place", type: "town" }, "locality"],
     [{ matchquality: null, class: "boundary", type: "administrative", address: { state: "Upland" } }, "region"],

@@ -19,6 +19,8 @@ export default {
     [{ _type: "road" }, "street"],
     [{ _type: "bakery", road: "Larch Row" }, "street"],
     [{ _type: "postcode" }, "postcode"],
+    [{ _type: "local_administrative_area" }, "locality"],
+    [{ _type: "volcano", house_number: "7" }, "unknown"],
     [{ _type: "village" }, "locality"],
     [{ _type: "river", road: "Larch Row" }, "unknown"],
   ],

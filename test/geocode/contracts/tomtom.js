@@ -31,6 +31,7 @@ export default {
   reversePlace: { precision: "interpolated", confidence: null, place_id: null },
   kinds: [
     [{ type: "Address Range" }, "interpolated"],
+    [{ type: "POI", poi: { categories: ["mountain peak"] } }, "unknown"],
     [{ type: "Cross Street" }, "street"],
     [{ type: "Geography", entityType: "PostalCodeArea" }, "postcode"],
     [{ type: "Geography", entityType: "Municipality" }, "locality"],
@@ -40,7 +41,7 @@ export default {
   none: [json(200, { results: [] })],
   reverseNone: [json(200, { addresses: [] }), json(200, { addresses: [{ address: {}, position: "0.0,0.0" }] })],
   rejected: [json(400, { errorText: "Error parsing 'language'" })],
-  throttled: [page(403, "Developer Over Qps")],
+  throttled: [page(403, "Developer Over Qps"), page(403, "Rate Limit Exceeded")],
   spent: [json(403, { detailedError: { code: "InsufficientFunds" } }), page(403, "Account Over Rate Limit")],
   refused: [page(403, `Developer Inactive ${KEY}`)],
 };

@@ -43,13 +43,13 @@ export function postJson(call: Call, body: unknown): Call {
 
 /** `sent` gives the queries' texts, for a provider that echoes them. */
 export function jsonBatchReader<Query>(
-  itemsOf: (body: JsonView) => ReplyItem[] | undefined,
+  itemsOf: (body: JsonView, queries: Query[]) => ReplyItem[] | undefined,
   readError?: ErrorReader,
   sent = (queries: Query[]): string[] => queries.map(() => ""),
 ): Batch<Query>["read"] {
   return (reply, queries) =>
     jsonReader((body) => {
-      const items = itemsOf(body);
+      const items = itemsOf(body, queries);
       return items && { kind: "answer", answer: matchItems(sent(queries), items) };
     }, readError)(reply);
 }
@@ -65,11 +65,13 @@ export function readItem(item: JsonView, readBody: BodyReader): PlaceOutcome {
   return { kind: TRANSIENT.test(`${item.text("error.code")} ${reason}`) ? "fault" : "rejected", reason };
 }
 
-/** Picks the `--param` values that belong in each item, and converts them to their JSON types. */
-export function itemParams(
-  params: Record<string, string>,
-  types: Record<string, (text: string) => unknown>,
-): Record<string, unknown> {
+export const numberList = (text: string): number[] => text.split(",").map(Number);
+export const textList = (text: string): string[] => text.split(",");
+
+/** Converts each `--param` value that belongs in a JSON body to its type there. */
+export type ParamTypes = Record<string, (text: string) => unknown>;
+
+export function itemParams(params: Record<string, string>, types: ParamTypes): Record<string, unknown> {
   const given = Object.entries(types).filter(([name]) => params[name] !== undefined);
   return Object.fromEntries(given.map(([name, convert]) => [name, convert(params[name] as string)]));
 }

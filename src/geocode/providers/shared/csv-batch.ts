@@ -10,16 +10,25 @@ export function oneLine(text: string): string {
   return text.replace(/[\p{Cc}\u2028\u2029]+/gu, " ");
 }
 
-export function postCsv(path: string, fields: Record<string, string>, fileField: string, rows: string[][]): Call {
+export interface Upload {
+  /** The name of the file's field. */
+  field: string;
+  rows: string[][];
+  /** Starts the file with a byte order mark. */
+  bom?: boolean;
+}
+
+/** A field with a list of values is repeated. */
+export function postCsv(path: string, fields: Record<string, string | string[]>, { field, rows, bom }: Upload): Call {
   const part = (name: string, more: string, content: string): string =>
     `Content-Disposition: form-data; name="${encodeURIComponent(name)}"${more}\r\n\r\n${content}\r\n`;
   const file = stringify(
     rows.map((cells) => cells.map(oneLine)),
-    { quoted_match: /[;|']/ },
+    { quoted_match: /[;|']/, bom },
   );
   const parts = [
-    ...Object.entries(fields).map(([name, value]) => part(name, "", value)),
-    part(fileField, '; filename="batch.csv"\r\nContent-Type: text/csv', file),
+    ...Object.entries(fields).flatMap(([name, values]) => [values].flat().map((value) => part(name, "", value))),
+    part(field, '; filename="batch.csv"\r\nContent-Type: text/csv', file),
   ];
   let boundary = "geosluice-boundary";
   for (let count = 0; parts.some((text) => text.includes(boundary)); count++) boundary = `geosluice-${count}-boundary`;

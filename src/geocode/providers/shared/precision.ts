@@ -7,7 +7,7 @@ type MatchTypes = Partial<Record<Precision, string>>;
 
 /** These types mean the same for every provider. */
 const COMMON: MatchTypes = {
-  rooftop: "rooftop parcel building house housenumber address venue",
+  rooftop: "rooftop parcel building house housenumber address",
   interpolated: "interpolated",
   street: "street road intersection",
   postcode: "postcode postalcode postal_code",
@@ -29,21 +29,13 @@ export const commonPrecision = precisionMap();
 export type PlaceParts = Omit<Place, "lat" | "lng" | "precision">;
 
 /** Infers the precision of a match that has no type. `numbered` is this provider's precision for a house number. */
-export function precisionFromParts(parts: PlaceParts, numbered: Precision = "rooftop"): Precision {
+export function precisionFromParts(parts: PlaceParts, numbered: Precision): Precision {
   if (parts.house_number) return numbered;
   if (parts.street) return "street";
   if (parts.city) return "locality";
   if (parts.postcode) return "postcode";
   if (parts.county ?? parts.state) return "region";
   return (parts.country ?? parts.country_code) ? "country" : "unknown";
-}
-
-const NATURAL_FEATURE =
-  /\b(natural|water|waterway|river|stream|lake|sea|ocean|bay|island|mountain|peak|valley|desert|forest|park|nature_reserve|national_park|protected_area)\b/i;
-
-/** A point somewhere on a river or in a park says nothing of how near an address is. */
-export function isNaturalFeature(...kinds: (string | undefined)[]): boolean {
-  return NATURAL_FEATURE.test(kinds.join(" "));
 }
 
 const CONFIDENCES = new Map([

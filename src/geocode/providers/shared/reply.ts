@@ -3,7 +3,7 @@ import type { Outcome } from "../../../flow/outcome.js";
 import { describeReply, failureOf, parseBody, type Reply } from "../../../http/message.js";
 import type { Place } from "../../place.js";
 import { NO_MATCH, type PlaceOutcome, toPlaceOutcome } from "../../provider.js";
-import { JsonView } from "./json-view.js";
+import { JsonView, joinPresent } from "./json-view.js";
 
 /** Returns `undefined` if the body does not have the expected shape. */
 export type BodyReader = (body: JsonView) => PlaceOutcome | undefined;
@@ -19,16 +19,20 @@ const ERROR_PATHS = [
   "detailedError.message",
   "geocoding.errors.0",
   "results.error.message",
+  "errors.0.message",
   "errors.0",
   "detail.0",
   "cause",
   "message",
+  "Message",
+  "description",
   "error",
   "error.code",
 ];
 
+/** A `title` beside the message may be the only part that names the parameter at fault. */
 export function errorMessage(body: JsonView): string | undefined {
-  return body.text(...ERROR_PATHS);
+  return joinPresent([body.text("title"), body.text(...ERROR_PATHS)], ": ");
 }
 
 /** An empty list means "no match" only if no error message comes with it. */
@@ -39,6 +43,13 @@ export function firstMatch(path: string, toPlace: (match: JsonView) => PlaceOutc
     return matches && errorMessage(body) === undefined ? NO_MATCH : undefined;
   };
 }
+
+/** An endpoint's `match`: the first of these paths that holds a value. */
+export function matchAt(...paths: string[]): (raw: JsonView) => unknown {
+  return (raw) => paths.map((path) => raw.at(path).value).find((value) => value !== undefined);
+}
+
+export const FIRST_FEATURE = matchAt("features.0");
 
 /** Reads a GeoJSON FeatureCollection. */
 export function firstFeature(describe: (properties: JsonView) => Omit<Place, "lat" | "lng">): BodyReader {

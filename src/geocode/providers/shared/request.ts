@@ -2,7 +2,7 @@
 
 import { textOf } from "../../../table/row.js";
 import type { Point } from "../../../util/geo.js";
-import { countryName, TERRITORIES } from "../../countries.js";
+import { countryName, parentCountry } from "../../countries.js";
 import type { Address } from "../../place.js";
 
 export function latLon({ lat, lng }: Point): { lat: string; lon: string } {
@@ -26,7 +26,9 @@ export function withCountry({ text, parts, country }: Address): string {
 }
 
 /** Rejects a foreign address, which a national service would match to a similar street in its own country. */
-export function checkCoverage(home: string, { country }: Address): string | undefined {
-  if (!country || country === home || TERRITORIES[home]?.includes(country)) return undefined;
+export function checkCoverage(covered: string[], address: Address, { territories = true } = {}): string | undefined {
+  const country = address.country ?? address.structured?.country;
+  if (!country || covered.some((home) => home === country || (territories && home === parentCountry(country))))
+    return undefined;
   return `it has no addresses in ${countryName(country)}`;
 }

@@ -41,17 +41,23 @@ function lenientInterpreter(onMismatch: (message: string) => void): typeof TreeI
   return made;
 }
 
+/** Finds the part of a reply that expressions start from. */
+type Root = (whole: unknown) => unknown;
+
 /** A reply's JSON, parsed once for all the expressions. */
 export class JsonDocument {
   readonly text: string;
   readonly integers: LongIntegers;
   readonly data: JSONValue;
+  readonly root: Root | undefined;
 
   /** `literals` are JSON texts whose numbers will be compared with the document's. */
-  constructor(text: string, literals: string[] = []) {
+  constructor(text: string, root?: Root, literals: string[] = []) {
     this.text = text;
+    this.root = root;
     this.integers = new LongIntegers([text, ...literals]);
-    this.data = JSON.parse(this.integers.swap(text));
+    const whole = JSON.parse(this.integers.swap(text));
+    this.data = root ? ((root(whole) ?? null) as JSONValue) : whole;
   }
 }
 
@@ -98,7 +104,7 @@ export class Expression {
 
   #search(given: JsonDocument): JSONValue {
     const plain = this.#longLiterals.length === 0;
-    const document = plain ? given : new JsonDocument(given.text, this.#longLiterals);
+    const document = plain ? given : new JsonDocument(given.text, given.root, this.#longLiterals);
     integers = document.integers;
     const swap = (part: string): string => (part[0] === "`" ? integers.swap(part) : part);
     return this.#interpreter.search(plain ? this.#tree : compile(this.#text.replace(LITERALS, swap)), document.data);
