@@ -20,7 +20,8 @@ export const QUOTAS = {
   "200/s": quota(4000, [["fixed", 200, 1]], 0.97, 0.02, BENCH),
   "200/s, bucket": quota(4000, [["bucket", 200, 1]], 0.97, 0.02, BENCH),
   "200/s, sliding": quota(4000, [["sliding", 200, 1]], 0.97, 0.02, BENCH),
-  "100/s rises to 400/s": quota(6000, [["bucket", 100, 1, { later: [5, 400] }]], 0.96, 0.02, BENCH),
+  "100/s rises to 400/s": quota(6000, [["bucket", 100, 1, { later: [5, 400] }]], 0.98, 0.02, BENCH),
+  "400/s falls to 100/s": quota(4000, [["bucket", 400, 1, { later: [5, 100] }]], 0.97, 0.019, BENCH),
   "10/s, no burst": quota(1800, [["bucket", 10, 1, { burst: 1 }]], 0.82, 0.025),
   "100/s, no burst": quota(1500, [["bucket", 100, 1, { burst: 1 }]], 0.79, 0.025, NEARBY),
   "10/s and 300/min": quota(

@@ -30,6 +30,9 @@ const MOST_CUT_FOR_A_REFUSAL = 0.08;
 const MARGIN_IF_TOLD = 0.015;
 /** A try that raised the mean over its whole cycle by less than this has only spent what a bucket had saved. */
 const LEAST_RISE = 1.03;
+const MOST_FALL_IN_A_TRY = 0.1;
+/** An overshoot needs this many refusals, and as many answers amid them, to show the limit by itself. */
+const LEAST_AMID = 3;
 const MAX_CYCLES = 200;
 
 export class Estimator {
@@ -91,6 +94,8 @@ export class Estimator {
     // What a try seemed to show was wrong, by any amount.
     else if (this.#triedFrom !== undefined && overshoot.refusals > 1) limit = cycle.passed / cycleMs;
     else limit = afterEarlyOvershoot(overshoot, cycle.passed, cycleMs, attempted.rate);
+    if (!isLong && !wasTold)
+      limit = Math.min(limit, Math.max(attempted.try?.limit ?? 0, this.#amidRefusals(overshoot)));
     // A try may have spent what a bucket had saved. Over the try and its aftermath, that evens out ("600/min, weighted").
     if (this.#triedFrom !== undefined) limit = Math.max(limit, this.#traffic.goodput(this.#triedFrom, openedAt));
 
@@ -99,7 +104,7 @@ export class Estimator {
       const proven = this.#traffic.goodput(earlier.lastRefusedAt, lastRefusedAt);
       if (!attempted.try) limit = Math.max(limit, proven);
       else if (!this.hasMadeUsWait && proven < LEAST_RISE * attempted.try.limit)
-        limit = Math.max(proven, attempted.try.limit);
+        limit = Math.max(proven, (1 - MOST_FALL_IN_A_TRY) * attempted.try.limit);
     }
 
     // A sliding window refuses again wherever we once sent a clump, yet holds as much as before ("200/s, sliding").
@@ -110,6 +115,13 @@ export class Estimator {
     this.#triedFrom = attempted.try && from;
     if (isWindow || cycleMs < this.#windowMs) this.#windowMs = Math.min(cycleMs, MAX_WINDOW_MS);
     return limit * (wasTold && !isWindow ? 1 - MARGIN_IF_TOLD : 1);
+  }
+
+  /** What passes amid refusals is all that the server has to give, with no saved burst in it ("400/s falls to 100/s"). */
+  #amidRefusals({ cost, refusals, firstRefusedAt, lastRefusedAt }: Overshoot): number {
+    const passed = this.#traffic.passed(firstRefusedAt, lastRefusedAt);
+    if (Math.min(refusals, passed / cost) < LEAST_AMID) return Number.POSITIVE_INFINITY;
+    return (passed + cost / 2) / Math.max(1, lastRefusedAt - firstRefusedAt);
   }
 
   /** Only the end of a try shows what the server can take ("25/s rises to 100/s"). */

@@ -10,7 +10,7 @@ export const SLOW_START = { requests: 4, doublingMs: 250 };
 const EVIDENCE = {
   refusals: 3,
   refusalsIfTold: 5,
-  chance: 0.01,
+  chance: 0.001,
   lookBack: 1000,
   /** A try against a rate also ends with many in flight, but under this share of those are refused ("200/s, bucket"). */
   leastRefused: 0.04,

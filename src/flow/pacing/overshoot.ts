@@ -12,6 +12,7 @@ export interface Overshoot extends RefusalSigns {
   /** The cost of its first refused request. */
   cost: number;
   refusals: number;
+  firstRefusedAt: number;
   /** From when every request was refused, and when one was let in again. */
   closedAt: number;
   openedAt: number;
@@ -22,6 +23,8 @@ const PROBE_MS = { least: 50, most: 15_000 };
 const LEAST_TURNS_BETWEEN_PROBES = 5;
 /** One more probe is worth about this many turns that a late one would lose. */
 const TURNS_FOR_A_PROBE = 10;
+/** A bucket saves up what a late probe leaves unused ("400/s falls to 100/s"). */
+const BUCKET_PROBE_MS = 500;
 const USUAL_WINDOWS_MS = [1, 2, 5, 10, 15, 30, 60, 120].map((seconds) => 1000 * seconds);
 export class OpenOvershoot {
   readonly #traffic: Traffic;
@@ -56,14 +59,18 @@ export class OpenOvershoot {
   }
 
   /** Probes grow rarer, and sooner so under a small quota, where each refusal counts for more ("60/min"). */
-  probeAt(limit: number): number {
+  probeAt({ limit, isBucket }: { limit: number; isBucket: boolean }): number {
     if (!this.#heldFrom) return 0;
     const { at, cost } = this.#heldFrom;
     const { latestAt } = this.#traffic;
     const { openedAt, passed } = this.#window;
     const waited = latestAt - at;
     const turnMs = (Math.max(1, latestAt - openedAt) * cost) / passed;
-    const worthwhile = Math.max(waited / 5, Math.sqrt(TURNS_FOR_A_PROBE * waited * turnMs) || 0);
+    const worthwhile = Math.max(
+      waited / 5,
+      isBucket ? BUCKET_PROBE_MS : 0,
+      Math.sqrt(TURNS_FOR_A_PROBE * waited * turnMs) || 0,
+    );
     const least = Math.min(PROBE_MS.least, (LEAST_TURNS_BETWEEN_PROBES * cost) / limit || PROBE_MS.least);
     const gap = Math.max(least, Math.min(waited, worthwhile, PROBE_MS.most));
     // A window most likely opens a round time after the last one ("120/min, sliding").
@@ -84,7 +91,7 @@ export class OpenOvershoot {
       if (!sent.refused) break;
       closedAt = sent.at;
     }
-    const times = { closedAt, openedAt, lastRefusedAt: last.at };
+    const times = { closedAt, openedAt, firstRefusedAt: (this.#refused[0] as SentRequest).at, lastRefusedAt: last.at };
     return { cost: last.cost || 1, refusals: this.#refused.length, ...times, ...this.#signs };
   }
 }

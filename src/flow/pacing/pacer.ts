@@ -32,11 +32,11 @@ const RAISE_FOR_IN_FLIGHT = 1.5;
 
 export class Pacer {
   readonly #traffic = new Traffic();
-  readonly #rate = new RateLimit(this.#traffic);
+  readonly #spacing = new Spacing(this.#traffic);
+  readonly #rate = new RateLimit(this.#traffic, this.#spacing);
   readonly #inFlight = new InFlightLimit(this.#traffic);
   readonly #noise = new Noise(this.#traffic);
   readonly #allowances = new Allowances(this.#traffic);
-  readonly #spacing = new Spacing(this.#traffic);
   #overshoot: OpenOvershoot | undefined;
   #retryAfter: Pause = { until: 0, header: "Retry-After" };
   #nextAt = 0;
@@ -65,7 +65,7 @@ export class Pacer {
   heldUntil(before = 0): number {
     const overshoot = this.#overshoot;
     if (!overshoot?.isHolding) return 0;
-    return before > 0 ? Number.POSITIVE_INFINITY : overshoot.probeAt(this.#rate.limit);
+    return before > 0 ? Number.POSITIVE_INFINITY : overshoot.probeAt(this.#rate);
   }
 
   /** When the server has room for that request. Infinity means after a reply. */
@@ -122,6 +122,7 @@ export class Pacer {
     this.#overshoot = undefined;
     const isNearMiss = overshoot.refusals === 1 && !overshoot.wasTold && this.isSpaced;
     if (isNearMiss && !this.#rate.isTrying && this.#spacing.isJitter()) return;
+
     this.#rate.cut(overshoot, isNearMiss);
     // Only the first burst was refused, so the limit may be far higher than what got through.
     if (sent.number <= SLOW_START.requests + 1) this.#rate.tryAtOnce();

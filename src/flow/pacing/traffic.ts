@@ -27,6 +27,10 @@ export class Traffic {
     return Math.min(CONNECTING_MS.least + Math.max(late, 0), CONNECTING_MS.most);
   }
 
+  get leastLatencyMs(): number {
+    return this.#leastLatencyMs;
+  }
+
   get oldestAt(): number {
     return this.#history.peekFront()?.at ?? 0;
   }
