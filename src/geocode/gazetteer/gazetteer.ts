@@ -56,6 +56,16 @@ export class Gazetteer {
     return found;
   }
 
+  /** The features of one kind that have this key. */
+  named(key: string, kind: FeatureKind): number[] {
+    return (this.lookUp(key) ?? []).map(featureOf).filter((id) => this.kind(id) === kind);
+  }
+
+  /** A US ZIP code, with or without its last four digits. */
+  byZip(code: string): number {
+    return this.byKey(codeKey.zip(code.slice(0, 5)));
+  }
+
   byKey(key: string): number {
     return featureOf(this.lookUp(key)?.[0] ?? NONE);
   }

@@ -44,7 +44,7 @@ export function findZip(
     if (digits.length < 5 && !mayBeShort) continue;
     if (digits.length < 5 && token.role !== "postcode" && !followsArea && tokens.length > 1) continue;
     const code = digits.padStart(5, "0");
-    const id = gazetteer.byKey(codeKey.zip(code));
+    const id = gazetteer.byZip(code);
     if (id === NONE) continue;
     const nextNameAt = next?.type === "word" && !followsArea ? index + 1 : undefined;
     const hasPlusFour = digits.length === 5 && plusFour?.length === 5;

@@ -1,6 +1,7 @@
 // Read access to one address index.
 import type Sqlite from "libsql";
 import { closeDatabase, type Database, scalar } from "../../store/database.js";
+import { KeyHash } from "../gazetteer/index-file.js";
 import type { Area, Street } from "./area.js";
 import { postcodeKey } from "./format.js";
 import { unpackHouses } from "./houses.js";
@@ -37,10 +38,10 @@ function toArea([id, country, state, town, postcode, lat, lng, firstStreet, keyB
   return { id, country, state, town, postcode, plainPostcode, lat, lng, firstStreet, isListed: keyBytes === 0 };
 }
 
-function linesBefore(text: string, end: number): number {
-  let lines = 0;
-  for (let at = text.indexOf("\n"); at < end; at = text.indexOf("\n", at + 1)) lines++;
-  return lines;
+/** 49 bits, which two streets of one town are all but sure not to share. Spaces do not count, so that `Haupt Str` is `Hauptstr`. */
+function keyHash(key: string): number {
+  const { bucket, checksum } = new KeyHash().add(key.replaceAll(" ", ""));
+  return bucket * 2 ** 32 + (checksum >>> 0);
 }
 
 export class AddressIndex {
@@ -50,7 +51,7 @@ export class AddressIndex {
   readonly #hasCurrentKeys: boolean;
   readonly #names = new Memo<string, Map<string, number[]>>(150_000, ({ size }) => size);
   readonly #areas = new Memo<string, Area[]>(80_000, ({ length }) => length);
-  readonly #tightKeys = new Memo<number, string>(8_000_000, ({ length }) => length + 100);
+  readonly #keyHashes = new Memo<number, Float64Array>(3_000_000, ({ length }) => length + 25);
   readonly #similar = new Memo<string, SimilarNames>(40_000, ({ size }) => size);
   readonly #streets = new Memo<number, StoredStreet>(1_200_000, ({ bytes }) => bytes.length + 100);
   readonly #tiles = new Memo<number, number[]>(100_000, ({ length }) => length);
@@ -103,15 +104,15 @@ export class AddressIndex {
     return this.#areas.get(list, () => this.#json<AreaRow[]>("areas", `[${list}]`).map(toArea));
   }
 
-  /** The areas' streets with these words as their key. Spaces do not count, so that `Haupt Str` is `Hauptstr`. */
+  /** The areas' streets with these words as their key. */
   streetsNamed(areas: Area[], words: string[]): number[] {
-    const line = `\n${words.join("")}\n`;
+    const wanted = keyHash(words.join(""));
     const ids: number[] = [];
     for (const area of areas) {
-      // Searching the text is quicker than making a map of it, which few areas would repay.
-      const keys = this.#tightKeys.get(area.id, () => `\n${this.#keysOf(area).replaceAll(" ", "")}\n`);
-      for (let at = keys.indexOf(line); at >= 0; at = keys.indexOf(line, at + 1))
-        ids.push(area.firstStreet + linesBefore(keys, at));
+      // Hashes take far less memory than keys, and searching them is quicker than a map, which few areas would repay.
+      const hashes = this.#keyHashes.get(area.id, () => Float64Array.from(this.#keysOf(area).split("\n"), keyHash));
+      for (let at = hashes.indexOf(wanted); at >= 0; at = hashes.indexOf(wanted, at + 1))
+        ids.push(area.firstStreet + at);
     }
     return ids;
   }

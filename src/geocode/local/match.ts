@@ -28,7 +28,8 @@ const POSTCODE_KM = 25;
 interface Match {
   spot: Spot;
   reading: Reading;
-  doubt: number;
+  /** The liberty that was taken with the street's name. */
+  name?: "respelt" | "reworded";
   /** No part of the street has the address's postcode. */
   isStray?: boolean;
 }
@@ -59,7 +60,7 @@ function findStreet(index: AddressIndex, line: Line, locality: Locality): Match 
     const streets = reading.house ? index.streetsNamed(best, reading.street).map((id) => index.street(id)) : [];
     if (streets.length === 0 || !reading.house) continue;
     const spot = findHouse(streets, reading.house);
-    if (typeof spot === "object") return { spot, reading, doubt: 1 };
+    if (typeof spot === "object") return { spot, reading };
     break;
   }
   const isStray = (streets: Street[]): boolean =>
@@ -72,7 +73,7 @@ function findStreet(index: AddressIndex, line: Line, locality: Locality): Match 
     const spot = (reading.house && houseOn(streets, reading.house)) ?? middleOf(streets, reading.house);
     if (reading.house?.mustBeExact && spot?.precision !== "rooftop") continue;
     // The street is known, so no other reading and no similar name can be meant.
-    return spot && { spot, reading, doubt: 1, isStray: isStray(streets) };
+    return spot && { spot, reading, isStray: isStray(streets) };
   }
   for (const reading of readings) {
     const similar =
@@ -86,23 +87,22 @@ function findStreet(index: AddressIndex, line: Line, locality: Locality): Match 
       return {
         spot,
         reading,
-        doubt: similar.isRespelt ? CONFIDENCE.respelt : CONFIDENCE.reworded,
+        name: similar.isRespelt ? "respelt" : "reworded",
         isStray: isStray(streets),
       };
   }
   return undefined;
 }
 
-function placeOf({ spot, reading, doubt, isStray }: Match, locality: Locality): Place | undefined {
+function placeOf({ spot, reading, name, isStray }: Match, locality: Locality): Place | undefined {
   const { best, wider, isCoded, hasOtherPostcode, judgeRest } = locality;
   const area = wider.find(({ id }) => id === spot.street.area) as Area;
   const rest = judgeRest?.(reading.span.end, area);
   // Where the town or the postcode disagrees, a street of the same name proves little. Only the very house does.
   const needsHouse = rest === "nearby" || (isCoded && isStray);
-  if (rest === "elsewhere" || (needsHouse && (spot.precision !== "rooftop" || doubt === CONFIDENCE.reworded)))
-    return undefined;
+  if (rest === "elsewhere" || (needsHouse && (spot.precision !== "rooftop" || name === "reworded"))) return undefined;
   const liberties =
-    doubt *
+    (name ? CONFIDENCE[name] : 1) *
     (spot.precision === "rooftop" && !spot.isExact ? CONFIDENCE.otherSuffix : 1) *
     (best.includes(area) && !hasOtherPostcode ? 1 : CONFIDENCE.otherPostcode) *
     (rest === "nearby" || (rest && !isCoded) ? CONFIDENCE.unknownTown : 1);

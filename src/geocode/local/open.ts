@@ -19,7 +19,8 @@ export function openIndex(path: string): Database {
     throw error === notAnIndex ? error : fileError("read", path, error);
   }
   try {
-    return openDatabase(path, "PRAGMA query_only = 1", (database) => {
+    // In this mode a reader keeps its shared lock, which spares each query the system calls of taking it.
+    return openDatabase(path, "PRAGMA query_only = 1; PRAGMA locking_mode = EXCLUSIVE", (database) => {
       if (Number(scalar(database, "PRAGMA store.application_id")) !== APPLICATION_ID) throw notAnIndex;
       const version = Number(scalar(database, "PRAGMA store.user_version"));
       if (version > FORMAT_VERSION) {

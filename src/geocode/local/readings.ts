@@ -1,7 +1,8 @@
 // The ways to read the words before a town as a street and a house number. Units, floors and names are set aside.
+import { COMPASS_POINTS } from "../gazetteer/vocabulary.js";
 import type { Span, Word } from "./line.js";
 import { significant } from "./street-key.js";
-import { COMPASS, LEADING, STREET_TYPES } from "./street-words.js";
+import { LEADING, STREET_TYPES } from "./street-words.js";
 
 export interface HouseNumber {
   number: number;
@@ -60,7 +61,7 @@ function endsFrom(words: Word[], start: number): number[] {
     const next = words[end];
     if (!next || next.startsPart) return [end, ...ends];
     // A road's number or a compass word may follow the type, as in `Route 100 N`.
-    const typeAt = words.findLastIndex(({ short }, at) => at < end && !COMPASS.has(short) && !/^\d/.test(short));
+    const typeAt = words.findLastIndex(({ short }, at) => at < end && !COMPASS_POINTS.has(short) && !/^\d/.test(short));
     const isRoad =
       /^\d/.test(words[typeAt + 1]?.text ?? "") &&
       typeAt + 1 < end &&
@@ -72,7 +73,7 @@ function endsFrom(words: Word[], start: number): number[] {
     const beginsName =
       /^\p{L}{3}/u.test(words[end + 1]?.text ?? "") && !words[end + 1]?.startsPart && !isUnit(words[end + 1] as Word);
     const goesOn =
-      (COMPASS.has(next.short) && !beginsName) ||
+      (COMPASS_POINTS.has(next.short) && !beginsName) ||
       (STREET_TYPES.has(next.short) && !(next.short === "st" && beginsName));
     if (isUnit(next) || (hasEnded && !goesOn) || (end > start + 1 && /^\d/.test(next.text))) ends.unshift(end);
   }
@@ -106,7 +107,7 @@ export function readingsOf(words: Word[]): Reading[] {
     for (const { house, end } of numbers) {
       // In `3/12 Fern St`, 3 is the flat.
       const isFlat = words[at + 1]?.gap === "/" && house.last !== undefined && !LEADING.has(words[end]?.short ?? "");
-      const mustBeExact = end > at + 1 && COMPASS.has(words[end - 1]?.text ?? "");
+      const mustBeExact = end > at + 1 && COMPASS_POINTS.has(words[end - 1]?.text ?? "");
       const own = isFlat
         ? { number: Number.parseInt(words[at + 1]?.text ?? "", 10), suffix: "" }
         : { ...house, mustBeExact };

@@ -1,6 +1,8 @@
 // Normalises street names. An index and a query must do this alike, so words are shortened and never spelt out.
+
 import { fold } from "../gazetteer/normalize.js";
-import { ARTICLES, COMPASS, ENDINGS, LAST_TYPES, LEADING, SHORT_FORMS } from "./street-words.js";
+import { COMPASS_POINTS } from "../gazetteer/vocabulary.js";
+import { ARTICLES, ENDINGS, LAST_TYPES, LEADING, SHORT_FORMS } from "./street-words.js";
 
 /** Raise this with any change to the keys. The keys of an older index are then made anew from its names as it is read. */
 export const STREET_KEYS_VERSION = 1;
@@ -45,7 +47,7 @@ export function streetWord(word: string): string {
 /** The words that count, of a name whose words are short already. */
 export function significant(words: string[]): string[] {
   if (!LEADING.has(words[0] ?? "")) {
-    const at = words.length - (COMPASS.has(words.at(-1) ?? "") ? 2 : 1);
+    const at = words.length - (COMPASS_POINTS.has(words.at(-1) ?? "") ? 2 : 1);
     const type = at > 0 ? LAST_TYPES.get(words[at] as string) : undefined;
     return type ? words.with(at, type) : words;
   }

@@ -1,6 +1,8 @@
 // Takes a street's name apart, and says how unlike two names are.
+
 import { distance } from "fastest-levenshtein";
-import { COMPASS, LEADING, STREET_TYPES } from "./street-words.js";
+import { COMPASS_POINTS } from "../gazetteer/vocabulary.js";
+import { LEADING, STREET_TYPES } from "./street-words.js";
 import { isStateName } from "./surroundings.js";
 
 /** A misspelling may change `core` and nothing else. */
@@ -60,7 +62,7 @@ export function shapeOf(all: string[]): Shape {
   const road = roadOf(all);
   if (road) return road;
   const isCompass = (word: string, at: number): boolean =>
-    COMPASS.has(word) && all.length > 2 && (at === 0 || at === all.length - 1);
+    COMPASS_POINTS.has(word) && all.length > 2 && (at === 0 || at === all.length - 1);
   const words = all.filter((word, at) => !isCompass(word, at));
   const isTypeFirst = words.length > 1 && LEADING.has(words[0] as string);
   let type = "";

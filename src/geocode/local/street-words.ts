@@ -35,7 +35,6 @@ export const SHORT_FORMS = new Map(
 );
 export const LEADING = firstsOf(LEADING_TYPES);
 export const STREET_TYPES = new Set([...LEADING, ...firstsOf(TRAILING_TYPES)]);
-export const COMPASS = new Set("n s e w ne nw se sw".split(" "));
 
 /** After a leading type, as in `rue de la Paix`, people leave these out at will. */
 export const ARTICLES = new Set(

@@ -1,7 +1,7 @@
 // Asks the gazetteer whether the words around a town's name put it somewhere else than an index's area.
 import { countryCode, TERRITORIES } from "../countries.js";
 import { NONE } from "../gazetteer/gazetteer.js";
-import { codeKey, type FeatureKind, featureOf } from "../gazetteer/index-file.js";
+import type { FeatureKind } from "../gazetteer/index-file.js";
 import { loadGazetteer } from "../gazetteer/load.js";
 import { keyOf } from "../gazetteer/normalize.js";
 import type { Area } from "./area.js";
@@ -12,10 +12,7 @@ const NEAR_KM = 30;
 /** Here the town on a letter is the post office's, so it need not be the register's. */
 const POSTAL_TOWNS = /^(US|CA|GB|IE|AU|NZ)$/;
 
-function featuresNamed(name: string, kind: FeatureKind): number[] {
-  const gazetteer = loadGazetteer();
-  return (gazetteer.lookUp(keyOf(name)) ?? []).map(featureOf).filter((id) => gazetteer.kind(id) === kind);
-}
+const featuresNamed = (name: string, kind: FeatureKind): number[] => loadGazetteer().named(keyOf(name), kind);
 
 const isNear = (area: Area, id: number): boolean => kmBetween(area, loadGazetteer().point(id)) < NEAR_KM;
 
@@ -64,6 +61,6 @@ export function isOtherTown(name: string, area: Area): boolean {
 }
 
 export function isFarZip(code: string, area: Area): boolean {
-  const id = area.country === "US" ? loadGazetteer().byKey(codeKey.zip(code.slice(0, 5))) : NONE;
+  const id = area.country === "US" ? loadGazetteer().byZip(code) : NONE;
   return id !== NONE && !isNear(area, id);
 }

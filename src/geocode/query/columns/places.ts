@@ -1,6 +1,6 @@
 // Looks cells up in the gazetteer, to tell a column of towns or states. Its file is read only when a header leaves doubt.
 
-import { codeKey, type FeatureKind, featureOf } from "../../gazetteer/index-file.js";
+import type { FeatureKind } from "../../gazetteer/index-file.js";
 import { loadGazetteer } from "../../gazetteer/load.js";
 import { keyOf, nameWords } from "../../gazetteer/normalize.js";
 
@@ -9,10 +9,8 @@ const WELL_KNOWN = 4.7;
 const MAX_NAME_WORDS = 3;
 
 function featuresNamed(key: string, kind: FeatureKind): number[] {
-  const gazetteer = loadGazetteer();
   // A lone letter is what remains of `North`.
-  const ids = key.length < 2 ? [] : (gazetteer.lookUp(key) ?? []).map(featureOf);
-  return ids.filter((id) => gazetteer.kind(id) === kind);
+  return key.length < 2 ? [] : loadGazetteer().named(key, kind);
 }
 
 /** Also reads `Portland, ME`, `75011 Paris`, `SALOBRAL (EL)` and `г. Тверь`. */
@@ -26,17 +24,18 @@ function featuresIn(cell: string, kind: FeatureKind): number[] {
 export function shareOfPlaces(names: string[], kind: "town" | "state"): number {
   const gazetteer = loadGazetteer();
   const byCountry = new Map<number, number>();
+  let wellKnown = 0;
   for (const name of names) {
     const ids = featuresIn(name, kind);
+    wellKnown += Number(kind === "town" && isWellKnownTown(name, ids));
     for (const country of new Set(ids.map((id) => gazetteer.country(id))))
       byCountry.set(country, (byCountry.get(country) ?? 0) + 1);
   }
-  const wellKnown = kind === "town" ? names.filter(isWellKnownTown).length : 0;
   return Math.max(wellKnown, ...byCountry.values()) / Math.max(1, names.length);
 }
 
-export function isWellKnownTown(name: string): boolean {
-  return name.length > 3 && featuresIn(name, "town").some((id) => loadGazetteer().logPopulation(id) >= WELL_KNOWN);
+export function isWellKnownTown(name: string, ids = featuresIn(name, "town")): boolean {
+  return name.length > 3 && ids.some((id) => loadGazetteer().logPopulation(id) >= WELL_KNOWN);
 }
 
 /** Whether some words at the end of the text name a town. */
@@ -50,6 +49,6 @@ export function endsWithTown(text: string): boolean {
 
 export function isZipOf(code: string, town: string): boolean {
   const gazetteer = loadGazetteer();
-  const id = gazetteer.byKey(codeKey.zip(code.slice(0, 5).padStart(5, "0")));
+  const id = gazetteer.byZip(code.padStart(5, "0"));
   return id > 0 && keyOf(gazetteer.label(id)) === keyOf(town);
 }
