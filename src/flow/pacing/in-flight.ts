@@ -10,13 +10,16 @@ export const SLOW_START = { requests: 4, doublingMs: 250 };
 const EVIDENCE = {
   refusals: 3,
   refusalsIfTold: 5,
-  chance: 0.001,
+  chance: 0.03,
+  /** A limit usually shows in the slow start. If this many times the limit passed first, the odds must be `stricter` ("200/s, bucket"). */
+  lateAfter: 4,
+  stricter: 30,
   lookBack: 1000,
   /** A try against a rate also ends with many in flight, but under this share of those are refused ("200/s, bucket"). */
   leastRefused: 0.04,
 };
 /** How each kind of reply changes `eagerness`. It settles where about one in twelve of the extra requests is refused. */
-const EAGERNESS = { first: 0.45, refused: -0.02, told: -0.5, extraAdmitted: 0.0016, admitted: 0.0001 };
+const EAGERNESS = { first: 0.45, refused: -0.02, told: -0.5, extraAdmitted: 0.00158, admitted: 0.0001 };
 /** A refusal with fewer in flight than this share of the limit shows that the limit was a mistake. */
 const LEAST_SHARE = 0.85;
 
@@ -35,6 +38,7 @@ export class InFlightLimit {
   #startedAt: number | undefined;
   /** Evidence counts from this request on. Those of the first overshoot left together and arrived in any order. */
   #firstEvidence: number | undefined;
+  #firstRefusal = Number.POSITIVE_INFINITY;
   #chance = EVIDENCE.chance;
   #learned: Learned | undefined;
 
@@ -88,6 +92,7 @@ export class InFlightLimit {
   /** Returns whether the learned limit explains the refusal. */
   refused(sent: SentRequest, wasTold: boolean): boolean {
     this.#out.delete(sent);
+    this.#firstRefusal = Math.min(this.#firstRefusal, sent.number);
     const learned = this.#learned;
     if (!learned) return false;
     if (sent.others >= learned.limit) {
@@ -121,7 +126,8 @@ export class InFlightLimit {
     );
     if (refused.length < EVIDENCE.leastRefused * busyShare * recent.length) return false;
     const needed = wasTold ? EVIDENCE.refusalsIfTold : EVIDENCE.refusals;
-    if (separate.length < needed || busyShare ** separate.length >= this.#chance) return false;
+    const chance = this.#chance / (this.#firstRefusal > EVIDENCE.lateAfter * limit ? EVIDENCE.stricter : 1);
+    if (separate.length < needed || busyShare ** separate.length >= chance) return false;
     this.#learned = { limit, firstLimit: limit, eagerness: EAGERNESS.first };
     return true;
   }

@@ -28,7 +28,7 @@ export interface Pause {
 }
 
 /** Refusals that came from a limit on requests in flight have pushed the rate down by about this much. */
-const RAISE_FOR_IN_FLIGHT = 1.5;
+const RAISE_FOR_IN_FLIGHT = 2;
 
 export class Pacer {
   readonly #traffic = new Traffic();
