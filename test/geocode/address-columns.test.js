@@ -42,6 +42,27 @@ test("with no values to go by, address columns are found by their headers, or no
     assert.throws(() => guessed(header.split(",")), /--address/, header);
 });
 
+test("beside an address on one line, just the parts that version 1 sent are sent, so that its answers are found", () => {
+  const rows = [
+    { line: "Varenstraat 7, 3511 KC Utrecht", street: "Varenstraat", number: "7", town: "Utrecht" },
+    { line: "Elzenlaan 28, 2311 AW Leiden", street: "Elzenlaan", number: "28", town: "Leiden" },
+  ];
+  const CASES = [
+    ["adres,miasto", "line,town", "adres"],
+    ["address,city", "line,town", "address|city"],
+    ["address,address_city", "line,town", "address|address_city"],
+    ["address,address_street,address_nr,address_city", "line,street,number,town", "address"],
+    ["address,utca,hazszam,varos", "line,street,number,town", "address"],
+    ["address,street,number,miasto", "line,street,number,town", "address"],
+    ["address,street,number,city", "line,street,number,town", "street number|city"],
+    ["address,miasto", "street,town", "address|miasto"],
+  ];
+  for (const [header, held, expected] of CASES) {
+    const cells = rows.map((row) => held.split(",").map((part) => row[part]));
+    assert.equal(guessed(header.split(","), cells), expected, header);
+  }
+});
+
 test("other columns, wherever they stand, do not change the address", () => {
   const address = { street: "12 Fern St", city: "Austin", state: "TX", zip: "78701" };
   const others = {

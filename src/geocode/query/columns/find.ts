@@ -1,5 +1,6 @@
 // Finds the addresses in a table, each as a group of columns, and ranks them.
 import { type Candidate, mayBePlace } from "./candidates.js";
+import { withoutNewRepeats } from "./first-release.js";
 import { isStreetKind } from "./header.js";
 import { localityParts } from "./locality.js";
 import { streetLines } from "./street-line.js";
@@ -101,7 +102,8 @@ function partsOf(members: Candidate[], all: Candidate[]): Candidate[][] {
 }
 
 function readingOf(group: string, groups: Set<string>, all: Candidate[]): Reading | undefined {
-  const parts = partsOf(membersOf(group, groups, all), all);
+  const members = membersOf(group, groups, all);
+  const parts = withoutNewRepeats(partsOf(members, all), members);
   const columns = parts.flat();
   const town = columns.find(({ kind }) => TOWN_KINDS.includes(kind));
   const main = columns.find(isFirstLine) ?? town;

@@ -62,7 +62,11 @@ function chooseStreets(own: Candidate[], hasLocality: boolean): Candidate[] {
   const street = choices.find(({ kind }) => kind === "street");
   const address = choices.find(({ kind }) => kind === "address") ?? choices.find(({ kind }) => kind === "whole");
   if (!street || !address) return choices.slice(0, 1);
-  const hasNumberColumn = own.some(({ kind, values }) => kind === "number" && !values.isEmpty);
+  const hasNumberColumn = own.some(
+    (column) =>
+      !column.values.isEmpty &&
+      (column.kind === "number" || (column.kind === "bareNumber" && distance(column, street) === 1)),
+  );
   const addsNumber = hasNumbers(address) && !hasNumbers(street) && !hasNumberColumn;
   if (addsNumber && !street.values.isWithin(address.values)) return [address, street];
   return [addsNumber || !hasLocality ? address : street];
