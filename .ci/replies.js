@@ -1,4 +1,4 @@
-// Reads the providers' recorded replies in FOLDER/providers/replies, and compares each with what its index expects.
+// Reads the providers' recorded replies in FOLDER/providers/replies and more-replies, and compares each with what its index expects.
 // With --show, prints what was read from each.
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
@@ -10,7 +10,10 @@ if (!folder) {
   console.error("Usage: node .ci/replies.js FOLDER [--show]");
   process.exit(2);
 }
-const load = (file) => readFileSync(resolve(folder, "providers/replies", file), "utf8");
+const load = (file) => readFileSync(resolve(folder, "providers", file), "utf8");
+const ENTRIES = ["replies", "more-replies"].flatMap((name) =>
+  JSON.parse(load(`${name}/index.json`)).map((entry) => ({ ...entry, file: `${name}/${entry.file}` })),
+);
 
 const STATUSES = {
   rejected: "bad_request",
@@ -34,7 +37,6 @@ function queriesOf(provider, text) {
 function read({ provider, file, direction, http_status: status }) {
   if (provider === "azure" && file.includes("/v1-")) return undefined;
   const endpoint = PROVIDERS.find(({ name }) => name === provider)[direction === "reverse" ? "reverse" : "forward"];
-  if (!endpoint) return undefined;
   const reply = { status, headers: {}, text: load(file) };
   if (direction !== "batch") return [endpoint.read(reply)];
   const queries = status === 200 ? queriesOf(provider, reply.text).map((text) => ({ text, parts: {} })) : [];
@@ -48,7 +50,7 @@ function summarise(reading) {
 }
 
 const counts = { right: 0, wrong: 0, skipped: 0 };
-for (const entry of JSON.parse(load("index.json"))) {
+for (const entry of ENTRIES) {
   const { file, expect } = entry;
   const readings = read(entry);
   if (!readings) {

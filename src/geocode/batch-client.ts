@@ -1,7 +1,14 @@
 // A provider's batch call as look-ups of one query each. What a batch cannot answer goes to the single endpoint.
 
 import { type AskMany, addStats, batched } from "../flow/batches.js";
-import { type Ask, type CallResult, type FinalOutcome, NO_STATS, type Outcome } from "../flow/outcome.js";
+import {
+  type Ask,
+  type CallResult,
+  type FinalOutcome,
+  NO_STATS,
+  type Outcome,
+  type Rejection,
+} from "../flow/outcome.js";
 import type { CallOptions } from "../flow/service.js";
 import type { Send } from "../http/connect.js";
 import type { Reply } from "../http/message.js";
@@ -46,30 +53,31 @@ export function batchClient<Query>(
   const size = Math.min(options.batchSize ?? batch.size, batch.maxSize, ...windows);
   let hasAnswered = false;
   /** Set once the server has shown that it has no batch call. */
-  let missing: { kind: "rejected"; reason: string } | undefined;
+  let missing: Rejection | undefined;
 
-  const read = (reply: Reply, queries: Query[]): Outcome<(FinalOutcome<Answer> | undefined)[]> => {
-    const outcome = batch.read(reply, queries);
-    if (outcome.kind === "answer") {
-      hasAnswered = true;
-      return { ...outcome, answer: outcome.answer.map(outcomeOf) };
-    }
-    if (hasAnswered || !batch.isMissing?.(outcome, reply)) return outcome;
-    if (!missing) noteMissing(outcome.reason);
-    missing ??= { kind: "rejected", reason: outcome.reason };
-    return { ...missing };
-  };
   const askMany: AskMany<Query, Answer> = async (queries, call) => {
     if (missing) return { outcome: missing, stats: NO_STATS };
-    return send(
-      () => account.request(batch.call(queries, requestOptions)),
-      (reply) => read(reply, queries),
-      {
-        ...call,
-        cost: countsQueries ? queries.length : 1,
-        timeout: options.timeout * (1 + queries.length / QUERIES_PER_TIMEOUT),
-      },
-    );
+    let seemsMissing = false;
+    const read = (reply: Reply): Outcome<(FinalOutcome<Answer> | undefined)[]> => {
+      const outcome = batch.read(reply, queries);
+      if (outcome.kind === "answer") {
+        hasAnswered = true;
+        return { ...outcome, answer: outcome.answer.map(outcomeOf) };
+      }
+      seemsMissing = !hasAnswered && batch.isMissing?.(outcome, reply) === true;
+      // Only a rejection neither is retried nor stops the run.
+      return seemsMissing ? { kind: "rejected", reason: outcome.reason } : outcome;
+    };
+    const result = await send(() => account.request(batch.call(queries, requestOptions)), read, {
+      ...call,
+      cost: countsQueries ? queries.length : 1,
+      timeout: options.timeout * (1 + queries.length / QUERIES_PER_TIMEOUT),
+    });
+    if (seemsMissing && !hasAnswered && !missing && result.outcome.kind === "rejected") {
+      missing = result.outcome;
+      noteMissing(missing.reason);
+    }
+    return result;
   };
   const isUnsure = batch.varies ? (answer: Answer) => !answer.place && !isTie(batch, answer) : undefined;
   const askInBatch = batched(askMany, { ...options, size, isUnsure, truncates: batch.truncates });

@@ -30,13 +30,15 @@ function describeMatch(match: JsonView, operation: Operation, prefix = "") {
   const text = (name: string) => match.text(prefix + name);
   // The department's number, its name (not always for Paris) and the region.
   const [, ...areas] = text("context")?.split(", ") ?? [];
+  // addok gives the street only as the name, with or without the number.
+  const isOnStreet = text("type") === "street" || text("type") === "housenumber";
   return {
     precision: commonPrecision(text("type")) ?? "unknown",
     formatted: text("label"),
     // In a reverse look-up, the score only reflects the distance.
     confidence: operation === "search" ? match.score(`${prefix}score`) : undefined,
     house_number: text("housenumber"),
-    street: text("street") ?? (text("type") === "street" ? text("name") : undefined),
+    street: text("street") ?? (isOnStreet ? text("name")?.replace(`${text("housenumber")} `, "") : undefined),
     city: text("city"),
     county: areas.at(-2),
     state: areas.at(-1),
@@ -147,7 +149,7 @@ export const ban: Provider = {
     documentation: "https://geoservices.ign.fr/documentation/services/services-geoplateforme/geocodage",
     tested: "server",
     notes: [
-      "For addok, give --base-url. Batches need its plug-in addok-csv. The Géoplateforme itself has not been met.",
+      "For addok, give --base-url. Batches need its plug-in addok-csv. The real server that it is tested against is addok, not the Géoplateforme.",
     ],
   },
   host: "https://data.geopf.fr",
