@@ -14,7 +14,7 @@ import { findOutliers } from "./outliers.js";
 import type { ReportStats } from "./stats.js";
 
 /** These providers' terms restrict showing their results on other maps. */
-const OWN_MAPS_ONLY = ["google", "mapbox"];
+const OWN_MAPS_ONLY = ["google", "google-v4", "mapbox"];
 
 export function renderPage(name: string, stats: ReportStats): string {
   const hasMap = stats.clusters.rows > 0;
