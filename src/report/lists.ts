@@ -1,4 +1,4 @@
-// The sections that list errors and the rows that need a review.
+// The sections that list the unmatched rows, the errors, and the rows that need a review.
 import { count, groupDigits } from "../util/numbers.js";
 import { formatDistance } from "./format.js";
 import { type Content, type Html, html } from "./html.js";
@@ -6,6 +6,17 @@ import type { Outliers } from "./outliers.js";
 import type { Sample } from "./result.js";
 import { MAX_ADDRESSES, MIN_ADDRESSES } from "./shared-points.js";
 import { MAX_LISTED_ROWS, type ReportStats } from "./stats.js";
+
+export function unmatchedSection({ unmatched, statuses }: ReportStats): Content {
+  const lines = unmatched.map(({ line, address, provider }) => [
+    groupDigits(line),
+    withDetail(address, false),
+    provider,
+  ]);
+  const about = `${count(statuses.rowsOf("no_match"), "row(s)")}. Correct them, or choose another provider, and run again with --update.`;
+  const card = list("unmatched", "Nothing was found for these", about, ["Address", "Provider"], lines);
+  return card && html`<section><h2>Unmatched rows</h2>${card}</section>`;
+}
 
 export function errorSection({ errors }: ReportStats): Content {
   const groups = errors.ranked();
@@ -54,7 +65,12 @@ export function reviewSection(stats: ReportStats, outliers: Outliers): Content {
       stats.coarsestFirst().map((match) => [mapButton(match.first), withMatch(match), match.precision]),
     ),
   ];
-  const content = cards.some(Boolean) ? cards : html`<div class="card"><p>No row stands out.</p></div>`;
+  const remarks = [
+    !cards.some(Boolean) && "No row stands out.",
+    stats.centredRows > 0 &&
+      `The provider of ${count(stats.centredRows, "row(s)")} knows nothing finer than a town or a postcode, so such a centre is not listed as a coarse match or a shared point.`,
+  ].filter(Boolean);
+  const content = [cards, remarks.length > 0 && html`<div class="card"><p>${remarks.join(" ")}</p></div>`];
   return html`<section><h2>Worth a second look</h2>${content}</section>`;
 }
 

@@ -8,7 +8,7 @@ import { VERSION } from "../util/version.js";
 import { matchSection, timingSection } from "./charts.js";
 import { formatPercent } from "./format.js";
 import { type Content, figure, Html, html } from "./html.js";
-import { errorSection, reviewSection } from "./lists.js";
+import { errorSection, reviewSection, unmatchedSection } from "./lists.js";
 import { mapSection } from "./map.js";
 import { findOutliers } from "./outliers.js";
 import type { ReportStats } from "./stats.js";
@@ -37,6 +37,7 @@ export function renderPage(name: string, stats: ReportStats): string {
       <header><p>geosluice report</p><h1>${name}</h1>${headline(stats)}</header>
       <main>
         ${hasMap && [mapSection(stats, outliers), termsNotice(stats)]}
+        ${unmatchedSection(stats)}
         ${matchSection(stats)}
         ${timingSection(stats)}
         ${errorSection(stats)}

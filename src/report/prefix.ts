@@ -1,11 +1,11 @@
 // Finds the columns that a run added.
 
 import { FIELDS } from "../geocode/fields.js";
-import { shellWord } from "../geocode/query/guess.js";
 import { cellReader, listColumns } from "../table/columns.js";
 import { type Columns, positions, type Row, STATUSES } from "../table/row.js";
 import { GeosluiceError } from "../util/errors.js";
 import type { Log } from "../util/log.js";
+import { shellWord } from "../util/shell.js";
 
 const MAIN_FIELD = /(status|lat|lng)$/;
 

@@ -13,6 +13,12 @@ export const MAX_LISTED_ROWS = 15;
 const MAX_CATEGORIES = 24;
 const COARSE: readonly string[] = PRECISIONS.slice(PRECISIONS.indexOf("postcode"), PRECISIONS.indexOf("unknown"));
 
+/** The finest that these providers ever give. Their answers at these precisions are no sign of a bad match. */
+const USUAL_PRECISIONS = new Map([
+  ["offline", ["postcode", "locality"]],
+  ["postcodes-io", ["postcode"]],
+]);
+
 export interface Category {
   name: string;
   rows: number;
@@ -62,6 +68,10 @@ interface CoarseMatch {
 export class ReportStats {
   rows = 0;
   coarseRows = 0;
+  /** The rows at a town's or a postcode's centre, from a provider that knows nothing finer. */
+  centredRows = 0;
+  /** The first rows with the status `no_match`. */
+  readonly unmatched: { line: number; address: string; provider: string }[] = [];
   readonly reader: ResultReader;
   readonly statuses = new Breakdown([...STATUSES, UNREADABLE]);
   readonly precisions = new Breakdown(PRECISIONS);
@@ -93,11 +103,16 @@ export class ReportStats {
     this.time.add(result.timeMs);
     this.wait.add(result.waitMs);
     if (result.error) this.errors.add(result.error, row, result.address);
+    if (status === "no_match" && this.unmatched.length < MAX_LISTED_ROWS) {
+      this.unmatched.push({ line: row.line, address: excerpt(result.address), provider: excerpt(result.provider, 40) });
+    }
     if (!point) return;
     const coarseness = COARSE.indexOf(precision) + 1;
-    const coarse = coarseness > 0 || status === "imprecise";
+    const isCentred = USUAL_PRECISIONS.get(result.provider)?.includes(precision) === true;
+    const coarse = (coarseness > 0 && !isCentred) || status === "imprecise";
+    if (isCentred && !coarse) this.centredRows++;
     this.clusters.add(result, point, coarse);
-    if (!this.reader.pointColumns) this.sharedPoints.add(result, point);
+    if (!this.reader.pointColumns && !isCentred) this.sharedPoints.add(result, point);
     if (!coarse) return;
     this.coarseRows++;
     const list = this.#coarse[coarseness] as CoarseMatch[];

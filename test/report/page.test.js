@@ -77,7 +77,7 @@ test("every output format gives the same counts and points", async () => {
 test("reverse, enrich and few fields give the sections that they can", async (t) => {
   const server = await serve(t, () => ({ body: { n: 1 } }));
   for (const [args, input, sections] of [
-    [["geocode", "--fields", "status"], TOWNS, ["status"]],
+    [["geocode", "--fields", "status"], TOWNS, ["unmatched", "status"]],
     [["geocode", "--fields", "lat,lng", "--prefix", ""], TOWNS, ["map"]],
     [["reverse", "--fields", "status,city"], "latitude,longitude\n45.76,4.83\n", ["map", "status"]],
     [["enrich", "--url", `${server.url}/{id}`, "--select", "n=n"], TOWNS, ["status", "time_ms", "wait_ms"]],
@@ -200,4 +200,23 @@ test("the manual's example runs", async () => {
   const { place, runAll } = examples("docs/report.md", { "shops.csv": TOWNS });
   await runAll();
   assert.match(place.read("report.html"), /<h1>located.csv<\/h1>/);
+});
+
+test("unmatched rows are listed first, and a town's centre stands out only if its provider knows streets", async () => {
+  const atCentre = (provider, lat) =>
+    Array.from({ length: 6 }, (_, i) => ({ address: `${i} Elm Way`, lat, lng: 4, precision: "locality", provider }));
+  const others = [
+    { address: "Qqq", status: "error", error: "HTTP 400" },
+    { address: "Zzz", status: "no_match", provider: "offline" },
+  ];
+  const offline = await report(finished([...atCentre("offline", 45), ...others]));
+  assert.deepEqual(table(offline, "unmatched"), ["9 Zzz offline"]);
+  assert.deepEqual(
+    [...offline.matchAll(/class="list" id="(\w+)"/g)].map(([, id]) => id),
+    ["unmatched", "errors"],
+  );
+  assert.match(offline, /6 rows knows nothing finer than a town/);
+  const mixed = await report(finished([...atCentre("offline", 45), ...atCentre("google", 45.01)]));
+  assert.deepEqual(table(mixed, "stacks"), ["8 0 Elm Way 6"]);
+  assert.equal(table(mixed, "coarse").length, 6);
 });

@@ -221,7 +221,12 @@ for (const { file, rows, address_columns } of data ? JSON.parse(readFileSync(joi
     const page = await open(t, await report(file), PHONE);
     const figures = (await page.locator("header dd").allInnerTexts()).map((text) => Number(text.replace(",", "")));
     assert.deepEqual([figures[0], figures[2]], [rows, ok]);
-    assert.equal(await page.locator("#coarse tbody tr").count(), 15);
+    const coarse = await page.locator("#coarse tbody td:last-child").allInnerTexts();
+    assert.deepEqual(
+      coarse.filter((precision) => !["region", "country"].includes(precision)),
+      [],
+    );
+    assert.match(await page.locator("main").innerText(), /knows nothing finer than a town/);
     assert.ok((await metresPerPixel(page)) > 0);
     assert.equal(await overflow(page), 0);
   });
