@@ -20,10 +20,16 @@ function meterOf(status: BuildStatus): Meter {
 }
 
 async function build(files: string[], settings: Settings<"index">): Promise<void> {
+  const [first = ""] = files;
+  if (settings.output === undefined && /\.(db|sqlite3?)$/i.test(first)) {
+    throw new GeosluiceError(
+      `to see what an index holds, add --info: geosluice index --info ${first}. To build one, name it with -o`,
+    );
+  }
   const { buildIndex } = await import("../geocode/local/builder/build.js");
   const status = new (await import("../geocode/local/builder/status.js")).BuildStatus();
   const progress = new Progress();
-  const log = createLog(settings, undefined, (line) => progress.print(line));
+  const log = createLog(settings);
   // Nothing is paid for and nothing can be resumed, so a signal ends the build at once.
   for (const [name, exitCode] of Object.entries(SIGNAL_EXITS)) {
     process.on(name, () => {
@@ -35,8 +41,7 @@ async function build(files: string[], settings: Settings<"index">): Promise<void
   const cleanUps = new CleanupStack();
   cleanUps.defer(() => progress.stop());
   try {
-    if (process.stderr.isTTY && process.env.TERM !== "dumb" && !settings.quiet)
-      await progress.startBar(meterOf(status));
+    if (process.stderr.isTTY && process.env.TERM !== "dumb" && !settings.quiet) progress.startBar(meterOf(status));
     else progress.startLines(meterOf(status), log);
     await buildIndex(files, { settings, log, status, defer: cleanUps.defer });
   } finally {
@@ -52,12 +57,15 @@ async function showInfo([path, ...more]: string[]): Promise<void> {
 }
 
 export const indexCommand = defineCommand("index", {
-  description: "open address files, as an index for --provider local",
+  description: "build an index for --provider local from open address files",
   examples: `
   geosluice index adresses-75.csv.gz -o paris.db
-  geosluice index points.csv --street '{STNAME} {STTYPE}' --city Alexandria -o city.db
+  geosluice index points.csv --street '{NAME} {TYPE}' --city Salem -o salem.db
   geosluice index --info paris.db
 `,
-  argument: ["[file...]", "OpenAddresses, BAN, NAD, Overture, OpenStreetMap, GeoNames or any table"],
+  argument: [
+    "[file...]",
+    "files of OpenAddresses, BAN, NAD, Overture, OpenStreetMap or GeoNames, or any table of addresses",
+  ],
   run: (files, settings) => (settings.info ? showInfo(files) : build(files, settings)),
 });

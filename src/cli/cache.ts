@@ -28,15 +28,15 @@ function subcommand<Name extends "stats" | "prune" | "clear">(
     const cache = await openCache(path);
     console.log(await act(cache, settings).finally(() => cache.close()));
   };
-  return defineCommand(name, { description, argument: ["<path|url>", "the cache"], run });
+  return defineCommand(name, { description, argument: ["<path|url>", "the cache's file, or its redis:// URL"], run });
 }
 
 const removed = (answers: number): string => `removed ${count(answers, "answer(s)")}`;
 
 export const cacheCommand = new Command("cache")
-  .description("look after a --cache, in a file or in Redis: stats, prune or clear")
+  .description("show, prune or clear the answers in a --cache")
   .addCommand(
-    subcommand("stats", "what the cache holds", async (cache, { cacheTtl, json }) =>
+    subcommand("stats", "show what the cache holds", async (cache, { cacheTtl, json }) =>
       (json ? JSON.stringify : describeStats)(await cache.stats(cacheTtl)),
     ),
   )

@@ -13,7 +13,11 @@ export function shows({ quiet, logLevel = "info" }: LogOptions, level: LogLevel)
   return LOG_LEVELS.indexOf(level) <= LOG_LEVELS.indexOf(quiet ? "error" : logLevel);
 }
 
-export function createLog(options: LogOptions, secrets?: Secrets, print: (line: string) => void = console.error): Log {
+function print(line: string): void {
+  process.stderr.write(`${line}\n`);
+}
+
+export function createLog(options: LogOptions, secrets?: Secrets): Log {
   return logByLevel((level): Log[LogLevel] => {
     if (!shows(options, level)) return () => {};
     return (text, details) => {

@@ -5,13 +5,14 @@ import { rowCommand } from "./row-command.js";
 const EXIT_DELAY_MS = 200;
 
 export const mapCommand = defineCommand("map", {
-  description: "your async function over chunks of rows",
+  description: "run your own JavaScript function over the rows",
   examples: `
   geosluice map shops.csv --fn ./open-shops.mjs
-  geosluice map shops.csv --fn ./score.mjs --from name,city --into score -o out.csv
+  geosluice map shops.csv --fn ./score.mjs --from name,city --into score
 
+  // open-shops.mjs gets the rows in chunks, and yields the rows to write.
   export default async function* ({ values }) {
-    for (const row of values) yield { ...row, shout: row.name.toUpperCase() };
+    for (const row of values) if (row.state === "open") yield row;
   }
 `,
   ...rowCommand(async () => (await import("../map/isolation.js")).mapFileTask),

@@ -1,6 +1,5 @@
 // Progress on standard error: a bar on a terminal, and a plain line now and then elsewhere. Log lines go above the bar.
 
-import type { SingleBar } from "cli-progress";
 import type { Usage } from "../flow/outcome.js";
 import type { Tally } from "../job/tally.js";
 import { formatDuration } from "../util/duration.js";
@@ -25,6 +24,9 @@ export interface Meter {
 const REDRAW_MS = 200;
 const PLAIN_LINE_MS = 10_000;
 const CLEAR_LINE = "\r\x1b[K";
+const BAR_WIDTH = 16;
+/** The terminal echoes Ctrl-C as `^C` after the bar, and a line that wrapped could not be cleared. */
+const MARGIN = 3;
 
 function describeProgress({ tally, usage, expectedRows }: Gauges): string {
   const total = expectedRows();
@@ -44,25 +46,41 @@ export function rowMeter(gauges: Gauges): Meter {
   };
 }
 
+function barLine({ describe, share }: Meter): string {
+  const filled = Math.round(BAR_WIDTH * Math.min(1, share() || 0));
+  const line = `${"█".repeat(filled).padEnd(BAR_WIDTH, "░")} ${describe()}`;
+  return line.slice(0, Math.max(0, (process.stderr.columns || 80) - MARGIN));
+}
+
 export class Progress {
-  #bar: SingleBar | undefined;
   #timer: NodeJS.Timeout | undefined;
+  #removeBar: (() => void) | undefined;
 
-  print(line: string): void {
-    process.stderr.write(`${this.#bar ? CLEAR_LINE : ""}${line}\n`);
-  }
-
-  async startBar({ describe, share }: Meter): Promise<void> {
-    const { SingleBar } = (await import("cli-progress")).default;
-    // `linewrap` leaves the terminal's modes alone, so that even kill -9 cannot leave it changed.
-    const options = { linewrap: true, clearOnComplete: true, forceRedraw: true, barsize: 16 };
-    const bar = new SingleBar({ ...options, format: "{bar} {text}", barCompleteChar: "█", barIncompleteChar: "░" });
-    const text = (): object => ({
-      text: describe().slice(0, Math.max(0, (process.stderr.columns || 80) - 18)),
-    });
-    bar.start(1, 0, text());
-    this.#bar = bar;
-    this.#timer = setInterval(() => bar.update(share(), text()), REDRAW_MS).unref();
+  /** The bar only ever rewrites the cursor's own line. It sets no mode and saves no position, so even kill -9 leaves none. */
+  startBar(meter: Meter): void {
+    const { stderr } = process;
+    const { write } = stderr;
+    let line: "empty" | "bar" | "text" = "empty";
+    const clear = (): void => {
+      if (line === "bar") write.call(stderr, CLEAR_LINE);
+    };
+    const draw = (): void => {
+      if (line === "text") return;
+      write.call(stderr, `\r${barLine(meter)}\x1b[K`);
+      line = "bar";
+    };
+    // Whatever is printed, by the log, by Node or by the user's function, takes the bar's line.
+    stderr.write = (chunk: string | Uint8Array, ...rest: unknown[]): boolean => {
+      clear();
+      if (chunk.length > 0) line = String(chunk).endsWith("\n") ? "empty" : "text";
+      return Reflect.apply(write, stderr, [chunk, ...rest]);
+    };
+    this.#removeBar = (): void => {
+      clear();
+      stderr.write = write;
+    };
+    draw();
+    this.#timer = setInterval(draw, REDRAW_MS).unref();
   }
 
   startLines({ describe, details }: Meter, log: Log): void {
@@ -72,10 +90,7 @@ export class Progress {
 
   stop(): void {
     clearInterval(this.#timer);
-    if (this.#bar) {
-      this.#bar.stop();
-      process.stderr.write(CLEAR_LINE);
-    }
-    this.#bar = undefined;
+    this.#removeBar?.();
+    this.#removeBar = undefined;
   }
 }

@@ -2,7 +2,7 @@ import { defineCommand } from "./command.js";
 import { createLog } from "./log.js";
 
 export const reportCommand = defineCommand("report", {
-  description: "a finished file's matches, timing and map, as one page",
+  description: "show a finished file's matches, timing and map on one HTML page",
   examples: `
   geosluice report located.csv -o report.html
   geosluice geocode shops.csv | geosluice report - > report.html

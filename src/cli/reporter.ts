@@ -14,6 +14,7 @@ import type { Log } from "../util/log.js";
 import { Secrets } from "../util/secrets.js";
 import { EXIT } from "./exit-codes.js";
 import { createLog, shows } from "./log.js";
+import { nextStepAfter } from "./next-step.js";
 import { Progress, rowMeter } from "./progress.js";
 import { describeSummary, stopReasonOf, summarize } from "./summary.js";
 
@@ -31,10 +32,10 @@ export class Reporter {
 
   constructor(options: ReportOptions) {
     this.#options = options;
-    this.log = this.#createLog(options);
+    this.log = createLog(options, this.secrets);
   }
 
-  async begin(usage: Usage, expectedRows: () => number | undefined): Promise<void> {
+  begin(usage: Usage, expectedRows: () => number | undefined): void {
     const { logFormat, output, summary } = this.#options;
     // A summary that cannot be written is better found before anything is paid for.
     checkWritable(summary);
@@ -42,7 +43,7 @@ export class Reporter {
     const meter = rowMeter({ tally: this.tally, usage, expectedRows });
     const rowsShareScreen = process.stdout.isTTY && output === undefined;
     const animated = process.stderr.isTTY && process.env.TERM !== "dumb" && logFormat === "text" && !rowsShareScreen;
-    if (animated && shows(this.#options, "info")) await this.#progress.startBar(meter);
+    if (animated && shows(this.#options, "info")) this.#progress.startBar(meter);
     else this.#progress.startLines(meter, this.log);
   }
 
@@ -67,13 +68,15 @@ export class Reporter {
     };
     if (plan) {
       // The user asked to see it, so even --quiet prints it.
-      this.#createLog({ ...this.#options, quiet: false, logLevel: "info" }).info(describePlan(plan), plan);
+      createLog({ ...this.#options, quiet: false, logLevel: "info" }, this.secrets).info(describePlan(plan), plan);
     } else if (!hasKind(failure, "pipe_closed")) {
       // After a mistake that cost nothing, advice on resuming would only distract.
       const isMistake = !(failure instanceof GeosluiceError) || hasKind(failure, "usage", "key_refused", "failed");
       const advice =
         usage.lookups > 0 || !isMistake || this.tally.rows > 0 ? ledger.advice(failure !== undefined) : undefined;
       const isLastLine = failure === undefined && complaints.length === 0;
+      const nextStep = failure === undefined && nextStepAfter(summary, this.#options);
+      if (nextStep) this.log.info(nextStep);
       // The advice comes last. Where nothing else follows the summary, the two share a line, which scripts read.
       if (this.#began) this.log.info(describeSummary(summary) + (isLastLine && advice ? `. ${advice}` : ""), summary);
       for (const complaint of complaints) this.log.error(complaint);
@@ -98,10 +101,6 @@ export class Reporter {
       return EXIT.usage;
     }
     return exit;
-  }
-
-  #createLog(options: ReportOptions): Log {
-    return createLog(options, this.secrets, (line) => this.#progress.print(line));
   }
 
   #checkRows(): string[] {

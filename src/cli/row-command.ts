@@ -7,7 +7,7 @@ export function rowCommand<Own extends JobSettings>(
   load: () => Promise<(settings: Own, exitNow: ExitNow) => Task>,
 ): { argument: [string, string]; run: (files: string[], settings: Own) => Promise<void> } {
   return {
-    argument: ["[file...]", "input files; none or - is standard input"],
+    argument: ["[file...]", "the input files; with none, or with -, standard input is read"],
     async run(files, settings) {
       const [{ runCommand }, createTask] = await Promise.all([import("./run.js"), load()]);
       process.exitCode = await runCommand(files, settings, (exitNow) => createTask(settings, exitNow));

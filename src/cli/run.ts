@@ -17,7 +17,7 @@ export async function runCommand(
 ): Promise<number> {
   // Rows survive one minor GC, so V8 would pretenure them and the heap would grow three times as fast.
   setFlagsFromString("--no-allocation-site-pretenuring");
-  checkPaths(files.length > 0 ? files : ["-"], settings);
+  checkPaths(files.length > 0 || settings.query ? files : ["-"], settings);
   const reporter = new Reporter(settings);
   const run = new Run(settings, reporter.log, reporter.secrets);
   const exitNow: ExitNow = (reason) => {
@@ -31,7 +31,7 @@ export async function runCommand(
     const job = await openFileJob(files, settings, createTask(exitNow), run);
     if (settings.describe) return job.describe();
     isInPlace = job.isInPlace;
-    await reporter.begin(run.usage, job.expectedRows);
+    reporter.begin(run.usage, job.expectedRows);
     await job.write(reporter.tally, (row) => reporter.noteRow(row));
   };
   let failure: unknown;

@@ -46,7 +46,12 @@ export function describeSummary(summary: Summary): string {
     [summary.cache_hits, "known already"],
   ]);
   const rows = `${count(summary.rows, "row(s)")} in ${formatDuration(summary.elapsed_ms)}`;
-  const whole = [statuses.length > 0 ? `${rows}: ${statuses.join(", ")}` : rows, costs.join(", ")];
+  const precisions = some(Object.entries(summary.precision ?? {}).map(([name, number]) => [number, name]));
+  const whole = [
+    statuses.length > 0 ? `${rows}: ${statuses.join(", ")}` : rows,
+    costs.join(", "),
+    precisions.length > 0 && `precision: ${precisions.join(", ")}`,
+  ];
   const providers = Object.entries(summary.providers ?? {}).map(([name, counts]) => {
     const answers = some(STATUSES.map((status) => [status === "skipped" ? 0 : counts[status], status]));
     const parts = [answers.join(", ") || "no rows", ...some([[counts.lookups, "look-up(s)"]]), counts.stopped];

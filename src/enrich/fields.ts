@@ -21,9 +21,23 @@ export function enrichFields(selected: string[]): FieldSet<EnrichResult> {
     selected: selectedFields(selected),
     defaults: [
       STATUS_FIELD,
-      { name: "code", type: "integer", describesAttempt: true, value: ({ code }) => code },
+      {
+        name: "code",
+        type: "integer",
+        help: "the HTTP status of the reply",
+        describesAttempt: true,
+        value: ({ code }) => code,
+      },
       ...ERROR_AND_TIMING_FIELDS,
     ],
-    optional: [{ name: "raw", type: "json", untrusted: true, value: ({ raw }) => (raw ? new Json(raw) : null) }],
+    optional: [
+      {
+        name: "raw",
+        type: "json",
+        help: "the whole reply, as JSON",
+        untrusted: true,
+        value: ({ raw }) => (raw ? new Json(raw) : null),
+      },
+    ],
   };
 }

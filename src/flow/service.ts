@@ -19,6 +19,8 @@ export interface ServiceOptions
   pace: Pace;
   retries: number;
   giveUpAfter: number;
+  /** Called once the pace has been told of a reply. */
+  afterReply?: () => void;
 }
 
 export interface CallOptions extends QueryHistory {
@@ -122,6 +124,7 @@ export class Service {
       if (outcome.kind !== "answer")
         this.#options.log.debug(`${this.#options.name}: ${outcome.kind}: ${outcome.reason}`);
       const judged = this.#gate.leave(call, pass, outcome);
+      this.#options.afterReply?.();
       const wasThrottled = outcome.kind === "throttled" || (outcome.doubt === "pace" && judged === undefined);
       if (wasThrottled) this.#options.usage.throttled++;
       call.isRetry = outcome.kind === "fault" && !wasThrottled;

@@ -37,9 +37,10 @@ export function assertHeaderIsNotData(
     dataLike ??
     columns.find(({ label, below }) => isRowId(label, below[0]) || (/\p{L}/u.test(label) && below.includes(label)));
   if (found) {
+    const asLines = hints.takesText ? "--format text if each line is one query, " : "";
     throw new GeosluiceError(
       `${source.name}: the first line holds ${dataLike ? data.name : "data"} (${JSON.stringify(found.label.slice(0, 60))}), ` +
-        "not the names of columns; add --no-header, or --skip-lines 0 if it is the header",
+        `not the names of columns; add --no-header, ${asLines}or --skip-lines 0 if it is the header`,
     );
   }
   source.note("the first line taken for the header");

@@ -4,9 +4,9 @@ import { formatByExtension, TEXT_FORMATS, type TextFormat } from "../options/for
 import { membersOf } from "../table/json-text.js";
 import { inputError } from "../util/errors.js";
 import { guessDialect } from "./csv/dialect.js";
-import { STREET_ADDRESS } from "./data-line.js";
 import type { ReadOptions } from "./format.js";
 import { findWrapper, outlineOf } from "./json/wrapper.js";
+import { startsWithQuery } from "./query-lines.js";
 import { countLines } from "./records.js";
 import type { TextInput } from "./text-input.js";
 
@@ -36,13 +36,13 @@ export function detectTextFormat(input: TextInput, options: ReadOptions): TextFo
   const [header = []] = lines;
   if (delimiter === "\t" && header.length > 1) return "tsv";
   if (options.delimiter || options.header === false || header.some(options.hints.isKnownHeader)) return "csv";
-  const firstLine = header.join(delimiter);
-  const separated = delimiter === "," ? /,\S/.test(firstLine) : header.length > 1;
-  if (source.extension === "txt")
-    return separated && lines.every(({ length }) => length === header.length) && delimiter !== "," ? "csv" : "text";
-  // Only a line that cannot be a header is taken for an address: a wrong guess would send paid requests.
-  const address = STREET_ADDRESS.test(firstLine) || (input.ended && lines.length === 1 && /[ A-Z]/.test(firstLine));
-  return options.hints.takesText && address && !separated ? "text" : "csv";
+  const isEven = header.length > 1 && lines.every(({ length }) => length === header.length);
+  if (isEven && delimiter !== ",") return "csv";
+  if (source.extension === "txt") return "text";
+  // A pipe has no name to go by, and a table whose columns we do not know must stay a table.
+  if (!options.hints.takesText || lines.length === 0) return "csv";
+  if (header.length > 1 && delimiter !== ",") return "csv";
+  return startsWithQuery(lines, input.ended, options.hints) ? "text" : "csv";
 }
 
 /** Whether the objects are laid out in any other way than one to a line. */

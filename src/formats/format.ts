@@ -36,6 +36,8 @@ export interface ReadingHints {
   isKnownHeader: (name: string) => boolean;
   /** Whether bare lines of text would do as input. */
   takesText?: boolean;
+  /** Whether a text names a well-known place, and so is no header above bare lines. */
+  isPlace?: (text: string) => boolean;
   /** What the task reads from cells, and a test of whether a text is such data rather than a header. */
   data?: { name: string; test: (cell: string) => boolean };
 }

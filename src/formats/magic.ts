@@ -4,6 +4,7 @@ import { BINARY_FORMATS, type BinaryFormat, formatByExtension, type InputFormat 
 import { GeosluiceError } from "../util/errors.js";
 import { peek } from "../util/peek.js";
 import type { Source } from "./format.js";
+import { formatRemedy } from "./wrong-format.js";
 
 const SIGNATURES: [string, BinaryFormat | undefined][] = [
   ["PK\x03\x04", "xlsx"],
@@ -33,10 +34,12 @@ export async function sniff(
     const remedy = "save it as plain .xlsx or CSV";
     throw new GeosluiceError(`${source.name} is an old .xls workbook, or has a password; ${remedy}`);
   }
-  if (asked && !named) return { source };
+  if (asked && !named) {
+    if (found) throw new GeosluiceError(`${source.name} is ${found[1]}, not ${asked}; ${formatRemedy(asked)}`);
+    return { source };
+  }
   const expected = named ?? formatByExtension(source.extension, BINARY_FORMATS);
-  if (named && found?.[1] !== named)
-    throw new GeosluiceError(`${source.name} is not ${named}; drop --format to detect it`);
+  if (named && found?.[1] !== named) throw new GeosluiceError(`${source.name} is not ${named}; ${formatRemedy(named)}`);
   if (expected && !found && start !== "") source.note(`not ${expected} but text`);
   return { source, binary: found?.[1] };
 }

@@ -11,6 +11,7 @@ import { writeGeoJson, writeJson } from "./json/write.js";
 import { sniff } from "./magic.js";
 import { readLines } from "./text.js";
 import { openText, type TextInput } from "./text-input.js";
+import { checkFormat } from "./wrong-format.js";
 
 const TEXT_READERS: Record<TextFormat, (input: TextInput, options: ReadOptions) => Table | Promise<Table>> = {
   csv: (input, options) => readDelimited(input, options, ","),
@@ -45,6 +46,7 @@ export async function readTable(unread: Source, options: ReadOptions): Promise<T
   const { source, binary } = await sniff(unread, options.format);
   if (binary) return { format: binary, ...(await BINARY_READERS[binary](source, options)) };
   const input = await openText(source, options);
+  if (options.format) checkFormat(input, options.format as TextFormat);
   const format = (options.format as TextFormat | undefined) ?? detectTextFormat(input, options);
   if (format === "text" && !options.format) source.note("one address a line");
   return { format, ...(await TEXT_READERS[format](input, options)) };

@@ -2,7 +2,7 @@
 
 import type { GeoCommand } from "../options/table.js";
 import type { Settings } from "../options/types.js";
-import { mentionedNames } from "../table/columns.js";
+import { isOneOf, mentionedNames } from "../table/columns.js";
 import type { Row } from "../table/row.js";
 import { appendFields, type LookupSpec } from "../task/append.js";
 import type { Context } from "../task/context.js";
@@ -18,16 +18,18 @@ import { readOverride } from "./override.js";
 import { QualityJudge } from "./quality.js";
 import { addressReader, type QuerySource } from "./query/address.js";
 import { isAddressHeader, isAddressPart } from "./query/address-headers.js";
+import { isWellKnownTown } from "./query/columns/places.js";
 import { isCoordinate, isPointHeader, pointReader } from "./query/point.js";
 import { structuring } from "./structured.js";
 import { updateRules } from "./update.js";
 
 export function geocodeTask(settings: Settings<"geocode">): Task {
-  const named = mentionedNames(settings.address);
+  const isNamed = isOneOf(mentionedNames(settings.address));
   const choices = chooseProviders(settings);
   return {
     hints: {
-      isKnownHeader: (name) => named.includes(name.trim().toLowerCase()) || isAddressHeader(name),
+      isKnownHeader: (name) => isNamed(name) || isAddressHeader(name),
+      isPlace: (text) => isAddressPart(text) || isWellKnownTown(text),
       takesText: settings.address === undefined,
       data: { name: "an address", test: isAddressPart },
     },

@@ -13,6 +13,7 @@ import { header, isFromGateway, isHtml, parseBody, type Reply, type Request } fr
 import { pointsToResult, redirected } from "./redirect.js";
 import { readOutcome } from "./refusals.js";
 import { NotForwardedError, Routes } from "./routes.js";
+import type { Trace } from "./trace.js";
 import type { TransferHandle } from "./transfer.js";
 
 const HEADERS = { "user-agent": `geosluice/${VERSION}`, "accept-encoding": ACCEPT_ENCODING };
@@ -29,10 +30,12 @@ const NO_CONNECTION =
 export class HttpClient {
   readonly #routes: Routes;
   readonly #secrets: Secrets;
+  readonly #trace: Trace | undefined;
   #suspendedMs = suspendedMs();
   #waking: Promise<void> | undefined;
 
-  constructor(connections: number, secrets: Secrets) {
+  constructor(connections: number, secrets: Secrets, trace?: Trace) {
+    this.#trace = trace;
     this.#secrets = secrets;
     // undici's own time-outs only measure silence, so they are off and `exchange` keeps the deadline.
     const timeouts = { headersTimeout: 0, bodyTimeout: 0, connect: { timeout: CONNECT_TIMEOUT_MS } };
@@ -98,7 +101,9 @@ export class HttpClient {
       const { origin, host, pathname, search } = new URL(request.url);
       const { method = "GET", body } = request;
       const headers = request.headers ? { ...HEADERS, ...request.headers } : HEADERS;
-      const received = await this.#routes.send({ origin, path: pathname + search, method, headers, body }, handle);
+      const sending = this.#routes.send({ origin, path: pathname + search, method, headers, body }, handle);
+      this.#trace?.(request, sending);
+      const received = await sending;
       const reply: Reply = { status: received.status, headers: received.headers, text: "" };
       const next = hops < MAX_REDIRECTS ? redirected(request, reply, this.#secrets) : undefined;
       if (next) {

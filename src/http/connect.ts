@@ -12,7 +12,7 @@ import { isCredential, isCredentialHeader } from "./credentials.js";
 import type { Reply, Request } from "./message.js";
 import { atMostOnce } from "./once.js";
 
-export type NetworkOptions = Settings<RowCommand> & { retries: number };
+export type NetworkOptions = Settings<RowCommand> & { retries: number; param?: [string, string][] };
 
 export interface SendOptions extends CallOptions {
   timeout?: number;
@@ -56,12 +56,15 @@ export async function connect(
           { account: accountOf(name, sample), rates, concurrency },
           context,
         );
-  const client = new HttpClient(concurrency, secrets);
+  const isVerbose = options.logLevel === "debug";
+  const trace = isVerbose ? (await import("./trace.js")).requestTracer(log, secrets, options.param) : undefined;
+  const afterReply = isVerbose ? (await import("../flow/pace-log.js")).paceLogger(name, pace, rates, log) : undefined;
+  const client = new HttpClient(concurrency, secrets, trace);
   const otherAnswers = (): "none" | "some" | "most" => {
     if (usage.cache_hits > usage.lookups && !context.ledger?.isResuming) return "most";
     return usage.cache_hits > 0 || ("update" in options && options.update) ? "some" : "none";
   };
-  const service = new Service({ name, pace, retries, giveUpAfter, otherAnswers, pool, usage, log, signal });
+  const service = new Service({ name, pace, retries, giveUpAfter, otherAnswers, afterReply, pool, usage, log, signal });
   context.defer(() => client.close());
   const sendOnce = atMostOnce(name, context.stop);
   return (request, read, call) => {

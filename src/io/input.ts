@@ -8,12 +8,24 @@ import { CleanupStack } from "../util/cleanup.js";
 import { atLine, GeosluiceError } from "../util/errors.js";
 import type { Log } from "../util/log.js";
 import { sum } from "../util/numbers.js";
+import { type QueryOptions, queryInput, refuseQueryAsPath } from "./query.js";
 import { extensionOf, type InputFile, locate, openStream, readBytes } from "./source.js";
 
 type OpenTable = Table & { format: InputFormat };
 
 /** For each file. */
 const MAX_WARNINGS = 10;
+
+function locateAll(paths: string[], options: ReadOptions): InputFile[] {
+  if (paths.length === 0 && process.stdin.isTTY) {
+    const query = options.hints.data ? "use --query, " : "";
+    throw new GeosluiceError(`no input: name a file, pipe rows in, ${query}or give - to type them. See --help`);
+  }
+  if (paths.indexOf("-") !== paths.lastIndexOf("-"))
+    throw new GeosluiceError("standard input (-) can be read only once");
+  refuseQueryAsPath(paths, options);
+  return (paths.length > 0 ? paths : ["-"]).map(locate);
+}
 
 export class Input {
   readonly files: InputFile[];
@@ -35,14 +47,10 @@ export class Input {
   /** The first file's. */
   style: Style | undefined;
 
-  constructor(paths: string[], options: ReadOptions, log: Log) {
-    if (paths.length === 0 && process.stdin.isTTY) {
-      throw new GeosluiceError("no input: name a file, pipe rows in, or give - to type them. See --help");
-    }
-    if (paths.indexOf("-") !== paths.lastIndexOf("-"))
-      throw new GeosluiceError("standard input (-) can be read only once");
-    this.files = (paths.length > 0 ? paths : ["-"]).map(locate);
-    this.#options = options;
+  constructor(paths: string[], options: QueryOptions, log: Log) {
+    const [typed, reading = options] = options.query ? queryInput(options.query, paths, options) : [];
+    this.files = typed ? [typed] : locateAll(paths, options);
+    this.#options = reading;
     this.#log = log;
   }
 
@@ -119,7 +127,7 @@ export class Input {
       extension: extensionOf(path),
       live: !stats.isFile(),
       bytes,
-      path: stats.isFile() && stream !== process.stdin && !gzipped ? path : undefined,
+      path: stats.isFile() && !file.content && stream !== process.stdin && !gzipped ? path : undefined,
       defer: cleanUps.defer,
       expect: (rows) => void this.#rowCounts.set(file, rows),
       note,

@@ -10,6 +10,7 @@ import {
   type OutputFormat,
 } from "../options/formats.js";
 import { type Columns, inSlices, type OutputRow } from "../table/row.js";
+import { GeosluiceError } from "../util/errors.js";
 import type { Destination, Target } from "./destination.js";
 import { extensionOf } from "./source.js";
 
@@ -19,6 +20,23 @@ export interface Output extends Omit<Destination, "write"> {
 
 export function formatOfName({ name = "" }: Target): OutputFormat | undefined {
   return formatByExtension(extensionOf(name), OUTPUT_FORMATS);
+}
+
+/** Formats that people expect of a geocoder, and that we do not write. Each has the extension of the nearest that we do. */
+const FOREIGN_FORMATS = new Map([
+  ..."shp kml kmz gpkg gpx gml fgb".split(" ").map((extension) => [extension, "geojson"] as const),
+  ..."xls xlsb ods".split(" ").map((extension) => [extension, "xlsx"] as const),
+]);
+
+/** A file with such a name and CSV inside would not open. */
+export function refuseForeignFormat(name = ""): void {
+  const extension = extensionOf(name);
+  const nearest = FOREIGN_FORMATS.get(extension);
+  if (!nearest) return;
+  throw new GeosluiceError(
+    `cannot write ${name}: geosluice writes ${OUTPUT_FORMATS.join(", ")}, but not .${extension}. ` +
+      `The nearest is a name that ends in .${nearest}; to keep this name, choose a format with --to`,
+  );
 }
 
 export function formatLike(input: InputFormat): OutputFormat {

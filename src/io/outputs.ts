@@ -11,7 +11,7 @@ import { type Destination, findTarget, openDestination, type Target } from "./de
 import { findFolder, openFolder } from "./folder.js";
 
 import type { Input } from "./input.js";
-import { formatLike, formatOfName, openOutput } from "./output.js";
+import { formatLike, formatOfName, openOutput, refuseForeignFormat } from "./output.js";
 import { partitioned } from "./partitions.js";
 import { type SplitOutput, withRejects } from "./rejects.js";
 
@@ -27,6 +27,7 @@ export class Outputs {
     this.#options = options;
     this.target = (options.partitionBy === undefined ? findTarget : findFolder)(options.output);
     this.rejects = options.rejects === undefined ? undefined : findTarget(options.rejects);
+    if (options.to === undefined) for (const name of [options.output, options.rejects]) refuseForeignFormat(name);
     if (this.rejects && (this.rejects.name ?? this.target.name) === undefined) {
       throw new GeosluiceError("--rejects and the rows cannot both go to standard output; name a file");
     }

@@ -8,7 +8,9 @@ import { peek, totalLength } from "../util/peek.js";
 export interface InputFile {
   path: string;
   name: string;
-  stats: Stats;
+  stats: Pick<Stats, "isFile" | "size" | "dev" | "ino" | "mtime">;
+  /** The bytes of an input that is held in memory, and has no path. */
+  content?: Buffer;
 }
 
 export function extensionOf(path: string): string {
@@ -26,7 +28,8 @@ export function locate(path: string): InputFile {
   }
 }
 
-export function openStream({ path }: InputFile): Readable {
+export function openStream({ path, content }: InputFile): Readable {
+  if (content) return Readable.from([content]);
   return path === "-" || path === "/dev/stdin" ? process.stdin : createReadStream(path);
 }
 

@@ -21,7 +21,8 @@ import type { Secrets } from "../util/secrets.js";
 import { MAX_SAMPLE_ROWS, readSample } from "./sample.js";
 
 /** `map` lacks the options that are about look-ups. */
-export type JobSettings = Settings<RowCommand> & Partial<Settings<LookupCommand> & Pick<Settings<"geocode">, "prefix">>;
+export type JobSettings = Settings<RowCommand> &
+  Partial<Settings<LookupCommand> & Pick<Settings<"geocode">, "prefix" | "query">>;
 
 export interface RowSource {
   headers: Columns[];

@@ -1,7 +1,8 @@
 // Column mode: the function yields one value for each row, which is appended as a column or replaces one.
 import type { Settings } from "../options/types.js";
 
-import { cellReader, keptColumns, matchColumn, readerIn, selectColumns } from "../table/columns.js";
+import { keptColumns, selectColumns } from "../table/column-list.js";
+import { cellReader, matchColumn, readerIn } from "../table/columns.js";
 import { parseValue } from "../table/json-text.js";
 import { fromPlain, isRecord, objectJson, toObject, toPlain } from "../table/plain.js";
 import {
@@ -29,7 +30,7 @@ export function columnMode(
 ): Mode {
   const { column, others } = readSchema(options.into, schema);
   const kept = keptColumns(input, options.keep ?? others);
-  const layoutOf = memoizeByColumns((columns) => layOut(columns, kept, column));
+  const layoutOf = memoizeByColumns((columns) => layOut(columns, kept?.of(columns), column));
   const withValue = (row: InputRow, value: Value, status: Status): OutputRow => {
     const { columns, sources } = layoutOf(row.columns);
     const values = sources.map((read) => (read ? read(row) : value));

@@ -26,7 +26,8 @@ export function mapFileTask(settings: Settings<"map">, exitNow: ExitNow): Task {
 }
 
 function isolate(context: Context, timeout: number, exitNow: ExitNow): void {
-  process.stdout.write = process.stderr.write.bind(process.stderr);
+  // The progress bar takes over `stderr.write` later, so it must be looked up at each call.
+  process.stdout.write = (...args: unknown[]): boolean => Reflect.apply(process.stderr.write, process.stderr, args);
   process.on("uncaughtException", (error) => {
     const where = currentSite.getStore()?.label ?? "the module";
     const message = `${where} failed in code that nothing awaited: ${describeThrown(error)}`;

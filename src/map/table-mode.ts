@@ -1,7 +1,7 @@
 // Table mode: the rows that the function yields are the output.
 import type { Settings } from "../options/types.js";
 
-import { keptColumns } from "../table/columns.js";
+import { keptColumns } from "../table/column-list.js";
 import { type Members, membersOf } from "../table/json-text.js";
 import { fromPlain, isRecord, OriginalValue, objectJson, toObject, toPlain } from "../table/plain.js";
 import {
@@ -24,6 +24,8 @@ type OriginalTexts = Map<string, { plain: string; written: Json }>;
 
 export function tableMode(input: Columns, schema: Columns | undefined, { keep }: Settings<"map">): Mode {
   const kept = keptColumns({ columns: schema ?? input, dynamicColumns: !schema }, keep);
+  // Without a schema, only the yielded rows show which columns a pattern fits.
+  const fixed = kept?.isOpen && !schema ? undefined : kept?.of([]);
   const inputAt = positions(input);
   const columnOf = (name: string): Column => {
     const { label, native } = input[inputAt.get(name) ?? -1] ?? {};
@@ -39,8 +41,8 @@ export function tableMode(input: Columns, schema: Columns | undefined, { keep }:
   const columnsOf = columnsInterner(columnOf);
   const rank = ([name]: [string, Value]): number => inputAt.get(name) ?? input.length;
   return {
-    columns: kept?.map(columnOf) ?? schema ?? [],
-    dynamicColumns: !kept && !schema,
+    columns: fixed?.map(columnOf) ?? schema ?? [],
+    dynamicColumns: !fixed && !schema,
     onePerRow: false,
     valueOf: withOriginalTexts,
     encode(yielded) {
@@ -50,8 +52,10 @@ export function tableMode(input: Columns, schema: Columns | undefined, { keep }:
       // JavaScript moves a key such as 2020 to the front.
       if (/^\d+$/.test(entries[0]?.[0] ?? "")) entries.sort((a, b) => rank(a) - rank(b));
       if (schema) entries = conformAll(entries, schema);
-      const byName = kept && new Map(entries);
-      return objectJson(byName ? kept.map((name) => [name, byName.get(name)]) : entries).text;
+      if (!kept) return objectJson(entries).text;
+      const byName = new Map(entries);
+      const names = fixed ?? kept.of(columnsOf([...byName.keys()])).filter((name) => byName.has(name));
+      return objectJson(names.map((name) => [name, byName.get(name)])).text;
     },
     output: (_, texts, at) =>
       texts.map((text) => {

@@ -14,15 +14,17 @@ export const OPEN_FORMATS: readonly OutputFormat[] = ["ndjson", "json", "geojson
 /** These have no place for a struct. */
 export const FLAT_FORMATS: readonly OutputFormat[] = ["csv", "tsv", "xlsx"];
 
-const ALIASES = new Map([
-  ["jsonl", "ndjson"],
-  ["tab", "tsv"],
-  ["pq", "parquet"],
-  ["feather", "arrow"],
-  ["arrows", "arrow"],
-  ["ipc", "arrow"],
-]);
+/** Other names for the formats, as extensions and in options. */
+export const FORMAT_ALIASES = {
+  jsonl: "ndjson",
+  tab: "tsv",
+  pq: "parquet",
+  feather: "arrow",
+  arrows: "arrow",
+  ipc: "arrow",
+} as const;
 
 export function formatByExtension<Name extends string>(extension: string, formats: readonly Name[]): Name | undefined {
-  return formats.find((format) => format === (ALIASES.get(extension) ?? extension));
+  const name = (FORMAT_ALIASES as Record<string, string>)[extension] ?? extension;
+  return formats.find((format) => format === name);
 }

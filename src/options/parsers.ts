@@ -23,7 +23,9 @@ function wholeNumber(min: number): (text: string) => number {
 }
 
 function share(text: string): number {
-  return /^\d*\.?\d+$/.test(text) && Number(text) <= 1 ? Number(text) : expected("a share from 0 to 1, such as 0.95");
+  // Dividing by 100 would make 99.9% a little more than 0.999.
+  const value = /^\d*\.?\d+%?$/.test(text) ? Number(text.replace("%", "e-2")) : Number.NaN;
+  return value <= 1 ? value : expected("a share from 0 to 1, such as 0.95 or 95%");
 }
 
 /** In ms. A bare number is seconds. */
@@ -82,6 +84,7 @@ export const KINDS = {
   encoding: { arg: "name", parse: encoding },
   rates: { arg: "n/s|n/m", parse: rate, repeats: true },
   providerRates: { arg: "n/s|n/m", parse: providerRate, repeats: true },
+  texts: { arg: "text", parse: String, repeats: true },
   perProvider: { arg: "value", parse: String, repeats: true },
   pairs: { arg: "name=value", parse: pair, repeats: true },
   headers: { arg: "name: value", parse: String, repeats: true },

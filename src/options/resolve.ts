@@ -13,6 +13,12 @@ export interface Option extends OptionSpec {
   heading: string;
 }
 
+/** The flag with its value, such as `-o, --output <file>`. */
+export function syntaxOf({ short, flag, kind, arg }: Option): string {
+  const value = kind && ` <${arg ?? (typeof kind === "string" ? KINDS[kind].arg : "name")}>`;
+  return `${short ? `-${short}, ` : ""}--${flag}${value ?? ""}`;
+}
+
 export function optionsOf(command: CommandName): Option[] {
   return GROUPS.filter(({ commands }) => commands.some((name) => name === command)).flatMap(({ heading, options }) =>
     Object.entries<OptionSpec>(options).map(([name, spec]) => {
@@ -24,10 +30,12 @@ export function optionsOf(command: CommandName): Option[] {
 }
 
 /** Parses one value as it was typed. `earlier` is what the option holds so far. */
-export function parseText({ kind = "text" }: Option, text: string, earlier?: unknown): unknown {
+export function parseText({ kind = "text", spellings, ifInvalid }: Option, text: string, earlier?: unknown): unknown {
   if (typeof kind !== "string") {
-    if (kind.includes(text)) return text;
-    throw new Error(`Allowed choices are ${kind.join(", ")}.`);
+    const word = text.toLowerCase();
+    const choice = kind.find((one) => one === word || one === spellings?.[word]);
+    if (choice !== undefined) return choice;
+    throw new Error(`Allowed choices are ${kind.join(", ")}.${ifInvalid ? ` ${ifInvalid}` : ""}`);
   }
   const value = KINDS[kind].parse(text);
   return "repeats" in KINDS[kind] ? [...((earlier as unknown[]) ?? []), value] : value;
@@ -100,5 +108,6 @@ export function resolveSettings<Command extends CommandName>(
     if (other) throw refuse(`"${name}" cannot be used with "${other}"; drop one`);
   }
   if (settings.noCache) settings.cache = undefined;
+  if (settings.verbose) settings.logLevel = "debug";
   return settings as Settings<Command>;
 }

@@ -1,13 +1,19 @@
 // Every option, declared once. The flags, `--help`, `--config`, the library's checks and all their types derive from this.
 import { PRECISIONS } from "../util/geo.js";
 import { LOG_LEVELS } from "../util/log.js";
-import { INPUT_FORMATS, OUTPUT_FORMATS } from "./formats.js";
+import { FORMAT_ALIASES, INPUT_FORMATS, OUTPUT_FORMATS } from "./formats.js";
 import type { KINDS } from "./parsers.js";
 
 export interface OptionSpec {
   help: string;
+  /** Marks a common option: `-h` lists it, with this phrase of one line. */
+  common?: string;
   /** A kind of value, or a list of choices. An option without one is a switch. */
   kind?: keyof typeof KINDS | readonly string[];
+  /** Other words for the choices. */
+  spellings?: Readonly<Record<string, string>>;
+  /** A sentence for the error that a wrong choice gets. */
+  ifInvalid?: string;
   /** As it would be typed. A switch that is on by default has the flag `--no-NAME`. */
   default?: string | true;
   /** The flag's name, if it is not the option's name in kebab case. */
@@ -50,156 +56,164 @@ export const USUAL_PREFIXES = { geocode: "geo_", enrich: "http_" } as const;
 
 const cliOnly = true;
 const hidden = true;
-const PREFIX = { kind: "text", help: "goes before the added columns' names" } as const;
+const PREFIX = { kind: "text", help: "the text that the names of the added columns begin with" } as const;
 const TEMPLATE = { kind: "text", arg: "template" } as const;
-const RATE_HELP = "the most requests to send, retries included; repeat for two windows";
+const QUERY = { kind: "texts", cliOnly } as const;
+const RATE = {
+  common: "the most requests to send, such as 50/s",
+  help: "the most requests to send, retries included, such as 50/s or 3000/m; repeat it to keep to several limits",
+} as const;
+const PRECISION_SPELLINGS = { city: "locality", town: "locality", zip: "postcode", state: "region" } as const;
 
 // biome-ignore format: an option a line reads as a table
 export const GROUPS = [
   group("Request", ["enrich"], {
-    url: { kind: "text", arg: "template", help: "{column} is a row's value, {env:NAME} a secret" },
+    url: { ...TEMPLATE, common: "the URL, in which {column} is the row's value", help: "the URL to ask for each row; {column} stands for the row's value, and {env:NAME} for a secret from the environment" },
     method: { kind: "text", arg: "name", help: "the HTTP method (default: GET, or POST with --body)" },
-    requestHeader: { kind: "headers", flag: "header", help: "a request header, as a template; repeats" },
-    body: { kind: "json", arg: "template", help: "JSON, or a form such as 'q={name}'" },
-    secretCommand: { kind: "pairs", arg: "name=command", help: "{env:NAME} is what the command prints; it runs again when the token expires" },
+    requestHeader: { kind: "headers", flag: "header", common: "a request header; {env:NAME} is a secret", help: "a request header, which may hold {column} and {env:NAME}; repeat it for more" },
+    body: { kind: "json", arg: "template", common: "the request's body, as JSON or a form", help: "the request's body, as JSON or as a form such as 'q={name}'" },
+    secretCommand: { kind: "pairs", arg: "name=command", help: "take {env:NAME} from what this command prints, and run it again when the token expires" },
   }),
   group("Reply", ["enrich"], {
-    select: { kind: "pairs", arg: "name=expr", help: "a column from a JMESPath expression; repeats" },
-    noMatchWhen: { kind: "text", arg: "expr", help: "true when the reply says that nothing was found" },
-    errorWhen: { kind: "text", arg: "expr", help: "the reason, when the reply says that the request failed" },
-    throttledWhen: { kind: "text", arg: "expr", help: "true when the reply says to slow down" },
+    select: { kind: "pairs", arg: "name=expr", common: "add a column from the reply, by JMESPath", help: "add a column that a JMESPath expression picks from the reply; repeat it for more" },
+    noMatchWhen: { kind: "text", arg: "expr", help: "a JMESPath expression that is true when the reply means that nothing was found" },
+    errorWhen: { kind: "text", arg: "expr", help: "a JMESPath expression that gives the reason when the reply means that the request failed" },
+    throttledWhen: { kind: "text", arg: "expr", help: "a JMESPath expression that is true when the reply asks to slow down" },
   }),
   group("Function", ["map"], {
-    fn: { kind: "file", arg: "module", cliOnly, help: "a JavaScript file whose default export is the function" },
-    into: { kind: "text", arg: "name", help: "column mode: one value for each row goes into this column" },
-    from: { kind: "list", help: "column mode: what the function gets (default: the whole row)" },
-    schema: { kind: "text", arg: "name:type,...", help: "fixes and checks the output's columns" },
-    param: { kind: "pairs", help: "a value for the function's params; repeats" },
-    batchSize: { kind: "size", default: "100", help: "rows in one chunk" },
+    fn: { kind: "file", arg: "module", cliOnly, common: "the JavaScript file that exports the function", help: "the JavaScript file whose default export is the function" },
+    into: { kind: "text", arg: "name", common: "put one value for each row into this column", help: "keep the rows, and put the one value that the function yields for each into this column" },
+    from: { kind: "list", common: "with --into, the columns to give the function", help: "with --into, the columns to give the function (default: the whole row)" },
+    schema: { kind: "text", arg: "name:type,...", help: "the output's columns and their types, which every result is checked against" },
+    param: { kind: "pairs", common: "a value that the function finds in params", help: "a value that the function finds in params; repeat it for more" },
+    batchSize: { kind: "size", default: "100", common: "how many rows the function gets in one call", help: "how many rows the function gets in one call" },
     partition: { kind: "part", cliOnly, hidden, help: "which part of an engine's data the input is" },
   }),
   group("Input", ["geocode"], {
-    address: { kind: "list", arg: "spec", help: "columns (street,city or 4-8) or a template (default: detected)" },
-    country: { kind: "text", arg: "code", help: "a country for all rows, or '{column}'" },
-    structured: { help: "send the address in parts, to providers that take parts" },
+    query: { ...QUERY, arg: "address", common: "look up this address, in place of a file", help: "look up this address, in place of a file; repeat it for more" },
+    address: { kind: "list", common: "the columns of the address (default: detected)", help: "the columns that hold the address, or a template such as '{no} {street}, {city}' (default: detected)" },
+    country: { kind: "text", arg: "code", common: "the country of all rows, such as FR", help: "the country of all rows, such as FR, or '{column}' for each row's own; an answer outside it is imprecise" },
+    structured: { help: "send the street, town and postcode separately, to the providers that take an address in parts" },
   }),
   group("Input", ["reverse"], {
-    lat: { kind: "text", arg: "column", help: "the latitude, or both as lat,lng (default: by header)" },
-    lng: { kind: "text", arg: "column", help: "the longitude (default: by header)" },
+    query: { ...QUERY, arg: "lat,lng", common: "look up this point, in place of a file", help: "look up this point, in place of a file; repeat it for more" },
+    lat: { kind: "text", arg: "column", common: "the column of the latitude (default: detected)", help: "the column that holds the latitude, or both coordinates as lat,lng (default: detected)" },
+    lng: { kind: "text", arg: "column", common: "the column of the longitude (default: detected)", help: "the column that holds the longitude (default: detected)" },
   }),
   group("Input", ["report"], {
-    prefix: { kind: "text", help: "what the added columns' names begin with (default: detected)" },
-    address: { kind: "list", help: "the columns that were geocoded (default: detected)" },
+    prefix: { kind: "text", common: "what the added columns' names begin with", help: "the text that the names of the added columns begin with (default: detected)" },
+    address: { kind: "list", common: "the columns that were geocoded", help: "the columns that were geocoded (default: detected)" },
   }),
-  group("Columns", ["index"], {
-    number: { ...TEMPLATE, help: "the house number, such as '{nr}{suffix}' (default: by header)" },
-    street: { ...TEMPLATE, help: "the street, such as '{name} {type}' (default: by header)" },
-    city: { ...TEMPLATE, help: "the town: '{column}', or plain text for all rows" },
-    state: { ...TEMPLATE, help: "the state or region, likewise" },
-    postcode: { ...TEMPLATE, help: "the postcode, likewise" },
-    country: { ...TEMPLATE, help: "the country, likewise" },
-    lat: { kind: "text", arg: "column", help: "the latitude (default: by header, or from the geometry)" },
-    lng: { kind: "text", arg: "column", help: "the longitude, likewise" },
+  group("Address columns", ["index"], {
+    number: { ...TEMPLATE, common: "the house number, such as '{nr}{suffix}'", help: "the house number, such as '{nr}{suffix}' (default: detected)" },
+    street: { ...TEMPLATE, common: "the street, such as '{name} {type}'", help: "the street, such as '{name} {type}' (default: detected)" },
+    city: { ...TEMPLATE, common: "the town: '{column}', or one name for all rows", help: "the town: '{column}', or one name for all rows (default: detected)" },
+    state: { ...TEMPLATE, help: "the state or region: '{column}', or one name for all rows (default: detected)" },
+    postcode: { ...TEMPLATE, help: "the postcode: '{column}', or one code for all rows (default: detected)" },
+    country: { ...TEMPLATE, common: "the country: '{column}', or one for all rows", help: "the country: '{column}', or one code for all rows (default: detected)" },
+    lat: { kind: "text", arg: "column", common: "the column of the latitude", help: "the column that holds the latitude (default: detected, or taken from the geometry)" },
+    lng: { kind: "text", arg: "column", common: "the column of the longitude", help: "the column that holds the longitude (default: detected, or taken from the geometry)" },
   }),
   group("Input", [...ROW, "report", "index"], {
-    format: { kind: INPUT_FORMATS, arg: "name", cliOnly, help: "the input's format, if not the detected one" },
-    delimiter: { kind: "delimiter", cliOnly, help: "the field separator (default: detected)" },
-    encoding: { kind: "encoding", cliOnly, help: "the text encoding (default: detected)" },
-    skipLines: { kind: "count", cliOnly, help: "lines to ignore at the top" },
-    sheet: { kind: "text", arg: "name", cliOnly, help: "the workbook's sheet, by name or number" },
+    format: { kind: INPUT_FORMATS, spellings: FORMAT_ALIASES, ifInvalid: "--format is the input's format, and --to the output's.", arg: "name", cliOnly, help: "the input's format (default: detected)" },
+    delimiter: { kind: "delimiter", cliOnly, help: "the input's field separator (default: detected)" },
+    encoding: { kind: "encoding", cliOnly, help: "the input's text encoding (default: detected)" },
+    skipLines: { kind: "count", cliOnly, help: "how many lines to ignore at the top of the input" },
+    sheet: { kind: "text", arg: "name", cliOnly, help: "the sheet of a workbook to read, by its name or number" },
   }),
   group("Input", ROW, {
-    header: { default: true, help: "the first line is data" },
-    limit: { kind: "count", help: "only the first N rows" },
-    null: { kind: "list", arg: "list", help: "the texts that count as blank (default: NULL, N/A, #REF! and the like)" },
+    header: { default: true, help: "read the first line as data, not as the names of the columns" },
+    limit: { kind: "count", common: "work on only the first N rows", help: "work on only the first N rows" },
+    null: { kind: "list", arg: "list", help: "the texts that count as a blank cell (default: NULL, N/A, #REF! and the like)" },
   }),
   group("Provider", GEO, {
-    provider: { kind: "list", arg: "a,b", default: "offline", help: 'one, or a chain; see "geosluice providers"' },
-    minPrecision: { kind: PRECISIONS, arg: "level", help: "the coarsest answer that counts as ok" },
-    minConfidence: { kind: "share", arg: "n", help: "the least confidence that counts as ok, from 0 to 1" },
-    partial: { default: true, help: "a match of only a part of the query is not ok" },
-    key: { kind: "perProvider", arg: "key", help: "the API key; safer: --key-file, or GEOSLUICE_<PROVIDER>_KEY" },
-    keyFile: { kind: "perProvider", arg: "file", overrules: ["key"], help: "a file that holds the key; in a chain, PROVIDER=FILE" },
-    baseUrl: { kind: "perProvider", arg: "url", help: "replaces the provider's scheme and host" },
-    param: { kind: "pairs", help: "a parameter to add to each request; repeats" },
-    index: { kind: "files", arg: "file", help: 'for local: a file that "geosluice index" has built; repeats' },
-    language: { kind: "text", arg: "code", help: "the language of the answers" },
-    batchSize: { kind: "size", help: "rows in one call, where the provider takes batches" },
+    provider: { kind: "list", arg: "names", default: "offline", common: "who to ask, in turn (default: offline)", help: 'the provider to ask, or several, separated by commas, to try in turn until one gives an ok answer; "geosluice providers" lists them' },
+    minPrecision: { kind: PRECISIONS, spellings: PRECISION_SPELLINGS, arg: "level", common: "the coarsest answer that is ok, such as street", help: "the coarsest answer that counts as ok; a coarser one is imprecise" },
+    minConfidence: { kind: "share", arg: "n", help: "the least confidence that counts as ok, from 0 to 1; an answer that has none passes" },
+    partial: { default: true, help: "count an answer as imprecise if it matches only a part of the query" },
+    key: { kind: "perProvider", arg: "key", help: "the API key; other users of the machine can see it, so prefer --key-file or GEOSLUICE_<PROVIDER>_KEY" },
+    keyFile: { kind: "perProvider", arg: "file", overrules: ["key"], common: "a file that holds the provider's API key", help: "a file that holds the API key; with several providers, write PROVIDER=FILE" },
+    baseUrl: { kind: "perProvider", arg: "url", help: "the server to ask in place of the provider's own; with several providers, write PROVIDER=URL" },
+    param: { kind: "pairs", help: "a parameter to add to each request; repeat it for more; with several providers, write PROVIDER:NAME=VALUE" },
+    index: { kind: "files", arg: "file", help: 'for --provider local, a file that "geosluice index" has built; repeat it for more' },
+    language: { kind: "text", arg: "code", help: "the language of the answers, such as fr" },
+    batchSize: { kind: "size", help: "how many rows to send in one request, if the provider takes batches (default: set for each provider)" },
   }),
   group("Output", [...ROW, "merge", "report"], {
-    output: { kind: "file", short: "o", cliOnly, help: "write here, whole or not at all; .gz compresses" },
+    output: { kind: "file", short: "o", cliOnly, common: "write to this file, not to standard output", help: "write to this file, which appears only once it is complete; a name that ends in .gz is compressed (default: standard output)" },
   }),
   group("Output", ["index"], {
-    output: { kind: "file", short: "o", help: "write the index here, whole or not at all" },
-    credit: { kind: "text", help: "the credit that the files' publisher asks for (default: by layout)" },
-    info: { conflicts: ["output"], help: "print an index's sources, dates, credits and counts" },
+    output: { kind: "file", short: "o", common: "write the index to this file", help: "write the index to this file, which appears only once it is complete" },
+    credit: { kind: "text", help: "the credit that the files' publisher asks for (default: that of a known source)" },
+    info: { conflicts: ["output"], common: "describe an index, in place of building one", help: "print an index's sources, dates, credits and counts, in place of building one" },
   }),
   group("Output", [...ROW, "merge"], {
-    to: { kind: OUTPUT_FORMATS, arg: "format", cliOnly, help: "the output's format, if not that of -o or the input" },
-    excel: { cliOnly, help: "CSV for a spreadsheet, in the input's delimiter and decimal mark" },
-    formulaGuard: { default: true, cliOnly, help: "never put ' before text that a spreadsheet would run" },
+    to: { kind: OUTPUT_FORMATS, spellings: FORMAT_ALIASES, arg: "format", cliOnly, common: "the output's format, such as csv, json or xlsx", help: "the output's format (default: by the name of -o, or else like the input)" },
+    excel: { cliOnly, help: "write CSV for a spreadsheet, with the input's delimiter and decimal mark" },
+    formulaGuard: { default: true, cliOnly, help: "do not put an apostrophe before a reply's text that a spreadsheet would run as a formula" },
   }),
   group("Output", ROW, {
-    keep: { kind: "list", help: "the input columns to copy (default: all)" },
-    unordered: { help: "write each row when it is ready" },
-    rejects: { kind: "file", cliOnly, help: "rows that are not ok go here instead" },
-    partitionBy: { kind: "text", arg: "column", cliOnly, help: "one file for each value, in the folder -o" },
+    keep: { kind: "list", help: "the input columns to copy to the output (default: all)" },
+    unordered: { help: "write each row as soon as it is ready, not in the input's order" },
+    rejects: { kind: "file", cliOnly, help: "write the rows that are not ok to this file, and leave them out of the output" },
+    partitionBy: { kind: "text", arg: "column", cliOnly, help: "write one file for each value of this column, into the folder that -o names" },
   }),
   group("Output", GEO, {
-    select: { kind: "pairs", arg: "name=expr", help: "a column from the provider's match, in JMESPath; repeats" },
+    select: { kind: "pairs", arg: "name=expr", help: "add a column that a JMESPath expression picks from the provider's match; repeat it for more" },
     prefix: { ...PREFIX, default: USUAL_PREFIXES.geocode },
   }),
   group("Output", ["enrich"], { prefix: { ...PREFIX, default: USUAL_PREFIXES.enrich } }),
   group("Output", LOOKUP, {
-    fields: { kind: "list", arg: "list", help: "the columns to add; a leading + adds to the usual ones" },
-    update: { conflicts: ["overwrite"], overrules: ["overwrite"], help: "the input has the added columns: redo rows that are not ok" },
-    overwrite: { overrules: ["update"], help: "the input has the added columns: redo all rows" },
-    overrides: { kind: "file", cliOnly, help: "known answers; their rows are never sent" },
-    on: { kind: "list", cliOnly, help: "the key that joins --overrides" },
+    fields: { kind: "list", arg: "list", common: "the fields to add; --help lists them", help: "the fields to add as columns: status,error for just these, +raw to add to the usual ones, -time_ms to leave one out, or all" },
+    update: { conflicts: ["overwrite"], overrules: ["overwrite"], help: "read an earlier run's output, and look up again only the rows that are not ok" },
+    overwrite: { overrules: ["update"], help: "read an earlier run's output, and look up all its rows again" },
+    overrides: { kind: "file", cliOnly, help: "a file of answers that you know already; the rows that it answers are not looked up" },
+    on: { kind: "list", cliOnly, help: "the columns by which rows are matched to those of --overrides" },
   }),
-  group("Flow", GEO, { rate: { kind: "providerRates", help: RATE_HELP } }),
-  group("Flow", ["enrich", "map"], { rate: { kind: "rates", help: RATE_HELP } }),
-  group("Flow", [...GEO, "map"], {
-    retries: { kind: "count", default: `${DEFAULT_RETRIES}`, help: "retries after faults; throttling and outages use none" },
+  group("Speed and retries", GEO, { rate: { ...RATE, kind: "providerRates", help: `${RATE.help} (default: set for each provider)` } }),
+  group("Speed and retries", ["enrich", "map"], { rate: { ...RATE, kind: "rates" } }),
+  group("Speed and retries", [...GEO, "map"], {
+    retries: { kind: "count", default: `${DEFAULT_RETRIES}`, help: "how often to try again after a failure such as a time-out; throttling and outages do not count" },
   }),
-  group("Flow", ["enrich"], {
-    retries: { kind: "count", help: `retries after faults (default: ${DEFAULT_RETRIES} for GET, else none)` },
+  group("Speed and retries", ["enrich"], {
+    retries: { kind: "count", help: `how often to try again after a failure such as a time-out (default: ${DEFAULT_RETRIES} for GET, and 0 for other methods)` },
   }),
-  group("Flow", ROW, {
-    concurrency: { kind: "size", default: "32", help: "most requests in flight" },
-    bundleSize: { kind: "size", default: "3000", help: "rows read ahead as one group" },
-    linger: { kind: "duration", default: "100ms", help: "on a pipe, the longest wait for a bundle to fill" },
-    timeout: { kind: "timeout", default: "30s", help: "the deadline for one attempt" },
-    giveUpAfter: { kind: "timeout", default: "5m", help: "stop when nothing is answered for this long" },
-    sharedRate: { kind: "text", arg: "redis-url", help: "one pace for all processes with this provider and key" },
-    shard: { kind: "part", cliOnly, help: "take the I-th of N parts; see merge" },
+  group("Speed and retries", ROW, {
+    concurrency: { kind: "size", default: "32", help: "the most requests that may wait for a reply at one time" },
+    bundleSize: { kind: "size", default: "3000", help: "how many rows are read ahead as one group" },
+    linger: { kind: "duration", default: "100ms", help: "how long to wait for more rows from a pipe before working on those that have come" },
+    timeout: { kind: "timeout", default: "30s", help: "how long one attempt may take" },
+    giveUpAfter: { kind: "timeout", default: "5m", help: "stop with exit code 75 when the service has answered nothing for this long" },
+    sharedRate: { kind: "text", arg: "redis-url", help: "share one rate limit, through this Redis server, with all processes that use the same service and key" },
+    shard: { kind: "part", cliOnly, help: 'work on only the I-th of N parts of the input; "geosluice merge" joins the outputs' },
     describe: { cliOnly, hidden, help: "for the engines: print the job's columns" },
     marks: { cliOnly, hidden, conflicts: ["unordered", "shard"], help: "for the engines: count the finished rows after each bundle" },
   }),
   group("Spending", LOOKUP, {
-    cache: { kind: "text", arg: "path", env: { name: "GEOSLUICE_CACHE", commands: GEO }, overrules: ["noCache"], help: "keep answers between runs, in a file or at redis://" },
-    noCache: { overrules: ["cache"], help: "use no cache, whatever --config or the environment says" },
-    cacheTtl: { kind: "duration", help: `how old a stored answer may be (default: ${DEFAULT_CACHE_DAYS}d in the cache)` },
-    dryRun: { cliOnly, help: "send nothing; print what a run would cost" },
-    dedupe: { default: true, help: "send equal queries again" },
+    cache: { kind: "text", arg: "path", env: { name: "GEOSLUICE_CACHE", commands: GEO }, overrules: ["noCache"], common: "keep the answers in this file for later runs", help: "keep the answers for later runs, in this file or at a redis:// URL" },
+    noCache: { overrules: ["cache"], help: "use no cache, even if --config or the environment names one" },
+    cacheTtl: { kind: "duration", help: `the greatest age at which a stored answer is still used (default: ${DEFAULT_CACHE_DAYS}d for the cache)` },
+    dryRun: { cliOnly, common: "send nothing, and count what a run would ask", help: "send nothing, and print how many look-ups a run would make" },
+    dedupe: { default: true, help: "look up every row, even if an earlier row had the same query" },
   }),
-  group("Spending", ROW, { maxLookups: { kind: "count", help: "stop with 75 rather than make more look-ups" } }),
+  group("Spending", ROW, { maxLookups: { kind: "count", help: "make at most this many look-ups, and stop with exit code 75 if more are needed" } }),
   group("Reporting", ["merge"], {
-    summaries: { kind: "files", help: "add up these --summary files" },
-    summary: { kind: "file", help: "write their sum here, in place of printing it" },
+    summaries: { kind: "files", common: "add up the shards' --summary files", help: "add up the counts in these files, which the shards wrote with --summary" },
+    summary: { kind: "file", help: "write the sum of --summaries to this file, in place of printing it" },
   }),
   group("Reporting", [...ROW, "merge", "report", "index"], {
-    quiet: { short: "q", cliOnly, help: "print errors only" },
+    quiet: { short: "q", cliOnly, help: "print no messages but errors" },
   }),
   group("Reporting", ROW, {
-    logLevel: { kind: LOG_LEVELS, arg: "level", default: "info", cliOnly, overrules: ["quiet"], help: "how much to print" },
-    logFormat: { kind: ["text", "json"], arg: "format", default: "text", cliOnly, help: "how to print it" },
-    summary: { kind: "file", cliOnly, help: "write the counts as JSON, however the run ends" },
-    minMatch: { kind: "share", cliOnly, help: "exit 1 with a smaller share of ok rows" },
-    config: { kind: "file", cliOnly, help: "JSON of options by their long names; flags win" },
+    verbose: { short: "v", cliOnly, overrules: ["quiet", "logLevel"], help: "print each request and each change of pace; the same as --log-level debug" },
+    logLevel: { kind: LOG_LEVELS, arg: "level", default: "info", cliOnly, overrules: ["quiet", "verbose"], help: "the least important kind of message to print" },
+    logFormat: { kind: ["text", "json"], arg: "format", default: "text", cliOnly, help: "the format of the messages" },
+    summary: { kind: "file", cliOnly, help: "write the run's counts to this file as JSON, however the run ends; - is standard error" },
+    minMatch: { kind: "share", cliOnly, help: "exit with 1 if the share of ok rows is below this, such as 0.95 or 95%" },
+    config: { kind: "file", cliOnly, help: "read options from this JSON file, by their long names; flags overrule it" },
   }),
-  group("Options", ["stats", "prune"], {
-    cacheTtl: { kind: "duration", help: "how long an answer is good (default: as in the run that stored it)" },
+  group("Input", ["stats", "prune"], {
+    cacheTtl: { kind: "duration", common: "the age at which an answer counts as expired", help: "the age at which an answer counts as expired (default: as in the run that stored it)" },
   }),
-  group("Options", ["stats", "providers"], { json: { help: "print JSON" } }),
+  group("Output", ["stats", "providers"], { json: { common: "print JSON in place of text", help: "print JSON in place of text" } }),
 ] as const;

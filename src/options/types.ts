@@ -3,7 +3,7 @@ import type { KINDS } from "./parsers.js";
 import type { GROUPS } from "./table.js";
 
 type Group = (typeof GROUPS)[number];
-export type CommandName = Group["commands"][number] | "clear";
+export type CommandName = Group["commands"][number] | "clear" | "completion";
 
 /** A union of `[name, spec]` for the options that all of these commands have. */
 type Entries<Command, Each = Group> = Each extends { commands: readonly (infer Has)[]; options: infer Options }
@@ -41,12 +41,13 @@ interface Given extends Record<keyof typeof KINDS, unknown> {
   encoding: string;
   files: readonly string[];
   text: string;
+  texts: string | readonly string[];
   json: string | object;
   file: string;
   list: string | readonly string[];
   count: number;
   size: number;
-  share: number;
+  share: number | `${number}%`;
   duration: DurationText;
   timeout: DurationText;
   rates: RateText | readonly RateText[];
@@ -56,6 +57,10 @@ interface Given extends Record<keyof typeof KINDS, unknown> {
   headers: Record<string, string>;
 }
 
+type SpellingOf<Spec> = Spec extends { spellings: infer Spellings } ? keyof Spellings : never;
+
 export type LibraryOptions<Command extends CommandName, All = Specs<Command>> = {
-  [Name in keyof All as All[Name] extends { cliOnly: true } ? never : Name]?: ValueOf<All[Name], Given>;
+  [Name in keyof All as All[Name] extends { cliOnly: true } ? never : Name]?:
+    | ValueOf<All[Name], Given>
+    | SpellingOf<All[Name]>;
 };

@@ -32,7 +32,7 @@ export function matchColumn(columns: Columns, wanted: string): string | undefine
 }
 
 /** A name, a number from 1, or a range of numbers. A name wins, since headers can be numbers too. */
-function findColumns(columns: Columns, item: string, flag: string): string[] {
+export function findColumns(columns: Columns, item: string, flag: string): string[] {
   const name = matchColumn(columns, item);
   if (name !== undefined) return [name];
   const range = /^\s*(\d+)(?:-(\d+))?\s*$/.exec(item);
@@ -57,33 +57,33 @@ export function findColumn(columns: Columns, item: string, flag: string): string
   return name;
 }
 
-/** The names that a comma-separated list stands for. */
-export function selectColumns(columns: Columns, list: string, flag: string): string[] {
-  const items = matchColumn(columns, list) === undefined ? list.split(",") : [list];
-  return items.flatMap((item) => findColumns(columns, item, flag));
+/** Tests a name against a pattern in which `*` is any text, whatever the case. */
+export function fitsGlob(glob: string, name: string): boolean {
+  const [start = "", ...parts] = glob.trim().normalize().toLowerCase().split("*");
+  const [text, end = ""] = [name.normalize().toLowerCase(), parts.pop()];
+  let at = text.startsWith(start) ? start.length : -1;
+  for (const part of parts) at = at >= 0 && text.includes(part, at) ? text.indexOf(part, at) + part.length : -1;
+  return at >= 0 && text.slice(at).endsWith(end);
 }
 
-/** What `--keep` names. Where columns may appear later, it may name those too. */
-export function keptColumns({ columns, dynamicColumns }: KnownColumns, list: string | undefined): string[] | undefined {
-  if (list === undefined || columns.length === 0) return undefined;
-  const later = dynamicColumns
-    ? list.split(",").filter((item) => !/^[\d\s-]*$/.test(item) && !matchColumn(columns, item))
-    : [];
-  return selectColumns([...columns, ...later.map((name) => ({ name: name.trim() }))], list, "--keep");
-}
-
-/** The words in these options' values that may be names of columns, in lower case. */
+/** The words in these options' values that may be names of columns, or patterns of them, in lower case. */
 export function mentionedNames(...values: (string | undefined)[]): string[] {
   const words = values.flatMap((value = "") => {
     const placeholders = placeholdersIn(value);
     return placeholders.length > 0 ? placeholders : value.split(",");
   });
-  return words.map((word) => word.trim().toLowerCase()).filter((word) => !/^[\d-]*$/.test(word));
+  return words
+    .flatMap((word) => [word, ...(word.trimStart().startsWith("!") ? [word.replace("!", "")] : [])])
+    .map((word) => word.trim().toLowerCase())
+    .filter((word) => !/^[\d*-]*$/.test(word));
 }
 
-/** Returns a test of whether a header is one of these lower-case names. */
+/** Returns a test of whether a header is one of these lower-case names, or fits one that is a pattern. */
 export function isOneOf(names: string[]): (header: string) => boolean {
-  return (header) => names.includes(header.trim().toLowerCase());
+  const globs = names.filter((name) => name.includes("*"));
+  // A title may fit a pattern too, but has spaces.
+  const fitsOne = (header: string): boolean => !/\s/.test(header) && globs.some((glob) => fitsGlob(glob, header));
+  return (header) => names.includes(header.trim().toLowerCase()) || fitsOne(header.trim());
 }
 
 /** A header's words, in lower case and without accents: `codePostal_2` gives `code`, `postal` and `2`. */

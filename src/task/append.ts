@@ -1,7 +1,7 @@
 // The work of every command that writes each row back with a look-up's fields.
 
 import { NO_STATS } from "../flow/outcome.js";
-import { keptColumns, selectColumns } from "../table/columns.js";
+import { keptColumns, selectColumns } from "../table/column-list.js";
 import {
   type InputRow,
   Json,
@@ -42,8 +42,14 @@ export function appendFields<Query extends object, Result extends LookupResult>(
 ): TaskPlan {
   const { update: rules = {}, selected = [] } = lookup;
   const kept = keptColumns(input, options.keep);
-  const { fields, earlier } = planFields(input, kept, { ...lookup, point: rules.point ?? [] }, options, log);
-  const layoutOf = memoizeByColumns((columns) => layOut(columns, kept, fields, options));
+  const { fields, earlier } = planFields(
+    input,
+    kept?.of(input.columns),
+    { ...lookup, point: rules.point ?? [] },
+    options,
+    log,
+  );
+  const layoutOf = memoizeByColumns((columns) => layOut(columns, kept?.of(columns), fields, options));
   const updating = earlier && updater({ earlier, selected: selected.map(({ name }) => name) }, rules, options, log);
   const overrides = input.columns.length > 0 ? input.overrides : undefined;
   const overridden = overrides && overrider(input.columns, overrides, options.prefix, lookup.readOverride);

@@ -1,7 +1,8 @@
 // `--overrides`: answers that the user knows already, joined to rows by a key.
 
 import { filledText } from "../table/blanks.js";
-import { cellReader, findColumn, matchColumn, selectColumns } from "../table/columns.js";
+import { selectColumns } from "../table/column-list.js";
+import { cellReader, findColumn, matchColumn } from "../table/columns.js";
 import type { Columns, InputRow, Row, Value } from "../table/row.js";
 import { GeosluiceError, inputError } from "../util/errors.js";
 

@@ -12,6 +12,8 @@ export interface PaceListener {
 
 export interface Pace {
   readonly pause: Pause;
+  /** The gap between requests at the learned rate; 0 while none is learned. */
+  readonly gapMs: number;
   /** How long the service's refusals hold us back. This wait counts towards giving up. */
   heldUntil: () => number;
   /** When the first of `waiting` requests has its turn. This wait does not count towards giving up. */
@@ -35,6 +37,10 @@ export class LocalPace implements Pace {
 
   get pause(): Pause {
     return this.#pacer.pause;
+  }
+
+  get gapMs(): number {
+    return this.#pacer.gapMs;
   }
 
   heldUntil(): number {

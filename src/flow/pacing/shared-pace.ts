@@ -88,6 +88,10 @@ class SharedPace implements Pace {
     return ours > this.#retryAfter.until ? { until: ours, header } : this.#retryAfter;
   }
 
+  get gapMs(): number {
+    return this.#replica.gapMs;
+  }
+
   listen(listener: PaceListener): void {
     this.#listener = listener;
   }

@@ -8,15 +8,15 @@ import type { QueryReader } from "../../task/append.js";
 import { GeosluiceError } from "../../util/errors.js";
 import { describeLimit, LIMITS, longerThan } from "../../util/limits.js";
 import type { Log } from "../../util/log.js";
+import { shellWord } from "../../util/shell.js";
 import { countryCode } from "../countries.js";
 import type { Address } from "../place.js";
 import type { CellsOf } from "./columns/candidates.js";
 import { hasStreetWord, namesLocality } from "./columns/values.js";
-import { shellWord } from "./guess.js";
 import { guessedLayout, namedLayout } from "./layout.js";
 import { assembler, cellText, refsOf } from "./template.js";
 
-type AddressOptions = Pick<Settings<"geocode">, "address" | "country" | "prefix" | "null">;
+type AddressOptions = Pick<Settings<"geocode">, "address" | "country" | "prefix" | "null" | "query">;
 
 export interface QuerySource<Query> {
   /** The columns that `read` reads. */
@@ -80,7 +80,8 @@ export function addressReader(input: SampledTable, options: AddressOptions, log:
 
   const addresses = rows.map(read).filter((address) => address !== undefined && "text" in address);
   const first = addresses[0] && quote(addresses[0]);
-  if (isGuess) log.info(`Using --address ${shellWord(spec)}${first ? `; the first query is ${first}` : ""}`);
+  if (isGuess && !options.query)
+    log.info(`Using --address ${shellWord(spec)}${first ? `; the first query is ${first}` : ""}`);
   for (const doubt of doubts) log.warn(doubt);
   const townless = addresses.filter((address) => !isLocated(address));
   if (townless[0] && townless.length > MOST_TOWNLESS * addresses.length) {

@@ -1,7 +1,9 @@
 // Chooses the address columns where `--address` does not name them, and says what it chose and what it doubts.
+
 import { listColumns } from "../../table/columns.js";
 import type { Column, Columns } from "../../table/row.js";
 import { GeosluiceError } from "../../util/errors.js";
+import { shellWord } from "../../util/shell.js";
 import {
   type Candidate,
   type CellsOf,
@@ -24,10 +26,6 @@ export interface Guess {
 const CLEAR_LEAD = 0.5;
 const MAX_OFFERED_COLUMNS = 6;
 const LABEL_KEYS = 3;
-
-export function shellWord(text: string): string {
-  return /^[\p{L}\d_,./-]+$/u.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
-}
 
 /** The value of `--address` that gives these parts. A name with a comma or a brace is given by its number. */
 export function specOf(parts: Candidate[][], columns: Columns): string {

@@ -22,7 +22,7 @@ export function guessedLayout(columns: Columns, prefix: string, cellsOf: CellsOf
 }
 
 export function namedLayout(columns: Columns, spec: string, prefix: string, cellsOf: CellsOf): AddressLayout {
-  const segments = parseSpec(columns, spec);
+  const segments = parseSpec(columns, spec, prefix);
   const names = refsOf(segments).map(({ name }) => name);
   const labelOf = (name: string): string | undefined => columns.find((column) => column.name === name)?.label;
   const named = candidatesOf(

@@ -7,15 +7,15 @@ import type { QueryReader } from "../../task/append.js";
 import { GeosluiceError } from "../../util/errors.js";
 import { MAX_DEGREES, type Point } from "../../util/geo.js";
 import type { Log } from "../../util/log.js";
+import { shellWord } from "../../util/shell.js";
 import type { QuerySource } from "./address.js";
 import { isAddressHeader } from "./address-headers.js";
-import { shellWord } from "./guess.js";
 import { type Axis, axisOf, classifyHeader, findPointColumns, type PointColumns, partnersOf } from "./point-headers.js";
 import { type Angle, readAngle, readPair } from "./point-notation.js";
 
 export { isPointHeader } from "./point-headers.js";
 
-type PointOptions = Pick<Settings<"reverse">, "lat" | "lng" | "prefix" | "null">;
+type PointOptions = Pick<Settings<"reverse">, "lat" | "lng" | "prefix" | "null" | "query">;
 
 const AXIS_NAMES = { lat: "latitude", lng: "longitude" };
 const MAX_SHOWN_CHARACTERS = 80;
@@ -26,7 +26,7 @@ export function pointReader(columns: Columns, options: PointOptions, log: Log): 
   const axes = chooseColumns(columns, options);
   refuseDataAsHeader(columns, axes);
   const { lat, lng } = axes;
-  const named = options.lat !== undefined && options.lng !== undefined;
+  const named = options.query !== undefined || (options.lat !== undefined && options.lng !== undefined);
   if (!named && (options.lat === undefined || lat !== lng)) log.info(`Using ${flagsFor(axes)}`);
   const textOf = queryTextReader(options.null);
   return { reads: [lat, lng], read: lat === lng ? oneColumnReader(lat, named, textOf) : twoColumnReader(axes, textOf) };

@@ -1,6 +1,7 @@
 // An address as fixed text and cells, and how a row fills it in.
 import type { TextReader } from "../../table/blanks.js";
-import { cellReader, findColumn, matchColumn, selectColumns } from "../../table/columns.js";
+import { selectColumns } from "../../table/column-list.js";
+import { cellReader, findColumn, matchColumn } from "../../table/columns.js";
 import { isNested, leavesOf } from "../../table/nested.js";
 import type { Columns, Row, Value } from "../../table/row.js";
 import { placeholdersIn, splitTemplate } from "../../table/template.js";
@@ -25,10 +26,12 @@ export function refsOf(segments: Segment[]): CellRef[] {
   return segments.flat().filter((piece) => typeof piece !== "string");
 }
 
-/** `spec` is the value of `--address`. */
-export function parseSpec(columns: Columns, spec: string): Segment[] {
+/** `spec` is the value of `--address`, and `prefix` that of the added columns. */
+export function parseSpec(columns: Columns, spec: string, prefix: string): Segment[] {
   if (placeholdersIn(spec).length === 0 || matchColumn(columns, spec) !== undefined) {
-    return selectColumns(columns, spec, "--address").map((name) => [toRef(name)]);
+    // With `--update`, a pattern such as `2-` must give the queries that it gave in the first run.
+    const isAdded = (name: string): boolean => prefix !== "" && name.startsWith(prefix);
+    return selectColumns(columns, spec, "--address", isAdded).map((name) => [toRef(name)]);
   }
   const toPiece = (text: string, index: number): string | CellRef =>
     index % 2 ? toRef(findColumn(columns, text, "--address")) : text;

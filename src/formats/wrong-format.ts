@@ -1,0 +1,26 @@
+// Notices a `--format` that does not fit the input, which nearly always was meant as `--to`.
+
+import type { InputFormat, TextFormat } from "../options/formats.js";
+import { inputError } from "../util/errors.js";
+import type { TextInput } from "./text-input.js";
+
+const OPENS_AS_JSON = /^\s*(\[\s*)?\{\s*"/;
+
+export function formatRemedy(given: InputFormat): string {
+  const output = given === "text" ? "" : `. For the output's format, use --to ${given}`;
+  return `drop --format to detect it${output}`;
+}
+
+/** Throws if no row could be read in this format, and warns if it is only unlikely. */
+export function checkFormat({ source, sample, ended, firstLine }: TextInput, given: TextFormat): void {
+  const doubt = `this does not look like ${given}; ${formatRemedy(given)}`;
+  if (given === "json" || given === "ndjson") {
+    if (sample.trim() === "" || /^\s*[[{]/m.test(sample)) return;
+    // In NDJSON, good rows may follow bad ones.
+    if (given === "json" || ended) throw inputError(source.name, firstLine, `not valid JSON; ${formatRemedy(given)}`);
+    source.warn(firstLine, doubt);
+  } else if (given !== "text") {
+    const isCsv = given === "tsv" && source.extension === "csv" && !sample.includes("\t");
+    if (isCsv || OPENS_AS_JSON.test(sample)) source.warn(firstLine, doubt);
+  }
+}
