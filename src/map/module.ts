@@ -48,10 +48,17 @@ function syntaxLine(path: string): string {
 }
 
 /** The first line of the user's own code in an error's stack. */
-export function sourceLineOf(error: unknown): string {
+export function userFrameOf(error: unknown): { file: string | URL; name: string; line: number } | undefined {
   const frames = String((error as Error | undefined)?.stack).match(STACK_FRAME);
   const frame = frames?.find((place) => !place.startsWith(OWN_CODE) && !LIBRARY_CODE.test(place));
-  return frame ? ` (${frame.replace(/^.*\//, "").replace(/:(\d+)$/, ", line $1")})` : "";
+  const [, path, line] = /^(.*):(\d+)$/.exec(frame ?? "") ?? [];
+  if (path === undefined) return undefined;
+  return { file: path.startsWith("file:") ? new URL(path) : path, name: path.replace(/^.*\//, ""), line: Number(line) };
+}
+
+export function sourceLineOf(error: unknown): string {
+  const frame = userFrameOf(error);
+  return frame ? ` (${frame.name}, line ${frame.line})` : "";
 }
 
 /** Covers the module and the files that it imports by relative paths, but no packages. */

@@ -11,6 +11,7 @@ import { atLine, GeosluiceError } from "../util/errors.js";
 import { type CallerOptions, type CallSite, callUser, describeThrown } from "./caller.js";
 import { createHttp, HttpFailure } from "./http.js";
 import type { ChunkScope } from "./http-journal.js";
+import { isMistake, oneRowHint, quoteLine } from "./mistakes.js";
 import type { Mode } from "./mode.js";
 import type { UserModule } from "./module.js";
 import { InvalidOutputError } from "./schema.js";
@@ -75,7 +76,8 @@ export class ModuleRunner {
       );
     } catch (error) {
       signal.throwIfAborted();
-      throw new GeosluiceError(`${site.label} failed: ${describeThrown(error)}`, "failed");
+      const line = isMistake(error) ? quoteLine(error) : "";
+      throw new GeosluiceError(`${site.label} failed: ${describeThrown(error)}${line}`, "failed");
     }
   }
 
@@ -116,14 +118,21 @@ export class ModuleRunner {
       } catch (error) {
         if (signal.aborted || error instanceof GeosluiceError) throw error;
         const message = `${site.label} failed: ${describeThrown(error)}`;
-        const final = FINAL_ERRORS.some((kind) => error instanceof kind) || number > retries;
-        if (final) return { error: `${message}${linesOf(rows)}` };
+        const final = FINAL_ERRORS.some((kind) => error instanceof kind) || isMistake(error) || number > retries;
+        if (final) return { error: `${message}${linesOf(rows)}${this.#explain(error)}` };
         log.warn(`${message}; trying again`, site.details);
         return undefined;
       }
     };
     const { retries } = this.#options;
     return (await withRetries(tryOnce, (result) => !result, { retries, signal })) as ChunkResult;
+  }
+
+  /** The lines to show below the error of a chunk. */
+  #explain(error: unknown): string {
+    const hint = oneRowHint(this.#module.default);
+    if (isMistake(error)) return quoteLine(error) + hint;
+    return error instanceof InvalidOutputError ? hint : "";
   }
 
   async #collect(yielded: unknown): Promise<string[]> {
@@ -134,6 +143,7 @@ export class ModuleRunner {
   }
 
   #encode(item: unknown): string {
+    if (isContext(item)) throw new InvalidOutputError("it yielded its own argument, which is no row");
     try {
       return this.#mode.encode(item);
     } catch (error) {
@@ -151,6 +161,10 @@ export class ModuleRunner {
 
 function isIterable(value: unknown): value is AsyncIterable<unknown> | Iterable<unknown> {
   return typeof value === "object" && value !== null && (Symbol.asyncIterator in value || Symbol.iterator in value);
+}
+
+function isContext(value: unknown): boolean {
+  return typeof (value as Partial<SetupContext> | null)?.http === "function" && "chunkIndex" in (value as object);
 }
 
 function linesOf(rows: InputRow[]): string {

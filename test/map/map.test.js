@@ -31,7 +31,7 @@ test("200 waiting chunks run 32 at a time and keep their order; one that throws 
       await sleep(20);
       running--;
       yield* values;
-      if (chunkIndex === 7 && !thrown) { thrown = true; null.x; }
+      if (chunkIndex === 7 && !thrown) { thrown = true; throw new Error("busy"); }
     }
     export const teardown = () => note(peak);`;
   const { map, notes } = project(code, addresses(1000));
@@ -257,4 +257,32 @@ test("an object among the params of --config arrives as its JSON", async () => {
   });
   const { rows } = await place.run(["map", "--fn", "fn.mjs", "--config", "job.json"], { input: ABC });
   assert.deepEqual(rows, [{ weights: '{"a":1}', steps: '[{"b":2}]', tags: "x,y" }]);
+});
+
+test("a mistake in the code is shown with its line and not retried, but a failure of the network is retried", async () => {
+  const code = (statement) => `export default ({ values }) => { note("call");\n  ${statement};\n}`;
+  const mistaken = project(code("values[0].name.trim()"));
+  const result = await mistaken.map();
+  assertEnds(result, 1, /fn.mjs, line 5\).*\n {2}5 \| values\[0\].name.trim\(\);\n/);
+  assert.doesNotMatch(result.stderr, /one row/);
+  assert.deepEqual(mistaken.notes(), ["call"]);
+  const withKeys = await project(code('nope("/?token=s3cret", { apiKey: "s3cret" }, "s3cret0123456789ab")')).map();
+  assertEnds(withKeys, 1, /5 \| nope\(/);
+  assert.doesNotMatch(withKeys.stderr, /s3cret/);
+  const offline = project(code('throw new TypeError("fetch failed")'));
+  assertEnds(await offline.map("--retries 1"), 1, /trying again/);
+  assert.deepEqual(offline.notes(), ["call", "call"]);
+});
+
+test("a function that expects one row is told that it gets a chunk", async () => {
+  for (const code of ["(row) => row.id.trim()", "async (row) => ({ ...row })", "function* (row) { yield { ...row } }"])
+    assertEnds(await project(`export default ${code}`).map(), 1, /does not get one row, but a chunk/);
+});
+
+test("--from and --keep take patterns, which also fit the columns that the function adds", async () => {
+  const { map } = project("export default ({ values }) => values.map((row) => ({ ...row, n_1: 1, n_2: 2 }))");
+  assert.deepEqual((await map("--keep id,n_*")).rows[0], { id: "1", n_1: "1", n_2: "2" });
+  assert.deepEqual(Object.keys((await map("--keep !address,!n_1")).rows[0]), ["id", "n_2"]);
+  const echo = project("export default ({ values }) => values");
+  assert.equal((await echo.map("--from !id --into copy")).rows[0].copy, "1 Alder Way");
 });
