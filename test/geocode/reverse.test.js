@@ -250,5 +250,5 @@ test("the spatial index agrees with a search of every town", () => {
 });
 
 test("the manual's example runs as printed", async () => {
-  assert.equal(await examples("docs/reverse.md").runAll(), 1);
+  assert.equal(await examples("docs/reverse.md", { "stops.csv": "lat,lng\n44.26,-72.58\n" }).runAll(), 2);
 });

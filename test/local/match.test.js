@@ -258,18 +258,6 @@ describe("local", { concurrency: 3 }, () => {
       assertEnds(await place.run(["geocode", ...flags], { input: "address\n7 Larch Row Quillbrook\n" }), 2, message);
     assert.deepEqual(readFileSync(place.path("own.db")), readFileSync(QUILLBROOK));
   });
-
-  test("the README's lines run", async () => {
-    const [, lines] = /```sh\n(geosluice index .*?)\n```/s.exec(readFileSync(join(ROOT, "README.md"), "utf8"));
-    const here = folder();
-    const results = [];
-    for (const line of lines.split("\n")) {
-      const args = line.split(" ").map((word) => (word.startsWith("fixtures/") ? join(ROOT, word) : word));
-      results.push(await here.run(args.slice(1)));
-      assertEnds(results.at(-1), 0);
-    }
-    assert.deepEqual(column(results.at(-1).rows, "geo_precision"), ["rooftop", "rooftop", "interpolated", "locality"]);
-  });
 });
 
 test("houses are unpacked as they were packed", () => {

@@ -7,8 +7,7 @@ import { ROOT } from "../support/cli.js";
 import { examples } from "../support/manual.js";
 
 test("the manual's examples print what it says", async () => {
-  const { place, bodies, runAll } = examples("docs/map.md");
-  place.write("shops.csv", bodies("csv")[0]);
+  const { place, runAll } = examples("docs/map.md");
   symlinkSync(join(ROOT, "node_modules/libsql"), place.path("node_modules/libsql"));
   const database = new Database(place.path("shops.db"));
   database.exec("CREATE TABLE shops (name, founded); INSERT INTO shops VALUES ('Fig', 1998)");

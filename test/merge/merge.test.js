@@ -15,9 +15,7 @@ async function shards(place, args, count, flags = () => [], name = (number) => `
 }
 
 test("the manual's example prints what it says", async () => {
-  const { place, bodies, runAll } = examples("docs/shards.md");
-  place.write("towns.csv", bodies("csv")[0]);
-  assert.equal(await runAll(), 3);
+  assert.equal(await examples("docs/shards.md").runAll(), 3);
 });
 
 test("shards pay once between them, and merge into the whole in any order", async (t) => {
