@@ -8,24 +8,20 @@ import type { Summary } from "./summary.js";
 type Options = JobSettings & Partial<Pick<Settings<"geocode">, "provider">>;
 
 export function nextStepAfter({ imprecise, no_match, error }: Summary, options: Options): string | undefined {
-  const { prefix, provider, query, rejects, output, partitionBy } = options;
   const rows = imprecise + no_match + error;
   // `map` adds no fields, and has no --update.
-  if (rows === 0 || prefix === undefined) return undefined;
-  const file = rejects ?? (partitionBy === undefined && output !== "-" ? output : undefined) ?? "the output";
-  const steps = [
-    query
-      ? "check the spelling, or give more detail"
-      : error === rows
-        ? `to try them again, run the command on ${file} with --update`
-        : `correct them in ${file}, and run the command on that file with --update`,
-    provider !== undefined && error < rows && otherProvider(provider),
-  ];
-  const listing = query || rejects ? "" : ". --rejects FILE puts such rows in a file of their own";
-  return `Next step for the ${count(rows, "row(s)")} not ok: ${steps.filter(Boolean).join("; ")}${listing}`;
+  if (rows === 0 || options.prefix === undefined) return undefined;
+  const canCorrect = error < rows;
+  const step = options.query ? "check the query, or give more detail" : redoing(options, canCorrect);
+  const otherwise = canCorrect && options.provider !== undefined ? ". Another --provider may find more" : "";
+  return `Next step for the ${count(rows, "row(s)")} not ok: ${step}${otherwise}`;
 }
 
-function otherProvider(provider: string): string {
-  const reason = provider === "offline" ? ", since offline knows only towns and US postcodes" : "";
-  return `or try another --provider${reason}`;
+function redoing({ rejects, output, partitionBy }: Options, canCorrect: boolean): string {
+  const inFile = partitionBy === undefined && output !== undefined && output !== "-";
+  const file = rejects ?? (inFile ? output : "the saved output");
+  const first = canCorrect ? `correct them in ${file}, then` : "to try them again,";
+  // With the same -o, the few redone rows would replace all the good ones.
+  const flags = rejects ? "--update, another -o and no --rejects" : "--update";
+  return `${first} use ${canCorrect ? "it" : file} as the input, with ${flags}`;
 }

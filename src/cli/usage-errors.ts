@@ -1,6 +1,7 @@
 // Rewords commander's errors: no value that may be a key, and a hint where the user's meaning is plain.
 
 import type { Command } from "commander";
+import { formatByExtension, OUTPUT_FORMATS } from "../options/formats.js";
 import { synonymIn } from "../util/suggest.js";
 
 export function rewordError(message: string, command: Command): string {
@@ -25,10 +26,13 @@ function withHint(message: string, command: Command): string {
 }
 
 function hintFor(given: string, { options, parent }: Command): string | undefined {
+  if (!parent && given === "-v") return "For the version, use -V";
   if (!parent) return /\.\w+$/.test(given) ? `Name the command first, as in: geosluice geocode ${given}` : undefined;
   const flags = options.flatMap(({ long, hidden }) => (long && !hidden ? long : []));
   if (/^-\d+\.\d/.test(given) && flags.includes("--query")) return "To look up one point, use --query LAT,LNG";
   if (/^(-i|--in|--input|--file)$/.test(given)) return "An input file is named with no flag before it";
+  const format = formatByExtension(given.slice(2), OUTPUT_FORMATS);
+  if (format && flags.includes("--to")) return `Did you mean --to ${format}?`;
   const synonym = synonymIn(given, flags);
   return synonym && `Did you mean ${synonym}?`;
 }

@@ -11,7 +11,7 @@ export function formatRemedy(given: InputFormat): string {
   return `drop --format to detect it${output}`;
 }
 
-/** Throws if no row could be read in this format, and warns if it is only unlikely. */
+/** Throws if the input is surely in another format, and warns if it only seems to be. */
 export function checkFormat({ source, sample, ended, firstLine }: TextInput, given: TextFormat): void {
   const doubt = `this does not look like ${given}; ${formatRemedy(given)}`;
   if (given === "json" || given === "ndjson") {
@@ -21,6 +21,9 @@ export function checkFormat({ source, sample, ended, firstLine }: TextInput, giv
     source.warn(firstLine, doubt);
   } else if (given !== "text") {
     const isCsv = given === "tsv" && source.extension === "csv" && !sample.includes("\t");
-    if (isCsv || OPENS_AS_JSON.test(sample)) source.warn(firstLine, doubt);
+    const isJson = OPENS_AS_JSON.test(sample);
+    // Read as CSV, JSON makes queries of its keys and quotes, which would be paid for.
+    if (isJson && source.extension.includes("json")) throw inputError(source.name, firstLine, doubt);
+    if (isCsv || isJson) source.warn(firstLine, doubt);
   }
 }

@@ -26,7 +26,7 @@ export function queryInput(queries: string[], paths: string[], options: QueryOpt
   const content = Buffer.from(queries.map((query) => `${query.trim().replace(/,?\s*[\r\n]\s*/g, ", ")}\n`).join(""));
   const stats = { isFile: () => true, size: content.length, dev: -1, ino: -1, mtime: new Date() };
   return [
-    { path: "", name: "--query", stats, content },
+    { path: "", name: "the queries", stats, content },
     { hints, format: "text", encoding: "utf-8" },
   ];
 }

@@ -20,7 +20,7 @@ const SYNONYMS = [
   "provider geocoder service backend",
   "baseurl url host endpoint server",
   "output out outfile outputfile",
-  "to outputformat outformat json",
+  "to outputformat outformat",
   "format inputformat",
   "delimiter sep separator",
   "keep columns",

@@ -44,6 +44,8 @@ describe("a slip gets its hint", () => {
     [["geocode", "in.csv", "--format", "xlsx"], /use --to xlsx/],
     [["geocode", "in.csv", "--format", "geojson"], /--to the output's/],
     [["geocode", "--query", "Lyon", "--format", "json"], /use --to json/],
+    [["geocode", "in.json", "--format", "csv"], /use --to csv/],
+    [["geocode", "in.csv", "--json"], /Did you mean --to json/],
     [["geocode", "in.csv", "--fields", "lon"], /did you mean "lng"/],
     [["geocode", "in.csv", "--fields", "+zip"], /did you mean "postcode"/],
     [["geocode", "in.csv", "--fields", "geo_lat"], /did you mean "lat"/],
@@ -55,7 +57,8 @@ describe("a slip gets its hint", () => {
     [["index", "x.db"], /index --info x.db/],
     [["completion", "csh"], /bash, zsh or fish/],
   ]) {
-    test(args.join(" "), async () => assertEnds(await folder({ "in.csv": LYON }).run(args), 2, hint));
+    const files = { "in.csv": LYON, "in.json": '[\n{"city":"Lyon"}\n]\n' };
+    test(args.join(" "), async () => assertEnds(await folder(files).run(args), 2, hint));
   }
 
   test("a format that we do not write is refused, unless --to names one", async () => {

@@ -85,8 +85,11 @@ export function addressReader(input: SampledTable, options: AddressOptions, log:
   for (const doubt of doubts) log.warn(doubt);
   const townless = addresses.filter((address) => !isLocated(address));
   if (townless[0] && townless.length > MOST_TOWNLESS * addresses.length) {
+    const remedy = options.query
+      ? "Add the town's name"
+      : `Add a column, or the town's name, as in --address ${shellWord(widerSpec())}`;
     log.warn(
-      `The queries seem to name no town or postcode, as in ${quote(townless[0])}, so they may match anywhere. Add a column, or the town's name, as in --address ${shellWord(widerSpec())}`,
+      `The queries seem to name no town or postcode, as in ${quote(townless[0])}, so they may match anywhere. ${remedy}`,
     );
   }
   const reads = refs.map(({ name }) => name).concat(country.column ?? []);
