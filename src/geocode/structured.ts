@@ -50,7 +50,43 @@ export function structure({ text, parts, country }: Address): StructuredAddress 
   const isCountry =
     named !== undefined && (parts.country !== undefined || !/^[A-Z]{2}$|^Georgia$/i.test(countryName ?? ""));
   if (others.length > 0 || (countryName !== undefined && !isCountry)) return undefined;
-  return { ...streetFields(line, parts), city, county, state, postcode, countryName, country: country ?? named };
+  const street = streetFields(line && withoutAreas(line, parts), parts);
+  if (mayHoldTown(street, parts)) return undefined;
+  return { ...street, city, county, state, postcode, countryName, country: country ?? named };
+}
+
+/** Each word stands between spaces, so that `includes` finds only whole words. */
+const spaced = (text: string): string =>
+  ` ${text
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N}]+/gu, " ")
+    .trim()} `;
+
+/** A whole address may stand beside its parts. Drops what follows the street and only repeats other cells. */
+function withoutAreas(line: string, parts: Address["parts"]): string {
+  const areaWords = spaced(AREA_ROLES.flatMap((role) => parts[role] ?? []).join(" "));
+  const isRepeated = (piece: string): boolean =>
+    spaced(piece)
+      .trim()
+      .split(" ")
+      .every((word) => areaWords.includes(` ${word} `));
+  const pieces = line.split(",");
+  const firstWithText = pieces.findIndex((piece) => /\p{L}/u.test(piece));
+  return (
+    pieces.slice(0, pieces.findLastIndex((piece, at) => at <= firstWithText || !isRepeated(piece)) + 1).join(",") ||
+    line
+  );
+}
+
+/** A provider would look for a street of that whole name. A street alone may be named after its town. */
+function mayHoldTown({ street = "" }: StructuredAddress, { city, postcode }: Address["parts"]): boolean {
+  const [, ...afterStreet] = street.split(",");
+  if (city === undefined) return afterStreet.length > 0;
+  const holds = (part: string): boolean => spaced(street).includes(spaced(part));
+  return (
+    afterStreet.some((piece) => spaced(piece) === spaced(city)) ||
+    (postcode !== undefined && holds(postcode) && holds(city))
+  );
 }
 
 function streetFields(whole: string | undefined, { number, street }: Address["parts"]): StructuredAddress {

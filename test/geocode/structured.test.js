@@ -101,3 +101,28 @@ test("parts are in the cache key wherever they are sent, and only there", async 
   }
   assert.deepEqual([takesParts.requests.length, takesNone.requests.length], [2, 1]);
 });
+
+test("a town is never sent as a part of the street", async (t) => {
+  const sent = async (street, address = "street,city,state,zip") => {
+    const input = `street,city,state,zip\n"${street}",York,VT,05001\n`;
+    return (await requestOf(t, "nominatim", ["--address", address], input)).query.street ?? "one line";
+  };
+  assert.equal(await sent("7 Larch Row, Flat 2, YORK, VT 05001"), "7 Larch Row, Flat 2");
+  assert.equal(await sent("7, York"), "7, York");
+  assert.equal(await sent("7 Old York"), "7 Old York");
+  assert.equal(await sent("7 Larch Row York VT 05001"), "one line");
+  assert.equal(await sent("7 Larch Row, York, Vermont"), "one line");
+  assert.equal(await sent("7 Larch Row", "{street}, York, {state}"), "one line");
+  assert.equal(await sent("7 Larch Row, York", "street,zip"), "one line");
+});
+
+test("the American services get the number before the street, whatever the order of the columns", async (t) => {
+  const input = "street,number,city,state\nLarch Row,7,Exampleton,VT\n";
+  for (const name of ["census", "smarty", "geocodio"]) {
+    const flags = ["--address", "street,number,city,state", "--batch-size", 1];
+    assert.equal((await requestOf(t, name, flags, input)).query.street, line, name);
+  }
+  const sent = async (text) => (await requestOf(t, "smarty", ["--batch-size", 1], text)).query.street;
+  assert.equal(await sent(input.replace("number", "house_number")), line);
+  assert.equal(await sent("street,city,state\nHighway 61,Exampleton,VT\n"), "Highway 61");
+});

@@ -18,7 +18,7 @@ import { AREA_COLUMNS, areasOf, geographiesOf } from "./shared/census-areas.js";
 import { csvBatchReader, parseRecords, postCsv, toRow } from "./shared/csv-batch.js";
 import { JsonView, joinPresent } from "./shared/json-view.js";
 import { type ErrorReader, errorMessage, firstMatch, jsonReader } from "./shared/reply.js";
-import { checkCoverage } from "./shared/request.js";
+import { checkCoverage, usParts } from "./shared/request.js";
 
 const ADDRESS_COLUMNS = ["id", "input", "match", "exactness", "matchedAddress", "coordinates", "tigerLineId", "side"];
 const POINT_COLUMNS = ["id", "x", "y", "match"];
@@ -134,14 +134,8 @@ function single(name: string, fields: Call["query"], options: RequestOptions): C
   return { path, query: { ...fields, ...query, format: "json" } };
 }
 
-/** An address in parts needs a street, and either a ZIP code or a city and a state. */
-function partsOf({ structured = {} }: Address): Record<string, string | undefined> | undefined {
-  const { line: street, city, state, postcode: zip } = structured;
-  return street && (zip || (city && state)) ? { street, city, state, zip } : undefined;
-}
-
 function addressCells(address: Address): string[] {
-  const { street = address.text, city = "", state = "", zip = "" } = partsOf(address) ?? {};
+  const { street = address.text, city = "", state = "", zip = "" } = usParts(address) ?? {};
   return [street, city, state, zip];
 }
 
@@ -195,7 +189,7 @@ export const census: Provider = {
   terms: { storage: "free (public domain)", attribution: "none" },
   forward: {
     call(address, options) {
-      const parts = partsOf(address);
+      const parts = usParts(address);
       return parts ? single("address", parts, options) : single("onelineaddress", { address: address.text }, options);
     },
     read: jsonReader(readAddress, readError),

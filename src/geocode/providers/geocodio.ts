@@ -1,7 +1,7 @@
 // Geocodio v2.
 import { header, type Reply } from "../../http/message.js";
 import { countryName, parentCountry } from "../countries.js";
-import { type Address, latLng, type Place, type StructuredAddress } from "../place.js";
+import { type Address, latLng, type Place } from "../place.js";
 import { type Batch, type Call, NO_MATCH, type PlaceOutcome, type Provider, toPlaceOutcome } from "../provider.js";
 import { jsonBatchReader, postJson, type ReplyItem, readItem } from "./shared/batch.js";
 import { JsonView } from "./shared/json-view.js";
@@ -15,7 +15,7 @@ import {
   jsonReader,
   matchAt,
 } from "./shared/reply.js";
-import { checkCoverage, withCountry } from "./shared/request.js";
+import { checkCoverage, numberFirst, withCountry } from "./shared/request.js";
 
 const precisionOf = precisionMap({
   rooftop: "point",
@@ -74,8 +74,10 @@ function countryHint(code: string | undefined): string | undefined {
   return country && (country === "US" ? "USA" : countryName(country));
 }
 
-function partsOf({ line, city, county, state, postcode, country }: StructuredAddress): Call["query"] {
-  return { street: line, city, county, state, postal_code: postcode, country: countryHint(country) };
+function partsOf(address: Address): Call["query"] {
+  const { line, city, county, state, postcode, country } = address.structured ?? {};
+  const street = country === "MX" ? line : numberFirst(address);
+  return { street, city, county, state, postal_code: postcode, country: countryHint(country) };
 }
 
 /** `results` is an array, or an object by id. How an address in parts is echoed is not documented. */
@@ -120,7 +122,7 @@ function addressBatch(addresses: Address[]) {
   const country = addresses[0]?.country;
   const isMixed = addresses.some((address) => address.country !== country);
   const toItem = (address: Address) =>
-    address.structured ? partsOf(address.structured) : isMixed ? withCountry(address) : address.text;
+    address.structured ? partsOf(address) : isMixed ? withCountry(address) : address.text;
   return { items: addresses.map(toItem), country: isMixed ? undefined : countryHint(country) };
 }
 
@@ -158,11 +160,11 @@ export const geocodio: Provider = {
     billed: ["fields", "bills each field as another look-up for each row"],
   },
   forward: {
-    call: ({ text, country, structured }) => ({
+    call: (address) => ({
       path: "/v2/geocode",
-      query: structured
-        ? { ...partsOf(structured), limit: "1" }
-        : { q: text, limit: "1", country: countryHint(country) },
+      query: address.structured
+        ? { ...partsOf(address), limit: "1" }
+        : { q: address.text, limit: "1", country: countryHint(address.country) },
     }),
     read: (reply, address) => read(reply, address?.text),
     match,

@@ -8,7 +8,7 @@ import { itemParams, postJson } from "./shared/batch.js";
 import { JsonView, joinPresent } from "./shared/json-view.js";
 import { precisionMap } from "./shared/precision.js";
 import { firstMatch, jsonReader, matchAt } from "./shared/reply.js";
-import { checkCoverage } from "./shared/request.js";
+import { checkCoverage, usParts } from "./shared/request.js";
 
 const PATH = "/street-address";
 const ITEM_PARAMS = { match: String, candidates: Number, format: String, county_source: String };
@@ -60,10 +60,9 @@ function readBatch(body: JsonView, count: number): Outcome<BatchItem[]> | undefi
   return isSound ? { kind: "answer", answer: groups.map(toItem) } : undefined;
 }
 
-/** An address in parts needs a street, and either a ZIP code or a city and a state. */
-function inputOf({ text, structured = {} }: Address): Call["query"] {
-  const { line: street, city, state, postcode: zipcode } = structured;
-  return street && (zipcode || (city && state)) ? { street, city, state, zipcode } : { street: text };
+function inputOf(address: Address): Call["query"] {
+  const { street = address.text, city, state, zip: zipcode } = usParts(address) ?? {};
+  return { street, ...(city && { city }), ...(state && { state }), ...(zipcode && { zipcode }) };
 }
 
 const readNearest = firstMatch("results", (match) => {

@@ -25,6 +25,20 @@ export function withCountry({ text, parts, country }: Address): string {
   return text.toLowerCase().endsWith(`, ${name.toLowerCase()}`) ? text : `${text}, ${name}`;
 }
 
+/** For a service that expects the number first, whichever of the two columns the file has first. */
+export function numberFirst({ parts, structured = {} }: Address): string | undefined {
+  const { line, number, street } = structured;
+  // In one cell and without a comma, the number may belong to the name, as in "Highway 61".
+  const isApart = parts.number !== undefined || line === `${street}, ${number}`;
+  return number && street && isApart ? `${number} ${street}` : line;
+}
+
+/** The US services need a street, and either a ZIP code or a city and a state. */
+export function usParts(address: Address): Record<string, string | undefined> | undefined {
+  const [street, { city, state, postcode: zip }] = [numberFirst(address), address.structured ?? {}];
+  return street && (zip || (city && state)) ? { street, city, state, zip } : undefined;
+}
+
 /** Rejects a foreign address, which a national service would match to a similar street in its own country. */
 export function checkCoverage(covered: string[], address: Address, { territories = true } = {}): string | undefined {
   const country = address.country ?? address.structured?.country;
