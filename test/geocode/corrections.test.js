@@ -228,3 +228,12 @@ test("the census gives a tract and a block for an address or a point, in single 
   }
   assertEnds(await run(["geocode", "--fields", "+tract"], { input: "city\nVaduz\n" }), 0, /only census gives it/);
 });
+
+test("a national service is not sent a row whose country column names another country", async (t) => {
+  const body = await matchOf("geocodio");
+  const server = await serve(t, () => json(200, body));
+  const input = "street,city,country\n1 Alder Way,Elm,France\n2 Birch Way,Elm,USA\n3 Cedar Way,Elm,Nowhere\n";
+  const { rows } = await run(geocode("geocodio", server, "--batch-size", 1), { input });
+  assert.deepEqual(column(rows, "geo_status"), ["error", "ok", "ok"]);
+  assert.deepEqual([rows[0].geo_error, server.requests.length], ["it has no addresses in France", 2]);
+});

@@ -2,7 +2,7 @@
 
 import { textOf } from "../../../table/row.js";
 import type { Point } from "../../../util/geo.js";
-import { countryName, parentCountry } from "../../countries.js";
+import { countryCode, countryName, parentCountry } from "../../countries.js";
 import type { Address } from "../../place.js";
 
 export function latLon({ lat, lng }: Point): { lat: string; lon: string } {
@@ -41,7 +41,8 @@ export function usParts(address: Address): Record<string, string | undefined> | 
 
 /** Rejects a foreign address, which a national service would match to a similar street in its own country. */
 export function checkCoverage(covered: string[], address: Address, { territories = true } = {}): string | undefined {
-  const country = address.country ?? address.structured?.country;
+  const { structured, parts } = address;
+  const country = address.country ?? structured?.country ?? (parts.country && countryCode(parts.country));
   if (!country || covered.some((home) => home === country || (territories && home === parentCountry(country))))
     return undefined;
   return `it has no addresses in ${countryName(country)}`;
