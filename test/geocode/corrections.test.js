@@ -89,6 +89,12 @@ test("pdok's match is only as precise as the query bears out", async () => {
     "7 larch row, 5001 ab, Netherlands": "rooftop false",
     "Larch Row 7b, Den Haag": "rooftop true",
     "Larch Row 7": "rooftop true",
+    "Larch Row 7-2, Den Haag": "rooftop true",
+    "Little Larch Row 7, Den Haag": "rooftop true",
+    "The Mill, Larch Row 7, 5001 AB": "rooftop false",
+    "Nieuwe Larch Row 7, Den Haag": "locality true",
+    "2e Larch Row 7, Den Haag": "locality true",
+    "Larch Row 7, Oud-Den Haag": "no match",
     "Larch Row 77, Den Haag": "street true",
     "Larch Row, Den Haag": "street false",
     "5001 AB": "postcode false",
@@ -100,6 +106,34 @@ test("pdok's match is only as precise as the query bears out", async () => {
     const { answer } = read("pdok", 200, body, text);
     assert.equal(answer ? `${answer.precision} ${answer.partial}` : "no match", expected, text);
   }
+});
+
+test("pdok's house with another letter is a neighbour", async () => {
+  const body = await matchOf("pdok", { huis_nlt: "7A-2" });
+  const verdictOf = (number) => {
+    const { precision, partial } = read("pdok", 200, body, `Larch Row ${number}, 5001 AB`).answer;
+    return `${precision} ${partial}`;
+  };
+  assert.deepEqual(["7 a 2", "7a2", "7A-3", "7B-2"].map(verdictOf), [
+    "rooftop false",
+    "rooftop false",
+    "rooftop true",
+    "street true",
+  ]);
+});
+
+test("postcodes-io does not take a unit and its floor for a postcode", () => {
+  const { path } = forward("postcodes-io").call(address("ZZ1 2AB, Unit B2 1st Floor"), {});
+  assert.equal(decodeURIComponent(path), "/postcodes/ZZ1 2AB");
+});
+
+test("google's centre of a park is no street", async () => {
+  const precisionOf = (types) => {
+    const geometry = { location: { lat: 1, lng: 2 }, location_type: "GEOMETRIC_CENTER" };
+    return read("google", 200, { status: "OK", results: [{ geometry, types }] }).answer.precision;
+  };
+  const kinds = ["park", "national_park", "store"].map((kind) => [kind, "establishment"]);
+  assert.deepEqual(kinds.map(precisionOf), ["unknown", "unknown", "street"]);
 });
 
 test("a --param that would do nothing is refused before any request", async (t) => {

@@ -14,6 +14,10 @@ const TOWN_ALIASES = [
   [/\bden bosch\b/, "s hertogenbosch"],
 ] as const;
 
+/** Before a name, these make another street or town of it: Nieuwe Kerkstraat is not Kerkstraat. */
+const QUALIFIER =
+  /\b(nieuwe?|oude?|korte|lange|grote|groot|kleine?|hoge|lage|verlengde|achter|boven|beneden|binnen|buiten|(noord|oost|zuid|west)(er)?|eerste|tweede|derde|vierde|\de)$/;
+
 const byType = precisionMap({
   rooftop: "adres",
   street: "weg",
@@ -31,6 +35,11 @@ function normalize(text: string): string {
   return TOWN_ALIASES.reduce((result, [alias, name]) => result.replace(alias, name), words);
 }
 
+/** What follows the house number, such as "a2" for "12 A-2". */
+function additionsOf(words: string): string {
+  return /\d+((?: ?(?:\d+|(?:[a-z]{1,2}|bis|iii)(?![a-z])))*)/.exec(words)?.[1]?.replaceAll(" ", "") ?? "";
+}
+
 /**
  * Any one word of a query makes a hit, and the score has no scale. So a match is only as precise as the parts of it that
  * the query names. Returns `undefined` if the match is somewhere else.
@@ -42,7 +51,10 @@ function verify(doc: JsonView, own: Precision, query: string): Pick<Place, "prec
   /** Whether the query holds one of these members. Its words are then used up. */
   const takes = (...members: string[]): boolean => {
     const names = members.flatMap((member) => normalize(doc.text(member) ?? "") || []);
-    const name = names.find((words) => rest.includes(` ${words} `));
+    const name = names.find((words) => {
+      const at = rest.indexOf(` ${words} `);
+      return at >= 0 && !QUALIFIER.test(rest.slice(0, at));
+    });
     if (name) rest = rest.replace(` ${name} `, " ");
     return name !== undefined;
   };
@@ -57,9 +69,11 @@ function verify(doc: JsonView, own: Precision, query: string): Pick<Place, "prec
   const isOnStreet = hasStreet && (hasTown || hasPostcode || (!namesMore && askedPostcode === undefined));
   const isAtNumber = askedNumber !== undefined && askedNumber === number;
   if (own === "rooftop" && isAtNumber && (hasPostcode || (isOnStreet && askedPostcode === undefined))) {
-    const letter = /^\d+([a-z])\b/i.exec(doc.text("huis_nlt") ?? "")?.[1]?.toLowerCase();
-    const askedLetter = /\d+ ?([a-z])\b/.exec(rest)?.[1];
-    return { precision: own, partial: letter !== askedLetter || !(hasTown || hasPostcode) };
+    const [asked, found] = [additionsOf(rest), additionsOf(normalize(doc.text("huis_nlt") ?? ""))];
+    const [askedLetter, letter] = [asked, found].map((additions) => /^[a-z](?![a-z])/.exec(additions)?.[0]);
+    if (askedLetter && letter && askedLetter !== letter) return { precision: "street", partial: true };
+    // A postcode and a number settle the house. Without a postcode, a word that is left over may change the place.
+    return { precision: own, partial: asked !== found || !(hasPostcode || (hasTown && !namesMore)) };
   }
   if (isOnStreet) return { precision: own === "postcode" && hasPostcode ? own : "street", partial: !isWhole };
   if (hasPostcode) return { precision: "postcode", partial: !isWhole };

@@ -8,7 +8,8 @@ import { type JsonView, joinPresent } from "./shared/json-view.js";
 import { jsonReader, matchAt } from "./shared/reply.js";
 import { checkCoverage, latLon } from "./shared/request.js";
 
-const POSTCODE = /\b[A-Z]{1,2}\d[A-Z\d]? ?\d[A-Z]{2}\b/gi;
+/** "Unit B2 1st Floor" holds none. */
+const POSTCODE = /\b[A-Z]{1,2}\d[A-Z\d]? ?\d[A-Z]{2}\b(?! (?:floor|flr?)\b)/gi;
 /** A postcode's first half. In the midst of an address it could be a road, as in "A1". */
 const OUTCODE = /^[A-Z]{1,2}\d[A-Z\d]?$/i;
 const REVERSE_PARAMS = ["radius", "limit", "widesearch"];

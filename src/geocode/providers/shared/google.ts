@@ -1,6 +1,7 @@
 // What both versions of Google's Geocoding API share: the types of a result, and its address components.
 import type { Precision } from "../../../util/geo.js";
 import type { JsonView } from "./json-view.js";
+import { isNaturalFeature } from "./landmarks.js";
 import type { PlaceParts } from "./precision.js";
 
 /** The precision of an approximate point, by the result's types. The first pattern that matches wins. */
@@ -18,8 +19,9 @@ export function googlePrecision(match: JsonView, method: string | undefined): Pr
   if (method === "ROOFTOP") return "rooftop";
   if (method === "RANGE_INTERPOLATED") return "interpolated";
   const types = match.at("types").items ?? [];
-  const fits = (pattern: RegExp) => types.some(({ value }) => typeof value === "string" && pattern.test(value));
-  return AREAS.find(([pattern]) => fits(pattern))?.[1] ?? "unknown";
+  const kinds = types.map(({ value }) => String(value));
+  const precision = AREAS.find(([pattern]) => kinds.some((kind) => pattern.test(kind)))?.[1] ?? "unknown";
+  return precision === "street" && isNaturalFeature(...kinds) ? "unknown" : precision;
 }
 
 /** `long` and `short` are the members that hold a component's two forms. */
