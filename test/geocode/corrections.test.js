@@ -236,7 +236,25 @@ test("the census is asked once more for a miss and alone for a tie, and a tie is
   assert.deepEqual(cells(await place.run(args)), ["ok false true", "no_match  true", "ok false false"]);
 });
 
+test("a tie in a single call is not cached either", async (t) => {
+  const { addressMatches } = (await matchOf("census")).result;
+  const server = await serve(t, () =>
+    json(200, { result: { addressMatches: [...addressMatches, ...addressMatches] } }),
+  );
+  const place = folder({ "in.csv": ABC });
+  const args = geocode("census", server, "in.csv", "--cache", "c", "--batch-size", 1);
+  for (const _ of [1, 2]) assertEnds(await place.run(args), 0, /3 ok; 3 look-ups/);
+});
+
+test("the census's areas need no echo of the point", async () => {
+  const { geographies } = (await import("./contracts/census.js")).default.reverseMatch.result;
+  const reply = { status: 200, headers: {}, text: JSON.stringify({ result: { geographies } }) };
+  const { answer } = PROVIDERS.find(({ name }) => name === "census").reverse.read(reply, { lat: 44, lng: -73 });
+  assert.deepEqual([answer.lat, answer.lng, answer.tract], [44, -73, "50007002100"]);
+});
+
 test("the census gives a tract and a block for an address or a point, in single calls and in batches", async (t) => {
+  const block = "500070021001005";
   const { reverseMatch, batch } = (await import("./contracts/census.js")).default;
   const [match] = (await matchOf("census")).result.addressMatches;
   const server = await serve(t, async (request) => {
@@ -248,6 +266,8 @@ test("the census gives a tract and a block for an address or a point, in single 
     return json(200, '0,1 Alder Way,Match,Exact,"1 ALDER WAY, ELM, VT, 05001","-72.5,44.1",1,L,50,007,002100,1005');
   });
   const flags = ["--fields", "state_code,tract,block", "--select", 'code=geographies."Census Tracts"[0].GEOID'];
+  for (const layer of ["Census Blocks", "2020 Census Blocks"])
+    flags.push("--select", `b${layer[0]}=geographies."${layer}"[0].GEOID`);
   for (const [command, input] of [
     ["geocode", ABC],
     ["reverse", "lat,lng\n48.25,-11.5\n"],
@@ -257,7 +277,7 @@ test("the census gives a tract and a block for an address or a point, in single 
         [command, ...geocode("census", server, ...flags, "--batch-size", size, "--limit", 1).slice(1)],
         { input },
       );
-      assert.deepEqual(Object.values(rows[0]).slice(2), ["50007002100", "VT", "50007002100", "500070021001005"]);
+      assert.deepEqual(Object.values(rows[0]).slice(2), ["50007002100", block, block, "VT", "50007002100", block]);
     }
   }
   assertEnds(await run(["geocode", "--fields", "+tract"], { input: "city\nVaduz\n" }), 0, /only census gives it/);

@@ -14,7 +14,7 @@ import {
 } from "../provider.js";
 import { usStateName } from "../states.js";
 import { matchItems } from "./shared/batch.js";
-import { AREA_COLUMNS, areasOf, geographiesOf } from "./shared/census-areas.js";
+import { AREA_COLUMNS, areasOf, geographiesOf, withBlockNames } from "./shared/census-areas.js";
 import { csvBatchReader, parseRecords, postCsv, toRow } from "./shared/csv-batch.js";
 import { JsonView, joinPresent } from "./shared/json-view.js";
 import { type ErrorReader, errorMessage, firstMatch, jsonReader } from "./shared/reply.js";
@@ -47,12 +47,13 @@ function toPlace(match: JsonView, [lng, lat]: unknown[], partial: boolean | unde
   });
 }
 
-/** Several matches are a tie. */
+/** Several matches are a tie. Another day may break it, so no later run reuses it. */
 function readAddress(body: JsonView): PlaceOutcome | undefined {
   const isTie = body.at("result.addressMatches.1").value !== undefined;
-  return firstMatch("result.addressMatches", (match) =>
+  const outcome = firstMatch("result.addressMatches", (match) =>
     toPlace(match, [match.text("coordinates.x"), match.text("coordinates.y")], isTie || undefined),
   )(body);
+  return isTie && outcome?.kind === "answer" ? { ...outcome, provisional: true } : outcome;
 }
 
 function readAddressRow(row: JsonView): PlaceOutcome | undefined {
@@ -64,12 +65,12 @@ function readAddressRow(row: JsonView): PlaceOutcome | undefined {
 }
 
 /** The answer for a point is the areas that it lies in, and never an address. Its position is the point's own. */
-function toAreas(holder: JsonView, point: JsonView): PlaceOutcome {
+function toAreas(holder: JsonView, point: JsonView, asked?: Point): PlaceOutcome {
   const areas = areasOf(holder);
   const state = usStateName(areas.tract?.slice(0, 2) ?? holder.text("geographies.States.0.STATE") ?? "");
   return toPlaceOutcome({
-    lat: point.text("y"),
-    lng: point.text("x"),
+    lat: point.text("y") ?? asked?.lat,
+    lng: point.text("x") ?? asked?.lng,
     precision: areas.tract ? "locality" : "region",
     formatted: joinPresent([areas.tract && `Census tract ${areas.tract}`, state, US.country], ", "),
     state,
@@ -78,14 +79,14 @@ function toAreas(holder: JsonView, point: JsonView): PlaceOutcome {
   });
 }
 
-function readPoint(body: JsonView): PlaceOutcome | undefined {
+function readPoint(body: JsonView, point: Point | undefined): PlaceOutcome | undefined {
   const layers = body.at("result.geographies").value;
   if (typeof layers !== "object" || layers === null) return undefined;
   const areas = Object.values(layers).flat();
   if (areas.length === 0) return NO_MATCH;
   // A layer that failed holds a message in place of an area.
   const isSound = areas.every((area) => new JsonView(area).text("GEOID"));
-  return isSound ? toAreas(body.at("result"), body.at("result.input.location")) : undefined;
+  return isSound ? toAreas(body.at("result"), body.at("result.input.location"), point) : undefined;
 }
 
 function readPointRow(row: JsonView): PlaceOutcome | undefined {
@@ -95,7 +96,7 @@ function readPointRow(row: JsonView): PlaceOutcome | undefined {
 
 /** Gives a batch's row the members of a single reply's match too, so that one `--select` fits both. */
 function addressMatch(raw: JsonView): unknown {
-  if (raw.at("result").value) return raw.at("result.addressMatches.0").value;
+  if (raw.at("result").value) return withBlockNames(raw.at("result.addressMatches.0"));
   const [x, y] = raw.text("coordinates")?.split(",").map(Number) ?? [];
   const { city, state, zip } = LABEL.exec(raw.text("matchedAddress") ?? "")?.groups ?? {};
   const tigerLine = { tigerLineId: raw.text("tigerLineId"), side: raw.text("side") };
@@ -203,8 +204,8 @@ export const census: Provider = {
   reverse: {
     call: ({ lat, lng }, options) =>
       single("coordinates", { x: textOf(lng), y: textOf(lat) }, withGeographies(options)),
-    read: jsonReader(readPoint, readError),
-    match: (raw) => raw.at("result").value ?? { ...(raw.value as object), geographies: geographiesOf(raw) },
+    read: (reply, point) => jsonReader((body) => readPoint(body, point), readError)(reply),
+    match: (raw) => withBlockNames(raw.at("result")) ?? { ...(raw.value as object), geographies: geographiesOf(raw) },
     batch: batchOf("coordinates", ({ lat, lng }: Point) => [textOf(lng), textOf(lat)], POINT_COLUMNS, readPointRow),
   },
 };

@@ -37,6 +37,18 @@ export function geographiesOf(row: JsonView): object | undefined {
     States: [{ GEOID: STATE, STATE }],
     Counties: [{ GEOID: tract.slice(0, 5), STATE, COUNTY }],
     "Census Tracts": [{ GEOID: tract, STATE, COUNTY, TRACT }],
-    "Census Blocks": [{ GEOID: block, STATE, COUNTY, TRACT, BLOCK }],
+    ...blockLayers([{ GEOID: block, STATE, COUNTY, TRACT, BLOCK }]),
   };
+}
+
+/** The layer of blocks has either name, by the vintage. */
+const BLOCK_LAYERS = ["Census Blocks", "2020 Census Blocks"];
+const blockLayers = (blocks: unknown): object => Object.fromEntries(BLOCK_LAYERS.map((name) => [name, blocks]));
+
+/** A single reply's match, with its blocks under both names, as a batch's row has them. */
+export function withBlockNames(match: JsonView): unknown {
+  const layers = match.at("geographies");
+  const blocks = BLOCK_LAYERS.map((name) => layers.at(name).value).find(Boolean);
+  if (!blocks) return match.value;
+  return { ...(match.value as object), geographies: { ...blockLayers(blocks), ...(layers.value as object) } };
 }
