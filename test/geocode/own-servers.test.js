@@ -12,7 +12,7 @@ const LOCATOR = "/gis/rest/services/Town/GeocodeServer";
 const endsOf = ({ requests }) => requests.map(({ path }) => path.split("/").at(-1));
 
 /** Answers the first `limit` records of a batch, backwards. With `failure`, that is its reply to any batch. */
-function locator(t, { limit = 1000, failure } = {}) {
+function locator(t, { limit = 1000, failure, field } = {}) {
   const candidate = (address, ResultID) => ({
     address,
     location: { x: 1, y: 2 },
@@ -24,12 +24,14 @@ function locator(t, { limit = 1000, failure } = {}) {
         200,
         query.location
           ? { location: { x: 1, y: 2 }, address: { Street: "Larch Row" } }
-          : { candidates: [candidate(query.singleLine)] },
+          : { candidates: [candidate(query[field ?? "singleLine"])] },
       );
     const records = JSON.parse(new URLSearchParams(body).get("addresses")).records.slice(0, limit).reverse();
     return (
       failure ??
-      json(200, { locations: records.map(({ attributes }) => candidate(attributes.SingleLine, attributes.OBJECTID)) })
+      json(200, {
+        locations: records.map(({ attributes }) => candidate(attributes[field ?? "SingleLine"], attributes.OBJECTID)),
+      })
     );
   });
 }
@@ -42,6 +44,12 @@ test("a locator that cuts its batches short loses no row, and gets no key that i
   assertEnds(result, 0, /100 look-ups, 15 requests/);
   assertAnswered(result.rows, 100);
   assert.ok(server.requests.every(({ target }) => target === `${LOCATOR}/geocodeAddresses`));
+});
+
+test("an older locator finds the address under its own name for the field", async (t) => {
+  const server = await locator(t, { field: "Single Line Input" });
+  for (const size of [1, 3])
+    assertAnswered((await run(arcgis(server.url + LOCATOR, "--batch-size", size), { input: ABC })).rows, 3);
 });
 
 test("a locator is told the point's reference system", async (t) => {

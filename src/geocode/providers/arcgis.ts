@@ -18,6 +18,9 @@ const WGS84 = 4326;
 const BATCH_PARAMS =
   "category forStorage langCode locationType matchOutOfRange outFields outSR preferredLabelValues searchExtent sourceCountry";
 
+/** Older locators have this name for the field of a whole address, and match nothing that comes under another. */
+const olderField = (text: string, isWorld: boolean) => (isWorld ? {} : { "Single Line Input": text });
+
 const byType = precisionMap({
   rooftop: "subaddress pointaddress buildingname",
   interpolated: "streetaddress streetaddressext pointaddressint",
@@ -117,9 +120,10 @@ function batchAt(root: string, isWorld: boolean): Batch<Address> {
     call: (addresses, { language, params }) => {
       const country = addresses[0]?.country;
       const isMixed = addresses.some((address) => address.country !== country);
-      const records = addresses.map((address, index) => ({
-        attributes: { OBJECTID: index + 1, SingleLine: isMixed ? withCountry(address) : address.text },
-      }));
+      const records = addresses.map((address, index) => {
+        const text = isMixed ? withCountry(address) : address.text;
+        return { attributes: { OBJECTID: index + 1, SingleLine: text, ...olderField(text, isWorld) } };
+      });
       const form = new URLSearchParams({
         f: "json",
         outFields: "*",
@@ -146,7 +150,14 @@ function endpointsAt(root: string, isWorld: boolean): Pick<Provider, "forward" |
     forward: {
       call: ({ text, country }, { language }) => ({
         path: `${root}/findAddressCandidates`,
-        query: { singleLine: text, ...common(language), outFields: "*", maxLocations: "1", sourceCountry: country },
+        query: {
+          singleLine: text,
+          ...olderField(text, isWorld),
+          ...common(language),
+          outFields: "*",
+          maxLocations: "1",
+          sourceCountry: country,
+        },
       }),
       read: jsonReader(firstMatch("candidates", readCandidate), readErrorOrNone),
       match: (raw) => matchAt("candidates.0")(raw) ?? raw.value,
