@@ -14,7 +14,7 @@ from pathlib import Path
 ENGINES = Path(__file__).resolve().parents[1] / "engines"
 sys.path[:0] = [str(ENGINES / "src"), str(ENGINES / "tests")]
 
-from support import ENVIRONMENT, Google, cli, spark_session  # noqa: E402
+from support import ENVIRONMENT, FROM_SOURCES, Google, cli, spark_session  # noqa: E402
 
 LATENCY = 0.05
 SMALL_JOB_ROWS = 200
@@ -109,7 +109,7 @@ def main():
     arguments = parser.parse_args()
     if not set(arguments.engines) <= {"spark", "beam"}:
         parser.error("the engines are spark and beam")
-    os.environ.update(ENVIRONMENT)
+    os.environ.update(ENVIRONMENT | FROM_SOURCES)
     results = {name: measure(name, arguments.rows) for name in ["cli", *arguments.engines]}
     ratios = {name: rate / results["cli"][0] for name, (rate, _) in results.items()}
     print(f"\n{arguments.rows} distinct rows, {LATENCY * 1000:.0f} ms latency, no quota, {os.cpu_count()} cores\n")

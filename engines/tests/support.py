@@ -10,6 +10,8 @@ import threading
 import time
 import zlib
 from contextlib import suppress
+from datetime import date, datetime
+from decimal import Decimal
 from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
@@ -22,13 +24,11 @@ SPENT = {"status": "OVER_QUERY_LIMIT", "error_message": "You have exceeded your 
 #: The values of these fields do not depend on timing, so runs can be compared.
 FIELDS = "status,lat,lng,precision,formatted,provider,error"
 #: Workers inherit these environment variables.
-ENVIRONMENT = {
-    "GEOSLUICE_BIN": BIN,
-    "GEOSLUICE_GOOGLE_KEY": KEY,
-    "PYTHONPATH": str(ROOT / "engines" / "src"),
-    "PYSPARK_PYTHON": sys.executable,
-    "SPARK_LOCAL_IP": "127.0.0.1",
-}
+ENVIRONMENT = {"GEOSLUICE_GOOGLE_KEY": KEY, "PYSPARK_PYTHON": sys.executable, "SPARK_LOCAL_IP": "127.0.0.1"}
+#: With these too, they run the clone's sources and not an installed wheel.
+FROM_SOURCES = {"GEOSLUICE_BIN": BIN, "PYTHONPATH": str(ROOT / "engines" / "src")}
+#: A task has four attempts, as on a cluster. `cluster` starts two executors, each in a JVM of its own.
+SPARK_MODES = {"local": "local[2,4]", "cluster": "local-cluster[2,1,1024]", "connect": "local[2,4]"}
 
 
 def answer(query):
@@ -101,10 +101,11 @@ class Google:
 
 
 def cli(command, rows, **options):
-    """Runs the rows through the CLI and returns its output rows."""
+    """Runs the rows, or a file, through the CLI and returns its output rows."""
     flags = [f"--{name.replace('_', '-')}={value}" for name, value in options.items()]
-    text = "".join(f"{json.dumps(row)}\n" for row in rows)
-    done = subprocess.run([BIN, command, "--format=ndjson", "-q", *flags], input=text.encode(), capture_output=True)
+    source = [rows, "--to=ndjson"] if isinstance(rows, Path) else ["--format=ndjson"]
+    text = "" if isinstance(rows, Path) else "".join(f"{json.dumps(row)}\n" for row in rows)
+    done = subprocess.run([BIN, command, *source, "-q", *flags], input=text.encode(), capture_output=True)
     assert done.returncode in (0, 1), done.stderr
     return [json.loads(line) for line in done.stdout.splitlines()]
 
@@ -115,7 +116,7 @@ def children():
     for folder in Path("/proc").glob("[0-9]*"):
         with suppress(OSError):
             argv = (folder / "cmdline").read_bytes().decode(errors="replace").split("\0")
-            if BIN not in argv or "--config" not in argv:
+            if "--config" not in argv or "--format" not in argv:
                 continue
             if f"TEST_RUN={os.environ['TEST_RUN']}".encode() in (folder / "environ").read_bytes().split(b"\0"):
                 found[int(folder.name)] = " ".join(argv)
@@ -146,9 +147,44 @@ def eventually(condition, seconds=20):
     return True
 
 
-def spark_session(master, **settings):
+def spark_session(master, *, connect=False, **settings):
+    """With `connect`, the session is a client of a Spark Connect server that it starts."""
     from pyspark.sql import SparkSession
 
     loopback = {"spark.driver.host": "127.0.0.1", "spark.driver.bindAddress": "127.0.0.1"}
     quiet = {"spark.ui.enabled": "false", "spark.ui.showConsoleProgress": "false", "spark.log.level": "OFF"}
-    return SparkSession.builder.master(master).config(map={**loopback, **quiet, **settings}).getOrCreate()
+    builder = SparkSession.builder.config(map={**loopback, **quiet, **settings})
+    if not connect:
+        return builder.master(master).getOrCreate()
+    return builder.config("spark.connect.grpc.binding.address", "127.0.0.1").remote(master).getOrCreate()
+
+
+def latitude(address):
+    return answer(address)["results"][0]["geometry"]["location"]["lat"]
+
+
+def write_awkward_values(path):
+    """Writes a Parquet file of values that each engine spells in its own way. Returns a query with them all."""
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    moments = [datetime(2020, 1, 2, 3, 4, 5), datetime(2020, 1, 2, 3, 4, 5, 600_000), datetime(1969, 1, 2, 3, 4, 5, 6)]
+    doubles = [10001.0, 12345678.0, 1e-7, 1.5e21, -0.0, 0.1, 2.0**60, float("inf"), 1e-5]
+    decimals = [Decimal(text) for text in ("0", "10001.0", "0.00000001", "-12345678901234567890.123456789")]
+    columns = {
+        "wide": pa.array(doubles),
+        "narrow": pa.array([0.1, 10001.0, 47.14, 1e-10, 3e10], pa.float32()),
+        "exact": pa.array(decimals, pa.decimal128(38, 10)),
+        "big": pa.array([2**63 - 1, -1]),
+        "day": pa.array([date(2020, 1, 2)]),
+        "zoned": pa.array(moments, pa.timestamp("us", "Asia/Tokyo")),
+        "wall": pa.array(moments, pa.timestamp("us")),
+        "flag": pa.array([True, False]),
+        "bytes": pa.array([b"\0\xff"]),
+        "inner": pa.array([{"zip": value, "sums": decimals} for value in doubles]),
+    }
+    rows = range(len(doubles))
+    pq.write_table(
+        pa.table({name: cells.take([n % len(cells) for n in rows]) for name, cells in columns.items()}), path
+    )
+    return "/?address=" + "|".join(f"{{{name}}}" for name in columns)

@@ -6,9 +6,11 @@ import pickle
 import subprocess
 import sys
 from collections import Counter, namedtuple
+from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
+from typing import NamedTuple
 
 import apache_beam as beam
 import pytest
@@ -17,9 +19,22 @@ from apache_beam.options.pipeline_options import PipelineOptions
 from apache_beam.testing.test_stream import TestStream as Stream
 from apache_beam.transforms.display import DisplayData
 from apache_beam.transforms.window import FixedWindows, Sessions, SlidingWindows, TimestampedValue
-from support import FIELDS, INDEX, KEY, REFUSED, ROOT, SPENT, children, cli, kill_children_at
+from apache_beam.typehints.schemas import named_fields_from_element_type
+from support import (
+    FIELDS,
+    INDEX,
+    KEY,
+    REFUSED,
+    ROOT,
+    SPENT,
+    children,
+    cli,
+    kill_children_at,
+    latitude,
+    write_awkward_values,
+)
 
-from geosluice import GeosluiceError, Job
+from geosluice import GeosluiceError, GeosluiceWarning, Job
 from geosluice.beam import Enrich, Geocode, Map, Reverse
 from geosluice.beam.dofns import RunJobFn
 
@@ -31,6 +46,24 @@ STREAMING = [*RETRYING, "--streaming"]
 
 Seen = namedtuple("Seen", "row time window")
 Outcome = namedtuple("Outcome", "rows failed seen counters")
+
+
+class Home(NamedTuple):
+    street: str
+    city: str
+
+
+class Shop(NamedTuple):
+    id: int
+    home: Home | None
+    staff: int
+
+
+@dataclass
+class Depot:
+    id: int
+    lines: list
+    owner: object
 
 
 @pytest.fixture
@@ -401,3 +434,109 @@ def test_the_example_runs(google, tmp_path):
         for name in ("rows", "failed")
     ]
     assert_like_cli(Outcome(*written, None, None), cli("geocode", rows, **google.options, fields=FIELDS))
+
+
+def in_order(rows):
+    """Gives one worker the rows in their order, which `Create` alone does not promise."""
+    return beam.Create([None]) | beam.FlatMap(lambda _: rows)
+
+
+@pytest.mark.parametrize("options", [{"address": "street,city,state"}, {}, {"dedupe": True}], ids=str)
+def test_a_part_of_the_address_that_only_later_rows_have_is_sent(run, google, options):
+    rows = [{"id": n, "street": f"{n} Elm St", "city": "Salem"} for n in range(6)]
+    rows[4]["state"] = "OR"
+    outcome = run(in_order(rows), Geocode(**google.options, fields="query", bundle_size=2, **options))
+    assert outcome.rows == [row | {"geo_query": ", ".join(list(row.values())[1:])} for row in rows]
+    assert len(google.queries) == 6
+
+
+def test_named_columns_are_null_where_absent_and_one_that_no_row_has_is_logged(run, google, module, caplog):
+    rows = [{}, {"id": 1, "home": None}, {"id": 2, "home": {"city": "Lyon"}, "Zip": 10001.0}]
+    url = google.url + "/?address={home.city} {zip}"
+    outcome = run(in_order(rows), Enrich(url=url, select="s=status", fields="status", bundle_size=1))
+    assert [row["http_status"] for row in outcome.rows] == ["skipped", "skipped", "ok"]
+    assert google.queries == ["Lyon 10001"]
+    fn = module("export default async ({ values }) => values;")
+    outcome = run(rows[1:2], Map(fn=fn, from_="id,stret", into="seen"))
+    assert outcome.rows[0]["seen"] == {"id": 1, "stret": None}
+    assert 'No row so far has the column "stret"' in caplog.text
+
+
+@pytest.mark.parametrize("flags", [ONE_WORKER, RETRYING], ids=["FnApiRunner", "direct runner"])
+def test_schema_rows_keep_a_schema_and_can_still_be_read_as_dicts(run, google, flags):
+    shops = [Shop(0, None, 5), Shop(1, Home("1 Elm St", "Lyon"), 6), Shop(2, Home("invalid", "Nice"), 7)]
+    schemas = []
+
+    def select(rows):
+        schemas.append(dict(named_fields_from_element_type(rows.element_type)))
+        rows = rows | beam.Reshuffle() | beam.Filter(lambda row: row["id"] == row.id)
+        return rows | beam.Select("id", "staff", y="geo_lat") | beam.Map(lambda row: row._asdict())
+
+    source = beam.Create(shops).with_output_types(Shop)
+    with pytest.warns(GeosluiceWarning, match='Using address="home.street,home.city"'):
+        outcome = run(source, Geocode(**google.options, fields="lat"), flags, then=select)
+    assert outcome.rows == [{"id": 0, "staff": 5, "y": None}, {"id": 1, "staff": 6, "y": latitude("1 Elm St, Lyon")}]
+    assert [(row.id, row.geo_status) for row in outcome.failed] == [(2, "error")]
+    assert list(schemas[0]) == ["id", "home", "staff", "geo_lat"]
+    assert "float" in str(schemas[0]["geo_lat"])
+
+
+def test_a_schema_shows_a_wrong_name_on_the_driver_and_needs_no_key_there():
+    shops = beam.Pipeline(runner="FnApiRunner") | beam.Create([Shop(0, None, 5)]).with_output_types(Shop)
+    with pytest.raises(GeosluiceError, match=r'no column "home\.town"'):
+        shops | Geocode(address="home.town")
+    url = "http://127.0.0.1:1/{id}?key={env:ONLY_ON_WORKERS}"
+    rows, _ = shops | Enrich(url=url, select="n=n", fields="status")
+    assert [name for name, _ in named_fields_from_element_type(rows.element_type)][3:] == ["n", "http_status"]
+
+
+def test_dataclasses_nested_rows_and_lists_are_read(run, google):
+    depots = [
+        Depot(0, ["1 Elm St"], beam.Row(home=Home("", "Lyon"))),
+        Depot(1, ["2 Elm St", "Floor 3"], {"home": Home("", "Nice")}),
+    ]
+    options = {**google.options, "fields": "query", "bundle_size": 1}
+    outcome = run(in_order(depots), Geocode(address="lines.0,lines.1,owner.home.city", **options))
+    assert [row.geo_query for row in outcome.rows] == ["1 Elm St, Lyon", "2 Elm St, Floor 3, Nice"]
+    outcome = run(in_order([[7, "3 Elm St", "Pau"]]), Geocode(address="2-3", **options))
+    assert outcome.rows == [{"1": 7, "2": "3 Elm St", "3": "Pau", "geo_query": "3 Elm St, Pau"}]
+
+
+def test_a_cap_with_redis_holds_for_all_workers_and_fails_no_bundle(run, google, redis):
+    rows = [{"id": n, "address": f"{n} Elm St"} for n in range(400)]
+    outcome = run(rows, Geocode(**google.options, max_lookups=50, cache=redis), TWO_PROCESSES)
+    assert (len(google.queries), len(outcome.rows)) == (50, 50)
+    assert Counter(row["geo_error"] for row in outcome.failed) == {"not sent: max_lookups=50 is spent": 350}
+
+
+def test_a_cap_without_redis_is_not_paid_again_by_retries(run, google):
+    rows = [{"id": n, "address": f"{n} Elm St"} for n in range(200)]
+    with pytest.warns(GeosluiceWarning, match="caps each process"):
+        outcome = run(in_order(rows), Geocode(**google.options, max_lookups=50), RETRYING)
+    assert (len(google.queries), len(outcome.rows), len(outcome.failed)) == (50, 50, 150)
+
+
+def test_values_are_sent_as_the_cli_sends_them_from_parquet(run, google, tmp_path):
+    # Beam's reader widens a 32-bit float before geosluice sees it.
+    query = write_awkward_values(tmp_path / "in.parquet").replace("{narrow}", "")
+    options = {"url": google.url + query, "select": "s=status"}
+    cli("enrich", tmp_path / "in.parquet", **options)
+    run(beam.io.ReadFromParquet(str(tmp_path / "in.parquet")), Enrich(**options))
+    assert sorted(google.queries[9:]) == sorted(google.queries[:9])
+    assert len(google.queries) == 18
+
+
+def test_decimals_and_floats_come_through_map_whole(run, module):
+    fn = module("export default async ({ values }) => values;")
+    row = {"d": Decimal("12345678901234567890.123456789"), "price": Decimal("1.10"), "x": 47.0}
+    assert run([row], Map(fn=fn, from_="d", into="same")).rows == [row | {"same": row["d"]}]
+    assert repr(run([row], Map(fn=fn)).rows) == repr([row])
+
+
+@pytest.mark.parametrize("fields", ["all", "-status,-time_ms"])
+def test_patterns_and_lists_of_fields_mean_what_they_do_on_the_command_line(run, google, fields):
+    rows = [{"id": 0, "ship_street": "1 Elm St", "ship_city": "Lyon"}]
+    options = {"address": "ship_*", "fields": fields, **google.options}
+    [found] = run(rows, Geocode(**options)).rows
+    assert list(found) == list(cli("geocode", rows, **options)[0])
+    assert found["geo_formatted"] == "1 ELM ST, LYON"

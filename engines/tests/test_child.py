@@ -122,3 +122,33 @@ def test_a_killed_worker_takes_even_a_stuck_child_with_it(module):
         assert len(children()) == 1
         worker.kill()
     assert eventually(lambda: not children())
+
+
+def test_an_object_in_param_arrives_as_its_json(module):
+    fn = module("export default async ({ params }) => [{ weights: JSON.parse(params.weights), tags: params.tags }];")
+    with Child(Job.of("map", fn=fn, param={"weights": {"a": [1, {"b": None}]}, "tags": ["x", "y"]})) as child:
+        assert child.exchange([{"n": 1}]) == [{"weights": {"a": [1, {"b": None}]}, "tags": "x,y"}]
+
+
+def test_a_job_without_an_id_still_stops_at_its_cap_and_is_not_advised_to_use_a_file(google):
+    with pytest.raises(GeosluiceError, match=r"stopped at max_lookups=(?s:.*)with cache= it would not") as raised:
+        Child(Job.of("geocode", max_lookups=1, **google.options)).exchange({"address": text} for text in "ab")
+    assert raised.value.exit_code == 75
+    assert "-o" not in str(raised.value)
+
+
+def test_the_processes_of_one_job_share_a_count_that_expires(google, redis):
+    job = Job.of("geocode", max_lookups=3, cache=redis, **google.options).with_id()
+
+    def statuses(job, addresses):
+        with Child(job) as child:
+            rows = child.exchange({"address": text} for text in addresses)
+            child.close()
+        return [row["geo_status"] for row in rows]
+
+    assert statuses(job, "ab") == ["ok", "ok"]
+    assert statuses(job, "cdae") == ["ok", "error", "ok", "error"]
+    assert statuses(job.with_id(), "de") == ["ok", "ok"]
+    assert sorted(google.queries) == list("abcde")
+    expiry = subprocess.check_output(["redis-cli", "-u", redis, "TTL", f"geosluice:1:lookups:{job.engine['id']}"])
+    assert 0 < int(expiry) <= timedelta(days=30).total_seconds()

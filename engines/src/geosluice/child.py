@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 from .errors import EXIT_ROWS_FAILED, GeosluiceError
@@ -15,19 +16,28 @@ from .process import Process
 #: `--marks` makes geosluice write this progress marker once the output of the first N input rows is complete.
 _PROGRESS_MARKER = re.compile(rb'\{"\$done": ?(\d+)\}')
 
+_BATCH_LINES = 3000
+
+
+def in_batches(lines: Iterable[bytes]) -> Iterator[list[bytes]]:
+    remaining = iter(lines)
+    while batch := list(islice(remaining, _BATCH_LINES)):
+        yield batch
+
 
 class Child:
     """A running job. It is not thread-safe. Rows are JSON lines without the newline, except in `exchange`.
 
     `partition` is map's zero-based `(index, count)`. After a `GeosluiceError` the process has ended; make a new child.
+    Without `echo`, the process's messages stay out of this one's standard error.
     """
 
-    def __init__(self, job: Job, partition: tuple[int, int] | None = None) -> None:
+    def __init__(self, job: Job, partition: tuple[int, int] | None = None, *, echo: bool = True) -> None:
         self._one_for_each = job.one_for_each
         flags = [] if job.one_for_each else ["--marks"]
         if partition and job.command == "map":
             flags += ["--partition", f"{partition[0] + 1}/{partition[1]}"]
-        self._process = Process(job, flags)
+        self._process = Process(job, flags, echo=echo)
         self._closing = False
         #: The number of rows sent whose output has not been fully received.
         self.pending = 0
@@ -42,6 +52,10 @@ class Child:
     @property
     def pid(self) -> int:
         return self._process.pid
+
+    @property
+    def warnings(self) -> list[str]:
+        return self._process.warnings
 
     def send(self, lines: Sequence[bytes]) -> None:
         """Sends rows without waiting for their output. It blocks only while geosluice's read-ahead buffer is full."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -35,15 +35,25 @@ def describe(job: Job, sample: Mapping[str, Any]) -> Description:
 
     `sample` is a row with every input column. Its values may be None, and a struct is given as a dict.
     """
-    process = Process(job, ["--describe"], echo=False)
+    return to_description(run_describe(job, [encode(sample)])[0])
+
+
+def run_describe(job: Job, sample: Sequence[bytes]) -> tuple[dict[str, Any], list[str]]:
+    """Returns what the command prints for these lines, and its guesses and warnings."""
+    # A guess is logged as information. The long linger lets the whole sample arrive.
+    settings = {"log_level": job.options.get("log-level", "info"), "log_format": "text", "linger": "1m"}
+    process = Process(job.with_options(**settings), ["--describe"], echo=False)
     try:
-        process.write(encode(sample) + b"\n")
+        process.write(b"\n".join([*sample, b""]))
         process.close_input()
         if process.wait() != 0:
             raise process.exit_error()
-        parsed = json.loads(b"".join(process.read(wait=True)))
+        return json.loads(b"".join(process.read(wait=True))), process.warnings
     finally:
         process.stop()
+
+
+def to_description(parsed: Mapping[str, Any]) -> Description:
     return Description(tuple(parsed["uses"]), parsed["open"], _parse_columns(parsed["columns"]))
 
 

@@ -13,3 +13,7 @@ class GeosluiceError(Exception):
 
     def __str__(self) -> str:
         return self.message
+
+
+class GeosluiceWarning(UserWarning):
+    """Something that geosluice guessed or doubts."""

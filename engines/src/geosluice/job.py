@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from typing import Any
+from uuid import uuid4
 
 from .errors import GeosluiceError
 
@@ -15,7 +16,7 @@ _REFUSED_OPTIONS = {
     "key": "a key would be stored with the job; set the provider's variable on the workers, or give key_file=",
     "config": "give its options as keywords",
     **dict.fromkeys(
-        ("format", "to", "output", "keep", "limit", "unordered", "rejects", "partition-by", "excel"),
+        ("format", "to", "output", "keep", "limit", "unordered", "rejects", "partition-by", "excel", "query"),
         "the engine reads, selects and writes the rows",
     ),
     **dict.fromkeys(("describe", "marks", "partition", "shard"), "the adapter shares out the rows"),
@@ -29,6 +30,8 @@ class Job:
     #: The options have the form of a `--config` file. `repr` omits them, since URLs and headers may hold credentials.
     options: Mapping[str, Any] = field(repr=False)
     executable: str | None = None
+    #: What the command gets in `GEOSLUICE_ENGINE`. It is empty until `with_id` is called.
+    engine: Mapping[str, Any] = field(default_factory=dict, repr=False)
 
     @classmethod
     def of(cls, command: str, /, *, executable: str | os.PathLike[str] | None = None, **options: Any) -> Job:
@@ -43,6 +46,18 @@ class Job:
         """Returns a copy with these options, ignoring any that are None. Adapters may set options that `of` refuses."""
         flags = {name.replace("_", "-").strip("-"): value for name, value in options.items() if value is not None}
         return replace(self, options={**self.options, **_to_config_value(flags)})
+
+    def with_id(self) -> Job:
+        """Returns a copy whose processes share one `max_lookups` in Redis, and end rows in error when it is spent."""
+        return replace(self, engine={"id": uuid4().hex})
+
+    def with_engine(self, **settings: Any) -> Job:
+        given = {name: value for name, value in settings.items() if value is not None}
+        return replace(self, engine={**self.engine, **given})
+
+    @property
+    def prefix(self) -> str:
+        return str(self.options.get("prefix", "http_" if self.command == "enrich" else "geo_"))
 
     @property
     def one_for_each(self) -> bool:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import os
-import shutil
 import signal
 import subprocess
 import sys
@@ -17,7 +16,9 @@ from threading import Thread
 from typing import IO, cast
 
 from .errors import GeosluiceError
+from .executable import find_command
 from .job import Job
+from .messages import MAX_WARNINGS, reword, warning_in
 
 _DEFAULT_OPTIONS = {"linger": "10ms", "log-level": "warn"}
 _MAX_STDERR_LINES = 20
@@ -34,7 +35,9 @@ class Process:
     def __init__(self, job: Job, flags: Sequence[str], *, echo: bool = True) -> None:
         """With `echo`, the process's stderr is copied to the worker's log."""
         self._echo = echo
-        command = [_find_executable(job.executable), job.command, "--format", "ndjson", "--to", "ndjson", *flags]
+        self._command = job.command
+        command = [*find_command(job.executable), job.command, "--format", "ndjson", "--to", "ndjson", *flags]
+        environment = {**os.environ, "GEOSLUICE_ENGINE": json.dumps(job.engine) if job.engine else ""}
         read_fd, write_fd = os.pipe()
         with suppress(BrokenPipeError), open(write_fd, "wb") as config:
             with open(read_fd, "rb"):
@@ -43,6 +46,7 @@ class Process:
                     stdin=PIPE,
                     stdout=PIPE,
                     stderr=PIPE,
+                    env=environment,
                     pass_fds=[read_fd],
                     start_new_session=True,
                 )
@@ -58,6 +62,7 @@ class Process:
         self._input = cast(IO[bytes], self._popen.stdin)
         self._output: SimpleQueue[list[bytes] | None] = SimpleQueue()
         self._stderr_tail: deque[str] = deque(maxlen=_MAX_STDERR_LINES)
+        self._warnings: deque[str] = deque(maxlen=MAX_WARNINGS)
         #: Whether `read` has reached the end of stdout.
         self.at_eof = False
         self._threads = [
@@ -69,6 +74,11 @@ class Process:
     @property
     def pid(self) -> int:
         return self._popen.pid
+
+    @property
+    def warnings(self) -> list[str]:
+        """The command's guesses and its latest warnings. They are all there once the process has ended."""
+        return list(self._warnings)
 
     def write(self, data: bytes) -> None:
         """Writes to stdin. A broken pipe is ignored, because the reader will see EOF and report the exit code."""
@@ -125,8 +135,11 @@ class Process:
 
     def _drain_stderr(self) -> None:
         with cast(IO[bytes], self._popen.stderr) as pipe:
-            while line := pipe.readline(_MAX_STDERR_LINE_BYTES).decode(errors="replace"):
+            while data := pipe.readline(_MAX_STDERR_LINE_BYTES):
+                line = reword(data.decode(errors="replace"), self._command)
                 self._stderr_tail.append(line)
+                if warning := warning_in(line):
+                    self._warnings.append(warning)
                 if self._echo:
                     with suppress(OSError, ValueError):
                         sys.stderr.write(line)
@@ -138,14 +151,3 @@ class Process:
             os.killpg(self.pid, signal.SIGKILL)
         self._watchdog.kill()
         self._watchdog.communicate()
-
-
-def _find_executable(executable: str | None) -> str:
-    name = executable or os.environ.get("GEOSLUICE_BIN") or "geosluice"
-    path = shutil.which(name)
-    if path is None:
-        raise GeosluiceError(
-            f"cannot run {name}; install geosluice on the driver and on every worker, "
-            "and put it on PATH, in GEOSLUICE_BIN or in executable="
-        )
-    return path

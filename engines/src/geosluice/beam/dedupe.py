@@ -16,7 +16,7 @@ from apache_beam.utils.windowed_value import WindowedValue
 
 from ..errors import GeosluiceError
 from ..job import Job
-from ..ndjson import encode
+from ..ndjson import Encoder
 from .channels import Answer
 from .dofns import BufferingFn
 from .rows import Projection, Row
@@ -76,14 +76,14 @@ class _KeyByQueryFn(BufferingFn):
 
     def flush(self, elements: list[WindowedValue], *, end_of_bundle: bool) -> Iterator[WindowedValue]:
         uses_whole_row = self._job.command == "map" and "from" not in self._job.options
-        if elements and not uses_whole_row and not self._projection:
-            self._projection = Projection(self._job, [element.value for element in elements])
+        if elements and not uses_whole_row:
+            self._projection = Projection.covering(self._job, [item.value for item in elements], self._projection)
         for element in elements:
             query = self._projection.to_query(element.value) if self._projection else element.value
             # The hash must be the same on every worker, although their unused columns and column order may differ.
             canonical = {name: query[name] for name in sorted(query) if uses_whole_row or query[name] is not None}
             self._count += 1
-            key = hashlib.blake2b(encode(canonical), digest_size=16).digest()
+            key = hashlib.blake2b(Encoder().line(canonical), digest_size=16).digest()
             yield element.with_value((key, self._count % _SALT_COUNT, query, pack(element)))
 
 

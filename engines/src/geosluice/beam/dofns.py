@@ -4,7 +4,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from typing import Any
 
 from apache_beam.metrics.metric import Metrics
@@ -12,9 +11,9 @@ from apache_beam.pvalue import TaggedOutput
 from apache_beam.transforms.core import DoFn
 from apache_beam.utils.windowed_value import WindowedValue
 
-from ..errors import GeosluiceError
 from ..job import Job
-from .channels import Answer, Channel, column_prefix, open_channel
+from .channels import Answer, Channel, open_channel
+from .rows import SchemaRow
 
 FAILED_TAG = "failed"
 #: These fields are always requested, because the failed output and the metrics need them.
@@ -90,15 +89,13 @@ class RunJobFn(BufferingFn):
 
     def teardown(self) -> None:
         if self._channel and not self._in_bundle:
-            # An error here loses nothing: every row has been emitted, and the child's message is already in the log.
-            with suppress(GeosluiceError):
-                self._channel.child.close()
+            self._channel.close()
         self._stop_child()
 
     def _stop_child(self) -> None:
         channel, self._channel = self._channel, None
         if channel:
-            channel.child.stop()
+            channel.stop()
 
 
 class CountCallStatsFn(DoFn):
@@ -106,7 +103,7 @@ class CountCallStatsFn(DoFn):
 
     def __init__(self, job: Job) -> None:
         names = {"cached": "cache_hits", "attempts": "attempts", "wait_ms": "wait_ms"}
-        self._counters = {column_prefix(job) + key: Metrics.counter(_NAMESPACE, name) for key, name in names.items()}
+        self._counters = {job.prefix + key: Metrics.counter(_NAMESPACE, name) for key, name in names.items()}
 
     def process(self, element: tuple[Any, Answer]) -> Iterator[Any]:
         for column, counter in self._counters.items():
@@ -127,7 +124,7 @@ class AppendAnswerFn(DoFn):
         row, (status, added) = element
         self._row_counter.inc()
         self._status_counters[status].inc()
-        output = {**row, **added}
+        output = (SchemaRow if isinstance(row, SchemaRow) else dict)({**row, **added})
         if status == "error":
             yield TaggedOutput(FAILED_TAG, output)
             return
@@ -140,9 +137,10 @@ class AppendAnswerFn(DoFn):
 class CountRowsFn(DoFn):
     """Counts the rows of map's table mode, which have no answer to append."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, has_schema: bool) -> None:
+        self._has_schema = has_schema
         self._row_counter = Metrics.counter(_NAMESPACE, "rows")
 
     def process(self, element: Any) -> Iterator[Any]:
         self._row_counter.inc()
-        yield element
+        yield SchemaRow(element) if self._has_schema else element

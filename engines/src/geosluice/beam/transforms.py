@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 from datetime import timedelta
+from functools import partial
 from typing import Any, ClassVar, NamedTuple
 
 from apache_beam.pvalue import PCollection
@@ -14,11 +15,13 @@ from apache_beam.typehints.decorators import IOTypeHints
 
 from ..errors import GeosluiceError
 from ..job import Job
+from ..messages import Warnings
+from ..plan import cap_warnings
 from ..secrets import refuse_secrets
-from .channels import column_prefix
 from .dedupe import run_deduped
 from .dofns import FAILED_TAG, REQUIRED_FIELDS, AppendAnswerFn, CountCallStatsFn, CountRowsFn, RunJobFn
 from .rows import Row, as_row
+from .schemas import Fields, SchemaRowType, fields_of, preview
 from .windows import rebatch
 
 #: Only these options appear in display data, because they cannot hold a credential.
@@ -72,21 +75,36 @@ class _CommandTransform(PTransform[Any, Any]):
         return {"dedupe": self._dedupe} | {name: str(options[name]) for name in _SHOWN if name in options}
 
     def expand(self, input_or_inputs: PCollection[Any]) -> Results:
+        fields = fields_of(input_or_inputs.element_type)
+        job, messages, added = preview(self._job.with_id(), fields)
+        Warnings([*messages, *cap_warnings(job)])
         rows = input_or_inputs | "Rows" >> core.Map(as_row).with_output_types(Any)
         if self._dedupe:
-            answered = run_deduped(rows, self._job, self._run_job)
+            answered = run_deduped(rows, job, partial(self._run_job, job))
         else:
-            answered = self._run_job(rows | "Pair" >> core.Map(lambda row: (row, row)))
-        finish = AppendAnswerFn(self._extra_columns) if self._job.one_for_each else CountRowsFn()
+            answered = self._run_job(job, rows | "Pair" >> core.Map(lambda row: (row, row)))
+        finish = AppendAnswerFn(self._extra_columns) if job.one_for_each else CountRowsFn(has_schema=added is not None)
         outputs = answered | "Finish" >> core.ParDo(finish).with_outputs(FAILED_TAG, main="rows")
-        return Results(outputs.rows, outputs[FAILED_TAG])
+        results = Results(outputs.rows, outputs[FAILED_TAG])
+        return results if fields is None or added is None else self._with_schemas(results, fields, added)
 
-    def _run_job(self, pairs: PCollection[Any]) -> PCollection[Any]:
+    def _with_schemas(self, results: Results, fields: Fields, added: Fields) -> Results:
+        kept = fields if self._job.one_for_each else {}
+        chosen = {name: kind for name, kind in added.items() if name not in self._extra_columns or name in fields}
+        schemas = kept | chosen, fields if self._command == "map" else fields | added
+        return Results(
+            *(
+                rows | f"Schema of {name}" >> core.Map(lambda row: row).with_output_types(SchemaRowType(schema))
+                for name, rows, schema in zip(Results._fields, results, schemas, strict=True)
+            )
+        )
+
+    def _run_job(self, job: Job, pairs: PCollection[Any]) -> PCollection[Any]:
         if wait := self._effective_batch_wait(pairs):
-            pairs = rebatch(pairs, self._job.options["bundle-size"], wait.total_seconds())
-        answers: PCollection[Any] = pairs | "Ask" >> core.ParDo(RunJobFn(self._job))
+            pairs = rebatch(pairs, job.options["bundle-size"], wait.total_seconds())
+        answers: PCollection[Any] = pairs | "Ask" >> core.ParDo(RunJobFn(job))
         if self._command != "map":
-            answers |= "Count" >> core.ParDo(CountCallStatsFn(self._job))
+            answers |= "Count" >> core.ParDo(CountCallStatsFn(job))
         return answers
 
     def _effective_batch_wait(self, pairs: PCollection[Any]) -> timedelta | None:
@@ -104,10 +122,14 @@ def _with_required_fields(job: Job) -> tuple[Job, frozenset[str]]:
     """Returns the job with `REQUIRED_FIELDS` added, and the columns that this adds to those the user chose."""
     fields = job.options.get("fields", "+")
     chosen = [name.strip() for name in (fields if isinstance(fields, str) else ",".join(fields)).split(",")]
-    if chosen[0].startswith("+"):
-        return job, frozenset()
-    missing = [name for name in REQUIRED_FIELDS if name not in chosen]
-    return job.with_options(fields=chosen + missing), frozenset(column_prefix(job) + name for name in missing)
+    if chosen[0].startswith(("+", "-")) or "all" in chosen:
+        # The usual fields have all that are required, unless the list takes some away.
+        missing = [name for name in REQUIRED_FIELDS if f"-{name}" in chosen]
+        wider = [name for name in chosen if name.removeprefix("-") not in missing] or ["+status"]
+    else:
+        missing = [name for name in REQUIRED_FIELDS if name not in chosen]
+        wider = chosen + missing
+    return job.with_options(fields=wider if missing else None), frozenset(job.prefix + name for name in missing)
 
 
 class Geocode(_CommandTransform):
