@@ -5,7 +5,7 @@ import { type ReadingHints, rowProblem } from "./format.js";
 import type { TextRecord } from "./records.js";
 
 const MAX_TITLE_LINES = 10;
-const COMMENT = /^\s*(#|\/\/)/;
+export const COMMENT = /^\s*(#|\/\/)/;
 
 function isEmpty(cell: Value): boolean {
   return cell === "" || cell === null || cell === undefined;

@@ -2,13 +2,24 @@
 
 import { STREET_ADDRESS } from "./data-line.js";
 import type { ReadingHints } from "./format.js";
+import { COMMENT } from "./header.js";
 
 /** A person puts a space after a comma, and a program that writes a table does not. */
 const BARE_COMMA = /,\S/;
 
+/** A header can begin like a comment, as `#,name` does. */
+function isRemark(cells: string[]): boolean {
+  return COMMENT.test(cells[0] ?? "") && /^\S+ .*[\d:]/.test(cells[0] ?? "");
+}
+
 /** Whether the first line is a query like those below it. `lines` are split at their commas. */
 export function startsWithQuery(lines: string[][], isWhole: boolean, { data, isPlace }: ReadingHints): boolean {
-  const [cells = [], ...rows] = lines;
+  const [cells = [], ...rows] = lines.slice(
+    Math.max(
+      0,
+      lines.findIndex((line) => !isRemark(line)),
+    ),
+  );
   const first = cells.join();
   const below = rows.map((row) => row.join()).filter((line) => line.trim() !== "");
   // A table without a header may have other cells than the address, such as an id. It is refused, with the remedies.

@@ -88,6 +88,7 @@ describe("piped lines", () => {
     ["Eiffel Tower", "Big Ben"],
     ["Oak House, Littlemoor", "", "Elm Court, Upper Fernby, UK"],
     ["75011", "69001"],
+    ["# Exported: 2024-05-01", "Lyon, France"],
   ]) {
     test(`${lines.join(" / ")} are read as from a .txt file`, async () => {
       const input = `${lines.join("\n")}\n`;
