@@ -3,6 +3,7 @@
 import asyncio
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -188,3 +189,11 @@ def write_awkward_values(path):
         pa.table({name: cells.take([n % len(cells) for n in rows]) for name, cells in columns.items()}), path
     )
     return "/?address=" + "|".join(f"{{{name}}}" for name in columns)
+
+
+def run_examples(page, folder, **names):
+    """Runs the Python examples in a page of the manual. The modules that they name are those of docs/map.md."""
+    for code, name in re.findall(r"^```js\n(// (\S+)\n.*?)^```", (ROOT / "docs/map.md").read_text(), re.M | re.S):
+        (folder / name).write_text(code)
+    for code in re.findall(r"^```python\n(.*?)^```", (ROOT / "docs" / page).read_text(), re.M | re.S):
+        exec(code.replace('fn="', f'fn="{folder}/'), names)

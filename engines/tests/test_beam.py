@@ -31,6 +31,7 @@ from support import (
     cli,
     kill_children_at,
     latitude,
+    run_examples,
     write_awkward_values,
 )
 
@@ -540,3 +541,8 @@ def test_patterns_and_lists_of_fields_mean_what_they_do_on_the_command_line(run,
     [found] = run(rows, Geocode(**options)).rows
     assert list(found) == list(cli("geocode", rows, **options)[0])
     assert found["geo_formatted"] == "1 ELM ST, LYON"
+
+
+def test_the_examples_in_the_manual_run(tmp_path, capfd):
+    run_examples("beam.md", tmp_path)
+    assert "'geo_lat': 45.74846" in capfd.readouterr().out

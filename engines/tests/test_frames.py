@@ -7,7 +7,7 @@ from fractions import Fraction
 import pandas as pd
 import polars as pl
 import pytest
-from support import FIELDS, KEY, SPENT, cli, latitude, write_awkward_values
+from support import FIELDS, KEY, SPENT, cli, latitude, run_examples, write_awkward_values
 
 import geosluice
 from geosluice import GeosluiceError, GeosluiceWarning
@@ -138,3 +138,8 @@ def test_patterns_choose_the_same_columns_though_only_those_are_sent(google, add
     frame = pd.DataFrame({"phone": ["555"], "ship_street": ["1 Elm St"], "ship_city": ["Lyon"]})
     found = geosluice.geocode(frame, address=address, fields="query", **google.options)
     assert found.geo_query.tolist() == ["1 Elm St, Lyon"]
+
+
+def test_the_examples_in_the_manual_run(tmp_path, capfd):
+    run_examples("python.md", tmp_path)
+    assert capfd.readouterr().out.count(" ok ") == 2

@@ -8,7 +8,19 @@ from decimal import Decimal
 import pytest
 from pyspark.errors import PythonException
 from pyspark.sql import functions as F
-from support import FIELDS, INDEX, KEY, REFUSED, SPENT, children, cli, kill_children_at, latitude, write_awkward_values
+from support import (
+    FIELDS,
+    INDEX,
+    KEY,
+    REFUSED,
+    SPENT,
+    children,
+    cli,
+    kill_children_at,
+    latitude,
+    run_examples,
+    write_awkward_values,
+)
 
 from geosluice import GeosluiceError, GeosluiceWarning
 from geosluice import spark as gs
@@ -464,3 +476,9 @@ def test_selected_values_and_later_fields_come_typed(spark, google):
     y = latitude("1.5,2.5")
     assert rows_of(found) == [expected | {"y": y, "at": {"y": y, "state_code": None}}]
     assert expected["geo_distance_m"] > 0
+
+
+def test_the_examples_in_the_manual_run(spark, tmp_path, capfd):
+    run_examples("spark.md", tmp_path, spark=spark)
+    shown = capfd.readouterr().out
+    assert [shown.count(text) for text in ("45.74846", "Fig of Lyon", "{FIG, false}")] == [4, 2, 1]
