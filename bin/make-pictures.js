@@ -13,7 +13,7 @@ import { serve } from "../test/support/server.js";
 const ROWS = 2400;
 const STREETS = ["rue des Figuiers", "avenue du Moulin", "place des Tilleuls", "chemin de la Source"];
 const VALENCIA = { lat: 39.47, lng: -0.38 };
-const COLUMNS = 116;
+const COLUMNS = 122;
 
 const random = seededRandom(1);
 const pick = (list) => list[Math.floor(random() * list.length)];
