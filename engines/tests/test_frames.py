@@ -7,7 +7,7 @@ from fractions import Fraction
 import pandas as pd
 import polars as pl
 import pytest
-from support import FIELDS, KEY, SPENT, cli, latitude, run_examples, write_awkward_values
+from support import FIELDS, KEY, SPENT, answer, cli, latitude, run_examples, write_awkward_values
 
 import geosluice
 from geosluice import GeosluiceError, GeosluiceWarning
@@ -125,6 +125,11 @@ def test_a_stop_raises_with_advice_that_can_be_followed(google):
         (pd.DataFrame({"address": ["Lyon"]}), {"returns": {"geo_lat": "flaot"}}, 'no type "flaot"'),
         (pd.DataFrame({"address": ["Lyon"]}), {"returns": "lat float"}, 'names "lat"'),
         (pd.DataFrame({"address": ["Lyon"]}), {"returns": "double"}, "names and types"),
+        (pl.DataFrame({"address": ["Lyon"]}), {"returns": "geo_lat decimal(50,2)"}, "1 to 38 digits"),
+        (pl.DataFrame({"address": ["Lyon"]}), {"returns": "geo_lat array"}, "one type for its items"),
+        (pl.DataFrame({"address": ["Lyon"]}), {"returns": "geo_lat struct"}, "needs its members"),
+        (pd.DataFrame({"home": [{"city": "Lyon"}]}), {"address": "home.town"}, 'no column "home.town"'),
+        (pd.DataFrame({("address", ""): ["Lyon"], ("geo_lat", "old"): [1]}), {}, 'columns under "geo_lat"'),
     ],
 )
 def test_mistakes_are_found_before_anything_is_sent(google, frame, options, words):
@@ -143,3 +148,36 @@ def test_patterns_choose_the_same_columns_though_only_those_are_sent(google, add
 def test_the_examples_in_the_manual_run(tmp_path, capfd):
     run_examples("python.md", tmp_path)
     assert capfd.readouterr().out.count(" ok ") == 2
+
+
+def test_a_nested_path_is_read_beside_unused_columns_and_after_a_sample_of_nulls(frame_of, google):
+    options = {"address": "home.lines.0,home.city", "fields": "query", **google.options}
+    home = {"lines": ["1 Elm St"], "city": "Lyon"}
+    for nulls in (0, 1000):
+        frame = frame_of({"id": range(nulls + 1), "home": [None] * nulls + [home]})
+        assert rows_of(geosluice.geocode(frame, **options))[-1]["geo_query"] == "1 Elm St, Lyon"
+    assert len(geosluice.geocode(frame.head(0), **options)) == 0
+
+
+def test_half_an_emoji_in_an_answer_loses_no_row(frame_of, google):
+    google.before = lambda query: {"name": "Fig \ud83d"}
+    found = geosluice.enrich(frame_of({"id": [1]}), url=google.url + "/?address={id}", select={"name": "name"})
+    assert list(found["name"]) == ["Fig \ufffd"]
+
+
+def test_a_category_of_32_bit_floats_gains_no_digits(google):
+    frame = pd.DataFrame({"size": pd.Series([0.1, None], dtype="float32").astype("category")})
+    geosluice.enrich(frame, url=google.url + "/?address={size}")
+    assert google.queries == ["0.1"]
+
+
+def test_a_request_that_reads_no_column_answers_every_row(google):
+    found = geosluice.enrich(pd.DataFrame({"id": [1, 2]}), url=google.url + "/?address=x", select={"s": "status"})
+    assert (list(found.s), google.queries) == (["OK", "OK"], ["x"])
+
+
+@pytest.mark.parametrize("option", [{"no_partial": True}, {"partial": False}])
+def test_a_flag_that_turns_something_off_has_two_spellings(google, option):
+    google.before = lambda query: {"status": "OK", "results": [answer(query)["results"][0] | {"partial_match": True}]}
+    found = geosluice.geocode(pd.DataFrame({"address": ["1 Elm St, Lyon"]}), **option, **google.options)
+    assert list(found.geo_status) == ["imprecise"]

@@ -20,6 +20,7 @@ _MOMENT = re.compile(
     r"(\d{4})(?:-(\d\d?)(?:-(\d\d?)(?:[T ](\d\d?)(?::(\d\d?)(?::(\d\d?)(?:\.(\d+))?)?)?"
     r" ?(Z|UTC|GMT|([+-])(\d\d?):?(\d\d)?)?)?)?)?"
 )
+_SURROGATE = re.compile(r"[\ud800-\udfff]")
 _EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
 _ENCODER = Encoder()
 
@@ -53,7 +54,8 @@ def _expect(value: Any, kind: type) -> Any:
 
 
 def _to_string(value: Any) -> str:
-    return value if type(value) is str else str(_ENCODER.text(value))
+    # Arrow cannot hold half of a surrogate pair, which an API leaves behind when it cuts an emoji.
+    return _SURROGATE.sub("\ufffd", value) if type(value) is str else str(_ENCODER.text(value))
 
 
 def _to_boolean(value: Any) -> bool:

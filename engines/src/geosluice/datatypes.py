@@ -17,6 +17,7 @@ _FIELD_NAME = re.compile(
     r"\s*`((?:[^`]|``)*)`\s*:?|\s*(\w+)(?::\s|\s+(?=\w+\s*[<(,>]))|(.*?):(?=\w+[<(,> ])", re.DOTALL
 )
 _TYPE_NAME = re.compile(r"\s*(\w+)(?:\(([^)]*)\))?([^<,>]*)(<?)")
+_MAX_PRECISION = 38
 _DESCRIBED: dict[str | None, str] = {"integer": "bigint", "number": "double", "boolean": "boolean"}
 
 
@@ -58,8 +59,10 @@ def _parse_at(text: str, start: int) -> tuple[DataType, int]:
         raise _unreadable(text)
     kind, at = _SYNONYMS.get(head[1].lower(), head[1].lower()), head.end()
     if not head[4]:
+        if kind == "struct":
+            raise GeosluiceError(f'in the type "{text}", a struct needs its members, as in struct<name: string>')
         sizes = [int(size) for size in re.findall(r"\d+", head[2] or "")][:2] if kind == "decimal" else []
-        return DataType(kind, (), *sizes), at
+        return _checked(DataType(kind, (), *sizes), text), at
     members = []
     while not text.startswith(">", at):
         name = ""
@@ -70,7 +73,16 @@ def _parse_at(text: str, start: int) -> tuple[DataType, int]:
         member, at = _parse_at(text, at)
         members.append((name, member))
         at += text.startswith(",", at)
-    return DataType(kind, tuple(members)), at + 1
+    return _checked(DataType(kind, tuple(members)), text), at + 1
+
+
+def _checked(parsed: DataType, text: str) -> DataType:
+    """An impossible type would otherwise fail only when the answers, which are paid for by then, are stored."""
+    if not (1 <= parsed.precision <= _MAX_PRECISION and parsed.scale <= parsed.precision):
+        raise GeosluiceError(f'in the type "{text}", a decimal needs 1 to {_MAX_PRECISION} digits, and no more places')
+    if parsed.kind == "array" and len(parsed.members) != 1:
+        raise GeosluiceError(f'in the type "{text}", an array needs one type for its items, as in array<string>')
+    return parsed
 
 
 def _unreadable(text: str) -> GeosluiceError:

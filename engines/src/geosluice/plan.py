@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -18,6 +19,8 @@ _PROTOCOL = 2
 _MISSING_COLUMN = re.compile(r'there is no column "(.+?)"(?:[;.] |\.?$)', re.MULTILINE)
 #: The command guesses the address from this many rows.
 SAMPLE_ROWS = 1000
+#: Stands in a row that would otherwise be empty, and in `keep` for no column at all.
+PLACEHOLDER = "$none"
 
 
 @dataclass(frozen=True)
@@ -71,16 +74,27 @@ def plan_job(job: Job, sample: Sequence[bytes], may_be_absent: Callable[[str], b
     return Plan(pinned, description.uses, reads, added, description.open, tuple(messages), tuple(absent))
 
 
-def plan_projection(job: Job, skeleton: Mapping[str, Any], sample: Sequence[bytes] = ()) -> Plan:
+def plan_projection(
+    job: Job,
+    skeleton: Mapping[str, Any],
+    sample: Sequence[bytes] = (),
+    may_be_absent: Callable[[str], bool] = lambda _: False,
+) -> Plan:
     """Plans a job whose workers get only the columns that it reads. `skeleton` is a row of nulls with every column."""
-    plan = plan_job(job, [*sample, encode(skeleton)])
+    plan = plan_job(job, [*sample, encode(skeleton)], may_be_absent)
     sent = {name: value for name, value in skeleton.items() if plan.sends(name)}
+    if not plan.uses and job.command == "enrich":
+        # The command skips rows that have no column at all, though this request needs none.
+        return replace(plan, job=plan.job.with_engine(columns=[PLACEHOLDER]))
     if len(sent) == len(skeleton) or not sent or "guessedAddress" in plan.job.engine:
         return plan
     # The columns have moved, so the options must still choose the same ones.
     advice = "only the columns that the job uses reach geosluice, so give them by name and not by number"
+    # Where the rows have no schema, only the sample shows the members of a nested value.
+    rows = [{name: value for name, value in json.loads(line).items() if name in sent} for line in sample]
+    lines = [encode(row) for row in (*rows, sent)]
     try:
-        projected = plan_job(job, [encode(sent)], skeleton.__contains__)
+        projected = plan_job(job, lines, lambda name: name in skeleton or name in plan.absent)
     except GeosluiceError as error:
         raise GeosluiceError(f"{advice}\n{error}", error.exit_code) from None
     if projected.reads != plan.reads:

@@ -16,8 +16,9 @@ from ..child import Child
 from ..errors import GeosluiceError
 from ..job import Job
 from ..ndjson import Encoder
+from ..plan import PLACEHOLDER
 from ..results import CHUNK_ERROR
-from .rows import PLACEHOLDER, Projection, Row
+from .rows import Projection, Row
 
 
 class Answer(NamedTuple):

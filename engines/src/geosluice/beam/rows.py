@@ -9,12 +9,10 @@ from typing import Any
 from ..errors import GeosluiceError
 from ..job import Job
 from ..ndjson import encode, items_of, members_of
-from ..plan import Plan, plan_job
+from ..plan import PLACEHOLDER, Plan, plan_job
 
 Row = dict[str, Any]
 
-#: Stands in a row that would otherwise be empty, and in `keep` for no column at all.
-PLACEHOLDER = "$none"
 #: A nested dict or list with more members than this holds data, and its growth does not make for a new plan.
 _MAX_NESTED_MEMBERS = 100
 _LOG = logging.getLogger("geosluice")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
 from importlib import import_module
 from itertools import repeat
 from typing import Any, Protocol, TypeVar, cast
@@ -15,7 +16,7 @@ from ..datatypes import DataType, described_type, parse_type
 from ..errors import GeosluiceError
 from ..job import Job
 from ..messages import Warnings
-from ..ndjson import Encoder
+from ..ndjson import Encoder, items_of, members_of
 from ..plan import SAMPLE_ROWS, Plan, plan_projection
 from ..results import ResultReader
 
@@ -56,12 +57,16 @@ def _append_columns(frame: Any, command: str, returns: Returns, options: dict[st
     names = [str(name) for name in frame.columns]
     if not names:
         raise GeosluiceError(f"the frame has no columns for {command} to read")
-    sample = _rows(library, frame.head(SAMPLE_ROWS), {name: at for at, name in enumerate(names)})
-    plan = plan_projection(job, dict.fromkeys(names), [_sample_line(row) for row in sample])
-    sent = {name: at for at, name in enumerate(names) if plan.sends(name)}
+    positions = {name: at for at, name in enumerate(names)}
+    sample = [_sample_line(row) for row in _rows(library, frame.head(SAMPLE_ROWS), positions)]
+    plan = plan_projection(job, dict.fromkeys(names), sample, partial(_is_nested_path, library, frame, positions))
+    sent = {name: at for name, at in positions.items() if plan.sends(name)}
     if repeated := [name for name, count in Counter(names).items() if count > 1 and name in sent]:
         raise GeosluiceError(f'the frame has several columns "{repeated[0]}"; rename or drop all but one')
     reader = ResultReader(plan.job, _result_types(plan, returns))
+    # In pandas, a name also stands for all the columns below it in a MultiIndex, and would replace them.
+    if groups := [name for name in reader.types if name in frame.columns and name not in positions]:
+        raise GeosluiceError(f'the frame already has columns under "{groups[0]}"; give its columns one level of names')
     shown = Warnings(plan.messages)
     # A value that cannot be sent must stop the job before anything is paid for.
     lines = [_ENCODER.line(row) for row in _rows(library, frame, sent)]
@@ -92,6 +97,25 @@ def _rows(library: _Library, frame: Any, positions: Mapping[str, int]) -> Iterat
     columns = [library.column_values(frame, position) for position in positions.values()]
     rows = zip(*columns, strict=True) if columns else repeat((), len(frame))
     return (dict(zip(positions, values, strict=True)) for values in rows)
+
+
+def _is_nested_path(library: _Library, frame: Any, positions: Mapping[str, int], path: str) -> bool:
+    """Whether a path that the sample lacks, such as `home.state`, is in a later row or leads into nulls alone."""
+    return any(
+        _has_member(library.column_values(frame, position), path.removeprefix(f"{name}.").split("."))
+        for name, position in positions.items()
+        if path.startswith(f"{name}.")
+    )
+
+
+def _has_member(values: Iterable[Any], keys: list[str]) -> bool:
+    found = []
+    only_nulls = True
+    for value in values:
+        members = members_of(value) or dict(enumerate(items_of(value) or ()))
+        found += [member for name, member in members.items() if str(name) == keys[0]]
+        only_nulls = only_nulls and not members and _ENCODER.text(value) in ("null", "[]", "{}")
+    return only_nulls or (bool(found) and (len(keys) == 1 or _has_member(found, keys[1:])))
 
 
 def _sample_line(row: Mapping[str, Any]) -> bytes:

@@ -23,7 +23,8 @@ def column_values(frame: pd.DataFrame, position: int) -> Iterable[Any]:
 
 def series_values(series: pd.Series) -> Iterable[Any]:
     # Iterating would widen a 32-bit float, and so give it digits that it never had.
-    if series.dtype.kind == "f" and getattr(series.dtype, "itemsize", None) == 4:
+    dtype = series.dtype.categories.dtype if isinstance(series.dtype, pd.CategoricalDtype) else series.dtype
+    if dtype.kind == "f" and getattr(dtype, "itemsize", None) == 4:
         return list(series.to_numpy("float32", na_value=float("nan")))
     return list(series)
 
