@@ -165,6 +165,7 @@ def test_half_an_emoji_in_an_answer_loses_no_row(frame_of, google):
     assert list(found["name"]) == ["Fig \ufffd"]
 
 
+@pytest.mark.skipif(pd.__version__.startswith("1."), reason="pandas 1 itself widens a category to 64 bits")
 def test_a_category_of_32_bit_floats_gains_no_digits(google):
     frame = pd.DataFrame({"size": pd.Series([0.1, None], dtype="float32").astype("category")})
     geosluice.enrich(frame, url=google.url + "/?address={size}")

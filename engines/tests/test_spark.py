@@ -375,6 +375,17 @@ def test_dedupe_goes_by_the_members_that_make_the_query(spark, google):
     assert len(google.queries) == 10
 
 
+def test_a_path_leads_into_arrays_and_maps(spark, google):
+    rows = [(n, ["1 Elm St", f"note {n}"], {"city": "Lyon", "note": str(n)}) for n in range(8)] + [(8, [], None)]
+    frame = frame_of(spark, rows, "id long, lines array<string>, tags map<string, string>")
+    with pytest.warns(GeosluiceWarning, match=r'cannot confirm "tags\.city"'):
+        found = gs.geocode(frame, address="lines.0,tags.city", dedupe=True, fields="status", **google.options)
+    assert Counter(row.geo_status for row in found.collect()) == {"ok": 8, "skipped": 1}
+    assert google.queries == ["1 Elm St, Lyon"]
+    with pytest.raises(GeosluiceError, match=r'no column "lines\.city"'):
+        gs.geocode(frame, address="lines.city", **google.options)
+
+
 def test_dedupe_calls_a_function_once_for_equal_values(spark, google, module):
     fn = module("""export default async ({ values, http, params }) =>
         Promise.all(values.map(async (text) => (await http(`${params.url}/?address=${text}`), text.toUpperCase())));""")

@@ -14,6 +14,7 @@ from ..plan import plan_job, plan_projection
 from .dedupe import query_key
 from .driver import prepare_worker
 from .lines import FROM_JSON_OPTIONS, TO_JSON_OPTIONS
+from .paths import cell_at
 from .sample import sample_lines
 from .schema import Returns, from_spark, output_schema, parse_struct, quote_name, skeleton
 from .worker import LINE_COLUMN, output_line, table_function
@@ -68,7 +69,10 @@ def _append_columns(
     frame: DataFrame, job: Job, returns: Returns, error_column: str | None = None, *, dedupe: bool = False
 ) -> DataFrame:
     spark = frame.sparkSession
-    plan = plan_projection(job, skeleton(frame.schema), sample_lines(frame, job))
+    sample = sample_lines(frame, job)
+    plan = plan_projection(job, skeleton(frame.schema), sample, lambda path: cell_at(frame.schema, path) is not None)
+    notes = (f'The schema cannot confirm "{path}", which is null in the rows that lack it' for path in plan.absent)
+    plan = replace(plan, messages=(*plan.messages, *notes))
     for name, twin in _case_twins(frame, [*(column.name for column in plan.added), *filter(None, [error_column])]):
         if (job.options.get("update") or job.options.get("overwrite")) and twin not in plan.uses:
             return _append_columns(frame.withColumnRenamed(twin, name), job, returns)
