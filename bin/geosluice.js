@@ -1,4 +1,4 @@
 #!/usr/bin/env node
-import { main } from "../dist/cli/main.js";
+import { loadCommand } from "../dist/cli/bundle/load.js";
 
-await main(process.argv);
+await loadCommand().main(process.argv);

@@ -17,6 +17,8 @@ export async function runCommand(
 ): Promise<number> {
   // Rows survive one minor GC, so V8 would pretenure them and the heap would grow three times as fast.
   setFlagsFromString("--no-allocation-site-pretenuring");
+  // By default one reply is enough for V8 to optimise undici's WebAssembly parser, and the exit then waits 0.2 s for that.
+  setFlagsFromString("--wasm-tiering-budget=500000000");
   checkPaths(files.length > 0 || settings.query ? files : ["-"], settings);
   const reporter = new Reporter(settings);
   const run = new Run(settings, reporter.log, reporter.secrets);

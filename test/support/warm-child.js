@@ -1,6 +1,8 @@
 // The process behind `warm.js`. It does what bin/geosluice.js does, once for each message.
 import { Readable } from "node:stream";
-import { main } from "../../dist/cli/main.js";
+import { loadCommand } from "../../dist/cli/bundle/load.js";
+
+const { main } = loadCommand();
 
 const PIPE_BYTES = 65_536;
 const EMITTERS = [process, process.stdout, process.stderr];

@@ -82,6 +82,9 @@ export function namesLocality(text: string): boolean {
   );
 }
 
+/** Text with a digit is not looked up, since the countries' names take long to load. */
+const isCountry = (cell: string): boolean => /\p{L}/u.test(cell) && !/\d/.test(cell) && countryCode(cell) !== undefined;
+
 export class Values {
   readonly #read: () => string[];
   readonly #shares = new Map<unknown, number>();
@@ -141,7 +144,7 @@ export class Values {
   }
 
   get countryShare(): number {
-    return this.#once("country", () => this.share((cell) => /\p{L}/u.test(cell) && countryCode(cell) !== undefined));
+    return this.#once("country", () => this.share(isCountry));
   }
 
   /** Whole numbers that only rise, as those of rows do. */
