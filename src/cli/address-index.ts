@@ -41,7 +41,8 @@ async function build(files: string[], settings: Settings<"index">): Promise<void
   const cleanUps = new CleanupStack();
   cleanUps.defer(() => progress.stop());
   try {
-    if (process.stderr.isTTY && process.env.TERM !== "dumb" && !settings.quiet) progress.startBar(meterOf(status));
+    if (process.stderr.isTTY && process.env.TERM !== "dumb" && !settings.quiet)
+      await progress.startBar(meterOf(status));
     else progress.startLines(meterOf(status), log);
     await buildIndex(files, { settings, log, status, defer: cleanUps.defer });
   } finally {

@@ -25,6 +25,8 @@ const REDRAW_MS = 200;
 const PLAIN_LINE_MS = 10_000;
 const CLEAR_LINE = "\r\x1b[K";
 const BAR_WIDTH = 16;
+/** cli-progress saves the cursor's position and returns to it at the end, which would write over the lines in between. */
+const SAVE_AND_RESTORE_CURSOR = ["\x1b7", "\x1b8"];
 /** The terminal echoes Ctrl-C as `^C` after the bar, and a line that wrapped could not be cleared. */
 const MARGIN = 3;
 
@@ -46,28 +48,23 @@ export function rowMeter(gauges: Gauges): Meter {
   };
 }
 
-function barLine({ describe, share }: Meter): string {
-  const filled = Math.round(BAR_WIDTH * Math.min(1, share() || 0));
-  const line = `${"█".repeat(filled).padEnd(BAR_WIDTH, "░")} ${describe()}`;
-  return line.slice(0, Math.max(0, (process.stderr.columns || 80) - MARGIN));
-}
-
 export class Progress {
   #timer: NodeJS.Timeout | undefined;
   #removeBar: (() => void) | undefined;
 
   /** The bar only ever rewrites the cursor's own line. It sets no mode and saves no position, so even kill -9 leaves none. */
-  startBar(meter: Meter): void {
+  async startBar({ describe, share }: Meter): Promise<void> {
+    const { SingleBar, Presets } = (await import("cli-progress")).default;
     const { stderr } = process;
     const { write } = stderr;
     let line: "empty" | "bar" | "text" = "empty";
     const clear = (): void => {
       if (line === "bar") write.call(stderr, CLEAR_LINE);
     };
-    const draw = (): void => {
-      if (line === "text") return;
-      write.call(stderr, `\r${barLine(meter)}\x1b[K`);
+    const draw = (text: string): boolean => {
+      if (line === "text" || SAVE_AND_RESTORE_CURSOR.includes(text)) return true;
       line = "bar";
+      return write.call(stderr, text);
     };
     // Whatever is printed, by the log, by Node or by the user's function, takes the bar's line.
     stderr.write = (chunk: string | Uint8Array, ...rest: unknown[]): boolean => {
@@ -75,12 +72,21 @@ export class Progress {
       if (chunk.length > 0) line = String(chunk).endsWith("\n") ? "empty" : "text";
       return Reflect.apply(write, stderr, [chunk, ...rest]);
     };
+    const stream = { isTTY: true, columns: Number.POSITIVE_INFINITY, write: draw } as unknown as NodeJS.WritableStream;
+    const options = { linewrap: true, clearOnComplete: true, forceRedraw: true, fps: 1000 / REDRAW_MS };
+    const bar = new SingleBar(
+      { ...options, stream, format: "{bar} {text}", barsize: BAR_WIDTH },
+      Presets.shades_classic,
+    );
+    const text = (): object => ({
+      text: describe().slice(0, Math.max(0, (stderr.columns || 80) - BAR_WIDTH - 1 - MARGIN)),
+    });
     this.#removeBar = (): void => {
-      clear();
+      bar.stop();
       stderr.write = write;
     };
-    draw();
-    this.#timer = setInterval(draw, REDRAW_MS).unref();
+    bar.start(1, 0, text());
+    this.#timer = setInterval(() => bar.update(share(), text()), REDRAW_MS).unref();
   }
 
   startLines({ describe, details }: Meter, log: Log): void {

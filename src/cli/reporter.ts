@@ -35,7 +35,7 @@ export class Reporter {
     this.log = createLog(options, this.secrets);
   }
 
-  begin(usage: Usage, expectedRows: () => number | undefined): void {
+  async begin(usage: Usage, expectedRows: () => number | undefined): Promise<void> {
     const { logFormat, output, summary } = this.#options;
     // A summary that cannot be written is better found before anything is paid for.
     checkWritable(summary);
@@ -43,7 +43,7 @@ export class Reporter {
     const meter = rowMeter({ tally: this.tally, usage, expectedRows });
     const rowsShareScreen = process.stdout.isTTY && output === undefined;
     const animated = process.stderr.isTTY && process.env.TERM !== "dumb" && logFormat === "text" && !rowsShareScreen;
-    if (animated && shows(this.#options, "info")) this.#progress.startBar(meter);
+    if (animated && shows(this.#options, "info")) await this.#progress.startBar(meter);
     else this.#progress.startLines(meter, this.log);
   }
 

@@ -33,7 +33,7 @@ export async function runCommand(
     const job = await openFileJob(files, settings, createTask(exitNow), run);
     if (settings.describe) return job.describe();
     isInPlace = job.isInPlace;
-    reporter.begin(run.usage, job.expectedRows);
+    await reporter.begin(run.usage, job.expectedRows);
     await job.write(reporter.tally, (row) => reporter.noteRow(row));
   };
   let failure: unknown;
