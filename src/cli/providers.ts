@@ -1,7 +1,7 @@
 import { defineCommand } from "./command.js";
 
 export const providersCommand = defineCommand("providers", {
-  description: "each provider's key variable, rate, batch size and terms",
+  description: "list the providers, or show one provider's key, limits and terms",
   argument: ["[name]", "one provider, to show all that is known of it"],
   async run([name], { json }) {
     const { catalogue, catalogueEntry, describeCatalogue, describeEntry } = await import("../geocode/catalogue.js");

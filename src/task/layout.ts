@@ -34,8 +34,13 @@ export function planFields<Result>(
   if (consumed) {
     throw new GeosluiceError(`--select: the request is made from the column "${consumed.name}"; choose another name`);
   }
-  const added = options.update && present.has(`${prefix}status`) && selected.find(({ name }) => !present.has(name));
-  if (added) log.warn(`--update leaves the new column "${added.name}" empty in ok rows; --overwrite fills it`);
+  const named = namedFields(set, options.fields);
+  const answerNames = [
+    ...selected.map(({ name }) => name),
+    ...named.flatMap(({ name, describesAttempt }) => (describesAttempt ? [] : prefix + name)),
+  ];
+  const added = options.update && present.has(`${prefix}status`) && answerNames.find((name) => !present.has(name));
+  if (added) log.warn(`--update leaves the new column "${added}" empty in ok rows; --overwrite fills it`);
   const withPrefix = (fields: Field<Result>[]): Field<Result>[] => {
     const prefixed = fields.map((field) => ({ ...field, name: prefix + field.name }));
     const twice = selected.find(({ name }) => prefixed.some((field) => field.name === name));
@@ -47,7 +52,6 @@ export function planFields<Result>(
 
   const makesQuery = (name: string): boolean => reads.some((path) => `${path}.`.startsWith(`${prefix}${name}.`));
   const earlier = new Set([...earlierFields(input, set, prefix, set.point)].filter((name) => !makesQuery(name)));
-  const named = namedFields(set, options.fields);
   const mayWrite = (field: Field<Result>): boolean =>
     !present.has(prefix + field.name) || earlier.has(field.name) || (named.includes(field) && !makesQuery(field.name));
   const known = [...set.defaults, ...set.optional];

@@ -101,3 +101,11 @@ test("--update takes no coarser point, and --overwrite leaves an override and a 
     assert.equal((await run([...args, ...flags, "--fields", "status"], { input })).stdout, input);
   }
 });
+
+test("--update warns that a newly named field stays empty in the rows that it leaves alone", async (t) => {
+  const { args } = await google(t);
+  const input = "address,geo_status,geo_lat,geo_lng\n1 Alder Way,ok,4,5\n";
+  const result = await run([...args, "--update", "--fields", "status,lat,lng,city"], { input });
+  assertEnds(result, 0, /leaves the new column "geo_city" empty in ok rows; --overwrite fills it/);
+  assert.doesNotMatch((await run([...args, "--update"], { input })).stderr, /leaves the new column/);
+});
