@@ -34,10 +34,7 @@ export function stopReasonOf(failure: unknown): Summary["stopped"] {
 export function describeSummary(summary: Summary): string {
   const some = (pairs: [number, string][]): string[] =>
     pairs.filter(([number]) => number > 0).map((pair) => count(...pair));
-  const statuses = some([
-    ...STATUSES.map((status): [number, string] => [summary[status], status]),
-    [summary.kept, "left as they were"],
-  ]);
+  const statuses = some(STATUSES.map((status): [number, string] => [summary[status], status]));
   const costs = some([
     [summary.lookups, "look-up(s)"],
     [summary.requests, "request(s)"],
@@ -49,6 +46,7 @@ export function describeSummary(summary: Summary): string {
   const precisions = some(Object.entries(summary.precision ?? {}).map(([name, number]) => [number, name]));
   const whole = [
     statuses.length > 0 ? `${rows}: ${statuses.join(", ")}` : rows,
+    ...some([[summary.kept, "left alone by --update"]]),
     costs.join(", "),
     precisions.length > 0 && `precision: ${precisions.join(", ")}`,
   ];

@@ -2,6 +2,7 @@
 
 import type { Command } from "commander";
 import { formatByExtension, OUTPUT_FORMATS } from "../options/formats.js";
+import { shellWord } from "../util/shell.js";
 import { synonymIn } from "../util/suggest.js";
 
 export function rewordError(message: string, command: Command): string {
@@ -27,6 +28,8 @@ function withHint(message: string, command: Command): string {
 
 function hintFor(given: string, { options, parent }: Command): string | undefined {
   if (!parent && given === "-v") return "For the version, use -V";
+  if (!parent && /[\s,]/.test(given))
+    return `To look up an address, run: geosluice geocode --query ${shellWord(given)}`;
   if (!parent) return /\.\w+$/.test(given) ? `Name the command first, as in: geosluice geocode ${given}` : undefined;
   const flags = options.flatMap(({ long, hidden }) => (long && !hidden ? long : []));
   if (/^-\d+\.\d/.test(given) && flags.includes("--query")) return "To look up one point, use --query LAT,LNG";

@@ -23,11 +23,14 @@ export function assertHeaderIsNotData(
     label,
     below: others.map((cells) => cells[index] ?? "").filter(Boolean),
   }));
-  const dataLike = columns.find(
+  // One known column name may be chance, as with a town called Village. Only a street address beside it outweighs it.
+  const suspects = columns.filter(
+    ({ label, below }) => knownNames === 0 || (below.length > 0 && STREET_ADDRESS.test(label)),
+  );
+  const dataLike = suspects.find(
     ({ label, below }) => data.test(label) && 2 * below.filter(data.test).length >= below.length,
   );
-  // One known column name may be chance, as with a town called Village. Only a street address beside it outweighs it.
-  if (knownNames > 0 && !(dataLike?.below.length && STREET_ADDRESS.test(dataLike.label))) return;
+  if (knownNames > 0 && !dataLike) return;
   // A number that the next row continues (1, 2) is a row id. A header may be all numbers, though, such as years.
   const isRowId = (label: string, next?: string): boolean =>
     WHOLE_NUMBER.test(label) &&

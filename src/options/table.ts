@@ -208,7 +208,7 @@ export const GROUPS = [
     verbose: { short: "v", cliOnly, overrules: ["quiet", "logLevel"], help: "print each request and each change of pace; the same as --log-level debug" },
     logLevel: { kind: LOG_LEVELS, arg: "level", default: "info", cliOnly, overrules: ["quiet", "verbose"], help: "the least important kind of message to print" },
     logFormat: { kind: ["text", "json"], arg: "format", default: "text", cliOnly, help: "the format of the messages" },
-    summary: { kind: "file", cliOnly, help: "write the run's counts to this file as JSON, however the run ends; - is standard error" },
+    summary: { kind: "file", cliOnly, help: "write the run's counts to this file as JSON, also when the run fails or is stopped; - is standard error" },
     minMatch: { kind: "share", cliOnly, help: "exit with 1 if the share of ok rows is below this, such as 0.95 or 95%" },
     config: { kind: "file", cliOnly, help: "read options from this JSON file, by their long names; flags overrule it" },
   }),

@@ -43,3 +43,14 @@ export function earlierFields(
   ];
   return new Set(ours.filter(isPresent));
 }
+
+/** The prefix of a column that holds an earlier run's statuses, with another of the usual fields beside it. */
+export function otherPrefix({ columns, sample }: TaskInput, { defaults }: FieldSet<never>): string | undefined {
+  const columnAt = positions(columns);
+  const holdsStatuses = (name: string): boolean =>
+    sample.every((row) => (STATUSES as readonly string[]).includes(textOf(cellReader(name)(row))));
+  const prefixes = columns.flatMap(({ name }) =>
+    name.endsWith("status") && holdsStatuses(name) ? name.slice(0, -"status".length) : [],
+  );
+  return prefixes.find((prefix) => defaults.some(({ name }) => name !== "status" && columnAt.has(prefix + name)));
+}

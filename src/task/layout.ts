@@ -6,7 +6,8 @@ import { listColumns, readerIn } from "../table/columns.js";
 import { type Columns, positions, type Row, type Value } from "../table/row.js";
 import { GeosluiceError } from "../util/errors.js";
 import type { Log } from "../util/log.js";
-import { earlierFields } from "./earlier-columns.js";
+import { shellWord } from "../util/shell.js";
+import { earlierFields, otherPrefix } from "./earlier-columns.js";
 import { chooseFields, type Field, type FieldSet, namedFields } from "./fields.js";
 import type { TaskInput } from "./task.js";
 
@@ -52,6 +53,12 @@ export function planFields<Result>(
 
   const makesQuery = (name: string): boolean => reads.some((path) => `${path}.`.startsWith(`${prefix}${name}.`));
   const earlier = new Set([...earlierFields(input, set, prefix, set.point)].filter((name) => !makesQuery(name)));
+  const other = options.update && earlier.size === 0 ? otherPrefix(input, set) : undefined;
+  if (other !== undefined) {
+    log.warn(
+      `--update finds no "${prefix}status", so every row is looked up. To update "${other}status", add --prefix ${shellWord(other)}`,
+    );
+  }
   const mayWrite = (field: Field<Result>): boolean =>
     !present.has(prefix + field.name) || earlier.has(field.name) || (named.includes(field) && !makesQuery(field.name));
   const known = [...set.defaults, ...set.optional];

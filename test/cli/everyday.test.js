@@ -198,7 +198,12 @@ test("the summary counts by precision, and gives a next step that works", async 
   const { args } = await google(t, (address) => (address.includes("Birch") ? NO_MATCH : undefined));
   const place = folder({ "in.csv": ABC });
   const first = await place.run([...args, "in.csv", "-o", "out.csv"]);
-  assertEnds(first, 0, /^Next step for the 1 row .*out.csv.*--update/m, /2 ok, 1 no_match.*precision: 2 rooftop.*\n$/);
+  assertEnds(
+    first,
+    0,
+    /^Next step for the 1 row .*out.csv.*--update.*other options/m,
+    /2 ok, 1 no_match.*precision: 2 rooftop.*\n$/,
+  );
   place.write("out.csv", place.read("out.csv").replace("Birch", "Beech"));
   const second = await place.run([...args, "out.csv", "--update"]);
   assert.deepEqual(column(csvRows(second.stdout), "geo_status"), ["ok", "ok", "ok"]);

@@ -74,7 +74,7 @@ const FAILURES = [
   ["too few values", "export default () => [1]", "--into n", /chunk 0, rows 0-2 failed: it gave 1 values for 3 rows/],
   ["a wrong type", "export default () => [{ n: 'x' }]", "--schema n:integer", /rows 0-2.*"n" is "x".*integer/],
   ["a stray column", "export default () => [{ n: 1, m: 2 }]", "--schema n:integer", /"m" is not in the schema/],
-  ["no result", "export default async () => {}", "", /chunk 0.*neither yielded nor returned/],
+  ["no result", "export default async () => {}", "", /chunk 0.*neither yielded nor returned an array\. /],
   ["a throw", "export default () => { throw 'boom' }", "--retries 0", /chunk 0, rows 0-2 failed: boom.*in, line 2/],
   ["a hang", "export default () => new Promise(() => {})", "--retries 0 --timeout 100ms", /rows 0-2.*timed out/],
   ["an endless loop", "export default () => { for (;;); }", "--timeout 100ms", /chunk 0, rows 0-2.*endless loop/],

@@ -109,3 +109,10 @@ test("--update warns that a newly named field stays empty in the rows that it le
   assertEnds(result, 0, /leaves the new column "geo_city" empty in ok rows; --overwrite fills it/);
   assert.doesNotMatch((await run([...args, "--update"], { input })).stderr, /leaves the new column/);
 });
+
+test("--update names the prefix of an earlier run, if it finds no columns under its own", async (t) => {
+  const { args } = await google(t);
+  const input = "address,p_status,p_lat,p_lng\n1 Alder Way,ok,4,5\n";
+  assertEnds(await run([...args, "--update"], { input }), 0, /finds no "geo_status".*add --prefix p_/);
+  assert.doesNotMatch((await run([...args, "--update", "--prefix", "p_"], { input })).stderr, /finds no/);
+});
