@@ -127,7 +127,11 @@ describe("the cache", { concurrency: 3 }, () => {
           ...flags,
         ]);
         assertEnds(result, 0);
-        assert.deepEqual(csvRows(result.stdout || place.read(flags[1])), csvRows(place.read("expected.csv")));
+        // Version 1 took an answer outside --country for ok. The stored answer is the same; only its judgement differs.
+        const expected = csvRows(place.read("expected.csv")).map((row) =>
+          row.land === "DE" && row.geo_country_code === "US" ? { ...row, geo_status: "imprecise" } : row,
+        );
+        assert.deepEqual(csvRows(result.stdout || place.read(flags[1])), expected);
       }
     });
   }
