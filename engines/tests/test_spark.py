@@ -348,7 +348,7 @@ def test_a_cap_holds_for_the_requests_of_a_function(spark, google, redis, module
     fn = module("""export default async ({ values, http, params }) =>
         Promise.all(values.map(async (id) => (await http(`${params.url}/?address=${id}`)).status));""")
     options = {"fn": fn, "param": {"url": google.url}, "batch_size": 1, "max_lookups": 5, "shared_rate": redis}
-    found = gs.map(spark.range(0, 20, 1, 2), from_="id", into="code", **options).collect()
+    found = gs.map(spark.range(0, 20, 1, 2), from_="id", into="code", error_column="code_error", **options).collect()
     assert len(google.queries) == 5
     assert Counter((row.code, "max_lookups=5 is spent" in (row.code_error or "")) for row in found) == {
         ("200", False): 5,
@@ -409,7 +409,10 @@ def test_a_selected_value_that_does_not_fit_is_its_rows_error(spark, google):
 def test_a_yielded_value_that_does_not_fit_is_its_rows_error(spark, module):
     frame = spark.range(0, 2, 1, 1)
     fn = module('export default async ({ values }) => values.map(({ id }) => (id ? "many" : 7));')
-    assert rows_of(gs.map(frame, fn=fn, into="n", returns="long")) == [
+    with driver_warnings() as shown:
+        assert rows_of(gs.map(frame, fn=fn, into="n", returns="long")) == [{"id": 0, "n": 7}, {"id": 1, "n": None}]
+    assert len([message for message in shown if "not fit" in message]) == 1
+    assert rows_of(gs.map(frame, fn=fn, into="n", returns="long", error_column="n_error")) == [
         {"id": 0, "n": 7, "n_error": None},
         {"id": 1, "n": None, "n_error": '"n" is "many", which does not fit its type, bigint'},
     ]
@@ -421,13 +424,11 @@ def test_a_yielded_value_that_does_not_fit_is_its_rows_error(spark, module):
     assert len([message for message in shown if "not fit" in message]) == 1
 
 
-def test_map_replaces_only_an_error_column_of_its_own_and_keeps_its_reasons(spark, module):
+def test_a_second_map_keeps_the_reasons_of_the_first(spark, module):
     fn = module('export default async ({ values }) => values.map((n) => (n === 1 ? "many" : n));')
-    options = {"fn": fn, "from_": "id", "into": "id", "returns": "long"}
+    options = {"fn": fn, "from_": "id", "into": "id", "returns": "long", "error_column": "id_error"}
     found = gs.map(gs.map(spark.range(0, 2, 1, 1), **options), **options).collect()
     assert [(row.id, bool(row.id_error)) for row in found] == [(0, False), (None, True)]
-    with pytest.raises(GeosluiceError, match='already has a column "id_error"'):
-        gs.map(spark.range(1).withColumn("id_error", F.lit(0.5)), **options)
 
 
 def test_a_failed_chunk_shows_in_the_result_or_fails_the_job(spark, module):

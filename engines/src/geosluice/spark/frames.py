@@ -19,9 +19,6 @@ from .sample import sample_lines
 from .schema import Returns, from_spark, output_schema, parse_struct, quote_name, skeleton
 from .worker import LINE_COLUMN, output_line, table_function
 
-#: Marks an error column that `map` added by itself, and that a later call may therefore replace.
-_OWN_COLUMN = {"geosluice": "error"}
-
 
 def geocode(frame: DataFrame, /, *, returns: Returns = None, **options: Any) -> DataFrame:
     """Adds coordinates to rows that have an address. With `dedupe=True`, equal queries are paid once in the job."""
@@ -49,20 +46,14 @@ def map(
 ) -> DataFrame:
     """Runs the JavaScript module `fn`. With `into` it fills that column; without, it yields new rows.
 
-    `error_column` adds a column with the reason why a row has no value. With `into`, `returns` or `max_lookups` add
-    one by the name `INTO_error`. Where there is none, a failed chunk fails the task.
+    `error_column` adds a column with the reason why a row has no value. Without one, a failed chunk fails the task.
     """
     job = Job.of("map", **options).with_id()
     if not job.one_for_each:
         if dedupe:
             raise GeosluiceError("dedupe=True needs into=, since table mode's rows cannot be joined back")
         return _replace_rows(frame, job, returns, error_column)
-    if error_column is not None or (returns is None and "max-lookups" not in job.options):
-        return _append_columns(frame, job, returns, error_column or None, dedupe=dedupe)
-    name = f"{job.options['into']}_error"
-    if name in frame.columns and frame.schema[name].metadata != _OWN_COLUMN:
-        raise GeosluiceError(f'the frame already has a column "{name}"; drop it, or give error_column=')
-    return _append_columns(frame, job, returns, name, dedupe=dedupe).withMetadata(name, _OWN_COLUMN)
+    return _append_columns(frame, job, returns, error_column or None, dedupe=dedupe)
 
 
 def _append_columns(
