@@ -4,8 +4,10 @@ import type { Traffic } from "./traffic.js";
 
 /** A try learns its fate within one round, which is this long at least. */
 const ROUND = { ms: 50, latencies: 2, requests: 5 };
-/** The extra requests of one round: at least, for each token that should be left, and for each beyond the `margin`. */
-const EXTRA = { least: 0.4, perToken: 0.5, perExcess: 1, margin: 1.5 };
+/** The extra requests of one round: at least, for each token that should be left, and for each beyond the margin. */
+const EXTRA = { least: 0.4, perToken: 0.5, perExcess: 1 };
+/** Jitter and a slightly low limit explain an excess of this share of a round's requests. */
+const MARGIN = 0.3;
 /** We have not seen how much the bucket holds, so we count on no more than it gains in this time. */
 const MOST_SAVED_MS = 100;
 const MOST_SPEED_UP = 20;
@@ -38,7 +40,7 @@ export class BucketModel {
     const extra = Math.max(
       EXTRA.least * cost,
       EXTRA.perToken * tokens,
-      EXTRA.perExcess * (-tokens - EXTRA.margin * cost),
+      EXTRA.perExcess * (-tokens - MARGIN * limit * roundMs),
     );
     return Math.min(limit + extra / roundMs, MOST_SPEED_UP * limit);
   }

@@ -28,8 +28,7 @@ const LONG_WAIT = { ms: 150, turns: 5 };
 const MOST_CUT_FOR_A_REFUSAL = 0.08;
 /** A refusal costs a whole named wait, so we keep further off ("50/s, Retry-After"). */
 const MARGIN_IF_TOLD = 0.015;
-/** A try that raised the mean over its whole cycle by less than this has only spent what a bucket had saved. */
-const LEAST_RISE = 1.03;
+
 const MOST_FALL_IN_A_TRY = 0.1;
 /** An overshoot needs this many refusals, and as many answers amid them, to show the limit by itself. */
 const LEAST_AMID = 3;
@@ -103,8 +102,7 @@ export class Estimator {
       // Nothing is saved up at a refusal, so what passed between two of them was within the limit ("200/s, bucket").
       const proven = this.#traffic.goodput(earlier.lastRefusedAt, lastRefusedAt);
       if (!attempted.try) limit = Math.max(limit, proven);
-      else if (!this.hasMadeUsWait && proven < LEAST_RISE * attempted.try.limit)
-        limit = Math.max(proven, (1 - MOST_FALL_IN_A_TRY) * attempted.try.limit);
+      else if (!this.hasMadeUsWait) limit = Math.max(proven, (1 - MOST_FALL_IN_A_TRY) * attempted.try.limit);
     }
 
     // A sliding window refuses again wherever we once sent a clump, yet holds as much as before ("200/s, sliding").
@@ -112,7 +110,7 @@ export class Estimator {
     if (!wasTold) limit = Math.max(limit, Math.min(held, this.#heldInASecond) / SECOND);
     if (isLong) this.#heldInASecond = held;
 
-    this.#triedFrom = attempted.try && from;
+    this.#triedFrom = attempted.try && !isWindow ? from : undefined;
     if (isWindow || cycleMs < this.#windowMs) this.#windowMs = Math.min(cycleMs, MAX_WINDOW_MS);
     return limit * (wasTold && !isWindow ? 1 - MARGIN_IF_TOLD : 1);
   }
