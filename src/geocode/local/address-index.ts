@@ -25,11 +25,7 @@ const QUERIES = {
   towns: "SELECT json_group_array(town) FROM (SELECT DISTINCT town FROM areas LIMIT 2)",
 };
 
-interface StoredStreet extends Omit<Street, "houses"> {
-  bytes: Buffer;
-  uses: number;
-  unpacked?: Street;
-}
+const RECENT_STREETS = 16_384;
 
 type AreaRow = [number, string, string, string, string, number, number, number, number];
 
@@ -53,7 +49,9 @@ export class AddressIndex {
   readonly #areas = new Memo<string, Area[]>(80_000, ({ length }) => length);
   readonly #keyHashes = new Memo<number, Float64Array>(3_000_000, ({ length }) => length + 25);
   readonly #similar = new Memo<string, SimilarNames>(40_000, ({ size }) => size);
-  readonly #streets = new Memo<number, StoredStreet>(1_200_000, ({ bytes }) => bytes.length + 100);
+  readonly #streets = new Memo<number, Street>(400_000, ({ houses }) => houses.length);
+  /** The ids of streets that were read lately, each at its remainder. */
+  readonly #recentStreets = new Int32Array(RECENT_STREETS);
   readonly #tiles = new Memo<number, number[]>(100_000, ({ length }) => length);
   #towns: string[] | undefined;
 
@@ -128,14 +126,14 @@ export class AddressIndex {
   }
 
   street(id: number): Street {
-    const stored = this.#streets.get(id, () => {
+    const read = (): Street => {
       const [name, area, houses] = this.#row<[string, number, ArrayBuffer]>("street", id);
-      return { name, area, bytes: Buffer.from(houses), uses: 0 };
-    });
-    const street = stored.unpacked ?? { name: stored.name, area: stored.area, houses: unpackHouses(stored.bytes) };
-    // Most streets of a large index are met once, and keeping their houses would only make the heap grow.
-    if (++stored.uses > 1) stored.unpacked = street;
-    return street;
+      return { name, area, houses: unpackHouses(Buffer.from(houses)) };
+    };
+    // Most streets of a large index are met once, and keeping them would only make the heap grow.
+    const isRecent = this.#recentStreets[id % RECENT_STREETS] === id;
+    this.#recentStreets[id % RECENT_STREETS] = id;
+    return isRecent ? this.#streets.get(id, read) : read();
   }
 
   /** The streets with a house in the tile, and as negative ids the areas without streets. */
