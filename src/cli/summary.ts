@@ -46,7 +46,7 @@ export function describeSummary(summary: Summary): string {
   const precisions = some(Object.entries(summary.precision ?? {}).map(([name, number]) => [number, name]));
   const whole = [
     statuses.length > 0 ? `${rows}: ${statuses.join(", ")}` : rows,
-    ...some([[summary.kept, "left alone by --update"]]),
+    ...some([[summary.kept, "left as before"]]),
     costs.join(", "),
     precisions.length > 0 && `precision: ${precisions.join(", ")}`,
   ];

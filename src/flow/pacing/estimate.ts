@@ -83,6 +83,8 @@ export class Estimator {
     // The same amount at another pace is a long window's allowance, so the wait was needed ("600/min, Retry-After").
     const isWaitNeeded = !wasTold || (isRepeat && Math.abs(cycle.busyMs / earlier.busyMs - 1) > 0.15);
     const isWindow = isBeyondASecond && isWaitNeeded && waitMs > cycleMs / 4 && cycle.passed >= 4 * cost;
+    // When a bucket falls, what passed before its wait says nothing of the new rate ("400/s falls to 100/s").
+    const isFirstWindow = isWindow && !this.hasMadeUsWait;
     this.hasMadeUsWait ||= isLong;
 
     let limit: number;
@@ -110,7 +112,7 @@ export class Estimator {
     if (!wasTold) limit = Math.max(limit, Math.min(held, this.#heldInASecond) / SECOND);
     if (isLong) this.#heldInASecond = held;
 
-    this.#triedFrom = attempted.try && !isWindow ? from : undefined;
+    this.#triedFrom = attempted.try && !isFirstWindow ? from : undefined;
     if (isWindow || cycleMs < this.#windowMs) this.#windowMs = Math.min(cycleMs, MAX_WINDOW_MS);
     return limit * (wasTold && !isWindow ? 1 - MARGIN_IF_TOLD : 1);
   }
