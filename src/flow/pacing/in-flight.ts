@@ -19,7 +19,7 @@ const EVIDENCE = {
   leastRefused: 0.04,
 };
 /** How each kind of reply changes `eagerness`. It settles where about one in twelve of the extra requests is refused. */
-const EAGERNESS = { first: 0.45, refused: -0.02, told: -0.5, extraAdmitted: 0.00158, admitted: 0.0001 };
+const EAGERNESS = { first: 0.48, refused: -0.02, told: -0.5, extraAdmitted: 0.00158, admitted: 0.0001 };
 /** A refusal with fewer in flight than this share of the limit shows that the limit was a mistake. */
 const LEAST_SHARE = 0.85;
 
