@@ -24,7 +24,7 @@ const LEAST_TURNS_BETWEEN_PROBES = 5;
 /** One more probe is worth about this many turns that a late one would lose. */
 const TURNS_FOR_A_PROBE = 10;
 /** A bucket saves up what a late probe leaves unused ("400/s falls to 100/s"). */
-const BUCKET_PROBE_MS = 800;
+const BUCKET_PROBE_MS = 500;
 const USUAL_WINDOWS_MS = [1, 2, 5, 10, 15, 30, 60, 120].map((seconds) => 1000 * seconds);
 export class OpenOvershoot {
   readonly #traffic: Traffic;
