@@ -96,5 +96,9 @@ export async function* start() {
     (await median(BIN, "geocode", await townsFile(10))) / bare,
     "of `node -e 0`",
   );
+  const server = await startServer();
+  const [, ...oneRow] = geosluice().command(server.url, inputOf(1));
+  yield line("A network provider, one row", "geosluice", (await median(...oneRow)) / bare, "of `node -e 0`");
+  await server.stop();
   yield line("`--help`", "geosluice", (await median(BIN, "--help")) / bare, "of `node -e 0`");
 }
